@@ -1,8 +1,8 @@
 import { type Spread, spreadOf } from '../engine/cli/summary.ts';
-import { cutAlong } from '../engine/cutting/cut.ts';
-import { Knife } from '../engine/cutting/knife.ts';
-import { wholeMesh } from '../engine/cutting/whole.ts';
 import { sphereMesh, type TriangleMesh } from '../engine/index.ts';
+import { cutAlong } from '../engine/mesh/cutting/cut.ts';
+import { Knife } from '../engine/mesh/cutting/knife.ts';
+import { wholeMesh } from '../engine/mesh/cutting/whole.ts';
 import { type BackendName, openRig } from './rig.ts';
 
 /** In milliseconds. */

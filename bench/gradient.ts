@@ -1,9 +1,9 @@
-import { lameConstants } from '../engine/bodies/materials.ts';
 import { type Spread, spreadOf } from '../engine/cli/summary.ts';
 import { tables } from '../engine/compute/generated/layout.ts';
 import { run } from '../engine/compute/program.ts';
 import { fillColumn, readColumn } from '../engine/compute/rows.ts';
 import { boxMesh } from '../engine/index.ts';
+import { lameConstants } from '../engine/materials/models.ts';
 import { nameOf } from './engines/palpate.ts';
 import { plainGradient } from './plain-gradient.ts';
 import { type BackendName, openRig } from './rig.ts';

@@ -1,8 +1,8 @@
-import type { Material } from '../engine/bodies/materials.ts';
 import { spawnAll } from '../engine/cli/actors.ts';
 import { type Part, readFigures } from '../engine/cli/figures.ts';
 import { createWorld, type Scene } from '../engine/index.ts';
 import type { Grid } from '../engine/io/vtk.ts';
+import type { Material } from '../engine/materials/models.ts';
 import { boundaryTriangles, pointAt, tetrahedronVolume } from '../engine/mesh/topology.ts';
 import { areaNormal } from '../engine/mesh/vectors.ts';
 

@@ -3,10 +3,10 @@ import type { Backend, BackendKind, Program } from '../engine/compute/backend.ts
 import { createBackend } from '../engine/compute/create.ts';
 import { library } from '../engine/compute/generated/library.ts';
 import { WebGpuBackend } from '../engine/compute/webgpu/backend.ts';
-import { parseSettings } from '../engine/ecs/parse/settings.ts';
-import { World } from '../engine/ecs/world.ts';
+import { World } from '../engine/facade/world.ts';
 import { type Entity, spawnScene } from '../engine/index.ts';
-import { Simulation } from '../engine/solver/simulation.ts';
+import { Simulation } from '../engine/simulation/simulation.ts';
+import { parseSettings } from '../engine/world/parse/settings.ts';
 import { sharedDevice } from './device.ts';
 import type { Trial } from './scenes/trial.ts';
 

@@ -1,7 +1,7 @@
 // Random bodies of every kind. Moduli and densities each span a factor of 10,000.
 
-import { MATERIAL_MODELS } from '../engine/bodies/materials.ts';
 import type { SolidMaterialDescription, Vector3 } from '../engine/index.ts';
+import { MATERIAL_MODELS } from '../engine/materials/models.ts';
 import type { Random } from './random.ts';
 import type { Blueprint } from './script.ts';
 

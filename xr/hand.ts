@@ -1,12 +1,12 @@
 import { type Frame, invertFrame, placeFrame, type Quaternion, WORLD_FRAME } from '../engine/bodies/pose.ts';
 import { Input } from '../engine/check.ts';
 import type { Entity } from '../engine/ecs/ecsy.ts';
-import { findBody, populationOf, requireBody } from '../engine/ecs/inspect.ts';
-import type { World } from '../engine/ecs/world.ts';
 import type { Emitter } from '../engine/emitter.ts';
+import type { World } from '../engine/facade/world.ts';
 import { Vibration } from '../engine/haptics/vibration.ts';
 import { Grip } from '../engine/interaction/grip.ts';
 import type { Vector3 } from '../engine/mesh/types.ts';
+import { findBody, reconcilerOf, requireBody } from '../engine/world/inspect.ts';
 import { type Elapsed, Guard } from './guard.ts';
 import type { Settings, VREvents } from './options.ts';
 import { Probes } from './probes.ts';
@@ -89,16 +89,16 @@ export class TrackedHand implements Hand {
   }
 
   hold(entity: Entity, options: ToolOptions = {}): void {
-    const { resident, label } = requireBody(this.world, entity);
+    const { hostBody, label } = requireBody(this.world, entity);
     const fields = new Input(options, label, '').members(...TROCAR_FIELDS, 'feel');
-    if (resident.made.motion !== 'driven')
-      new Input(resident.made.motion, label, 'collider.motion').expected("'driven', for a hand to hold it");
-    const mount = new Mount(fields, resident.frame.rotation);
-    const others = fields.feel.or([]).items().map(populationOf(entity).find);
+    if (hostBody.made.motion !== 'driven')
+      new Input(hostBody.made.motion, label, 'collider.motion').expected("'driven', for a hand to hold it");
+    const mount = new Mount(fields, hostBody.frame.rotation);
+    const others = fields.feel.or([]).items().map(reconcilerOf(entity).find);
     this.letGo();
     this.#dropProbes();
-    this.#tool = { entity, mount, felt: [entity, ...others.map((member) => member.entity)] };
-    this.#guard.interrupt(mount.handFor(resident.frame));
+    this.#tool = { entity, mount, felt: [entity, ...others.map((record) => record.entity)] };
+    this.#guard.interrupt(mount.handFor(hostBody.frame));
   }
 
   letGo(): void {
@@ -136,7 +136,7 @@ export class TrackedHand implements Hand {
 
   /** Once a frame, with no sample if it is not tracked. */
   update(sample: Sample | undefined, elapsed: Elapsed, scale: number): void {
-    if (this.#tool && findBody(this.world, this.#tool.entity)?.resident.made.motion !== 'driven')
+    if (this.#tool && findBody(this.world, this.#tool.entity)?.hostBody.made.motion !== 'driven')
       this.#tool = undefined;
     if (this.#grab && !this.#grab.grip.isHolding) this.#release();
     if (this.#probes && (!this.#probes.areAlive || Math.abs(this.#probes.scale / scale - 1) > 0.01)) this.#dropProbes();
@@ -153,7 +153,7 @@ export class TrackedHand implements Hand {
   }
 
   #targetOf(tool: Entity): Frame {
-    return requireBody(this.world, tool).resident.target;
+    return requireBody(this.world, tool).hostBody.target;
   }
 
   #follow({ pose: tracked, trigger, tips }: Sample, elapsed: Elapsed, scale: number, wasTracked: boolean): void {
@@ -189,9 +189,9 @@ export class TrackedHand implements Hand {
     const { world, settings } = this;
     const [first] = probes.entities;
     if (!first) return;
-    const only = [...populationOf(first).roster.members.values()]
+    const only = [...reconcilerOf(first).store.records.values()]
       .filter(
-        ({ entity, resident }) => ['soft', 'dynamic'].includes(resident?.made.motion ?? '') && settings.canGrab(entity),
+        ({ entity, hostBody }) => ['soft', 'dynamic'].includes(hostBody?.made.motion ?? '') && settings.canGrab(entity),
       )
       .map(({ entity }) => entity);
     const maxDistance = probes.radius + REACH * probes.scale;

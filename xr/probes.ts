@@ -1,5 +1,5 @@
 import type { Entity } from '../engine/ecs/ecsy.ts';
-import type { World } from '../engine/ecs/world.ts';
+import type { World } from '../engine/facade/world.ts';
 import type { Vector3 } from '../engine/mesh/types.ts';
 import { minus, plusScaled } from '../engine/mesh/vectors.ts';
 import type { ProbeSettings } from './options.ts';

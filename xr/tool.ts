@@ -10,11 +10,11 @@ import {
   turnVector,
 } from '../engine/bodies/pose.ts';
 import { Input } from '../engine/check.ts';
-import type { PoseDescription, VectorLike } from '../engine/ecs/descriptions.ts';
 import type { Entity } from '../engine/ecs/ecsy.ts';
-import { PLACES, parseFrame } from '../engine/ecs/parse/steering.ts';
 import type { Vector3 } from '../engine/mesh/types.ts';
 import { dot, minus, plusScaled, unit } from '../engine/mesh/vectors.ts';
+import type { PoseDescription, VectorLike } from '../engine/world/descriptions.ts';
+import { PLACES, parseFrame } from '../engine/world/parse/controls.ts';
 
 export interface TrocarOptions {
   /** The point, in the world, through which the tool's axis passes. */

@@ -1,7 +1,7 @@
 import { Input } from '../engine/check.ts';
-import type { World } from '../engine/ecs/world.ts';
 import { Emitter } from '../engine/emitter.ts';
 import { StaleError } from '../engine/errors.ts';
+import type { World } from '../engine/facade/world.ts';
 import { createButton } from './button.ts';
 import { askForMotion, isPolyfill, shareCanvas } from './cardboard.ts';
 import { type Hand, TrackedHand } from './hand.ts';

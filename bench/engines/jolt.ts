@@ -1,6 +1,6 @@
 import type Jolt from 'jolt-physics';
 import loadJolt from 'jolt-physics';
-import { lameConstants } from '../../engine/bodies/materials.ts';
+import { lameConstants } from '../../engine/materials/models.ts';
 import { pointAt } from '../../engine/mesh/topology.ts';
 import { dot } from '../../engine/mesh/vectors.ts';
 import type { Model, SoftBody } from '../model.ts';

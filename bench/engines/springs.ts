@@ -1,5 +1,5 @@
 // For engines that take springs and hinges rather than moduli.
-import { lameConstants } from '../../engine/bodies/materials.ts';
+import { lameConstants } from '../../engine/materials/models.ts';
 import { pointAt } from '../../engine/mesh/topology.ts';
 import { minus } from '../../engine/mesh/vectors.ts';
 import type { SoftBody } from '../model.ts';

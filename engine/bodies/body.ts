@@ -1,10 +1,10 @@
+import type { Membrane } from '../features/membrane/membrane.ts';
+import type { Tissue } from '../features/solid/tissue/tissue.ts';
+import type { Strand } from '../features/strand/strand.ts';
+import type { PlainMaterial } from '../materials/models.ts';
 import type { Blends } from '../mesh/embedding.ts';
 import type { Vector3 } from '../mesh/types.ts';
-import type { PlainMaterial } from './materials.ts';
-import type { Membrane } from './membrane/membrane.ts';
 import type { Frame } from './pose.ts';
-import type { Strand } from './strand/strand.ts';
-import type { Tissue } from './tissue.ts';
 
 /** Everything that the simulation needs to know of a body. It is plain data, so it can be sent to a worker. */
 export interface Body {
@@ -20,7 +20,7 @@ export interface Body {
 }
 
 /** What may change at any time, and at no cost that grows with the body. */
-export interface Handling {
+export interface BodyParameters {
   force: Vector3;
   gravityScale: number;
   friction: number;

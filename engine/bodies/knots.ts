@@ -5,9 +5,9 @@ import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import { dot, minus } from '../mesh/vectors.ts';
 import type { Geometry, Surface } from './body.ts';
+import { findSelfTouch, findTouches, isChain } from './chains.ts';
 import { endsOf, findOverlap, planeOf, radiusOf } from './overlap.ts';
 import { splitGeometry } from './shape.ts';
-import { findSelfTouch, findTouches, isChain } from './strand/touches.ts';
 
 export interface Knots {
   /** For each vertex, 0 or the number of its knot: of edges and triangles that cross at rest, and hang together. */

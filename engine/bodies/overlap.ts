@@ -5,8 +5,8 @@ import { segmentDistance } from '../mesh/queries.ts';
 import { boundsOf, pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import type { Geometry } from './body.ts';
+import { findTouches, isChain } from './chains.ts';
 import { splitGeometry } from './shape.ts';
-import { findTouches, isChain } from './strand/touches.ts';
 
 /** A plane or a round shape has a definite outside, so a body may start on it, give or take this share of its size. */
 const RESTING = 2e-6;

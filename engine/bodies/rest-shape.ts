@@ -1,10 +1,10 @@
 import { constants } from '../compute/generated/layout.ts';
+import type { Sheet } from '../features/membrane/sheet.ts';
 import { clusterOrdering, compact, type Ordering, pickPoints, pickRows } from '../mesh/ordering.ts';
 import { shapeGradients } from '../mesh/shape-functions.ts';
 import type { MendedSheet } from '../mesh/sheet-topology.ts';
 import { boundaryTriangles, orientTetrahedra, triangleEdges } from '../mesh/topology.ts';
 import type { Elements } from './body.ts';
-import type { Sheet } from './membrane/sheet.ts';
 
 /** What a mesh gives every body made from it, in the engine's node order. Never changed. */
 export interface RestShape {
@@ -21,7 +21,7 @@ export interface RestShape {
 }
 
 /** `fill` is an `Embedding`'s. */
-export function solidShape(given: Float64Array, tetrahedra: Uint32Array, fill?: ArrayLike<number>): RestShape {
+export function tetrahedralShape(given: Float64Array, tetrahedra: Uint32Array, fill?: ArrayLike<number>): RestShape {
   const { ordering, positions, cells, elementIndices } = reorder(given, tetrahedra, 4);
   const corners = orientTetrahedra(positions, cells);
   const restInverses = new Float32Array((9 * corners.length) / 4);

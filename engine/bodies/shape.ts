@@ -4,8 +4,8 @@ import { capsuleMoments, type Moments, meshMoments, placeMoments, sphereMoments,
 import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import type { Geometry, Part } from './body.ts';
+import { segmentsOf } from './chains.ts';
 import { type Frame, placePoints, rotationBetween, scalePoints, WORLD_FRAME } from './pose.ts';
-import { segmentsOf } from './strand/touches.ts';
 import { cleanSurface, type SurfaceMesh } from './surface.ts';
 
 export type SimpleShape =

@@ -1,8 +1,8 @@
 import type { Backend, Column, ColumnData } from '../compute/backend.ts';
 import { tables } from '../compute/generated/layout.ts';
 import { allocateRows, fillColumn, writeRow } from '../compute/rows.ts';
+import type { Run } from '../features/solid/tissue/tissue.ts';
 import { type Range, RangeAllocator } from './range-allocator.ts';
-import type { Run } from './tissue.ts';
 
 export type TableName = keyof typeof tables;
 /** The tables that are divided among the bodies. */
@@ -44,7 +44,7 @@ export class Storage {
 }
 
 /** The rows that one body holds. */
-export class Residence {
+export class BodyRows {
   /** Its row in `bodies`, and in the other tables that have one for each body. */
   readonly row: number;
   readonly #ranges = new Map<TableName, Range>();
@@ -96,7 +96,7 @@ export class Residence {
   }
 
   /** Writes only these runs of them. */
-  patch(column: Column, data: ColumnData, runs: readonly Run[]): void {
+  writeRuns(column: Column, data: ColumnData, runs: readonly Run[]): void {
     const { start } = this.range(column.table as TableName);
     for (const { first, end } of runs)
       this.storage.backend.write(

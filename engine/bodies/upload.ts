@@ -2,55 +2,55 @@ import { constants, tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
 import { type Body, massOf, type Surface } from './body.ts';
 import { radiiOf } from './shape.ts';
-import type { Residence } from './storage.ts';
+import type { BodyRows } from './storage.ts';
 import { longestEdge } from './surface.ts';
 
 /** As a share of a collider's longest edge: some 25 times the rounding of a distance to it. */
 const LEAST_GAP = 3e-6;
 
 /** Writes the tables of `kernels/bodies/bodies.wgsl`. */
-export function uploadNodes(residence: Residence, body: Body): void {
+export function uploadNodes(bodyRows: BodyRows, body: Body): void {
   const { nodes } = body;
-  residence.mirror('bodies', 'bodies');
-  residence.mirror('progress', 'bodies');
+  bodyRows.mirror('bodies', 'bodies');
+  bodyRows.mirror('progress', 'bodies');
   // A static body is never just put somewhere: the other body of its pairs is.
-  writeRow(residence.storage.backend, tables.bodies, residence.row, {
+  writeRow(bodyRows.storage.backend, tables.bodies, bodyRows.row, {
     mass: massOf(body),
     age: nodes ? 0 : 1,
     isRigid: Number(body.rigid !== undefined),
   });
   if (!nodes) return;
   const { anchors, offsets } = splitPositions(nodes.positions);
-  residence.claim('nodes', nodes.masses.length);
-  residence.write(tables.nodes.anchor, anchors);
-  residence.write(tables.nodes.offset, offsets);
-  residence.write(tables.nodes.start, offsets);
-  residence.write(tables.nodes.position, new Float32Array(nodes.positions));
-  residence.write(tables.nodes.velocity, nodes.velocities);
-  residence.write(tables.nodes.mass, nodes.masses);
-  residence.write(tables.nodes.mobility, nodes.mobilities);
+  bodyRows.claim('nodes', nodes.masses.length);
+  bodyRows.write(tables.nodes.anchor, anchors);
+  bodyRows.write(tables.nodes.offset, offsets);
+  bodyRows.write(tables.nodes.start, offsets);
+  bodyRows.write(tables.nodes.position, new Float32Array(nodes.positions));
+  bodyRows.write(tables.nodes.velocity, nodes.velocities);
+  bodyRows.write(tables.nodes.mass, nodes.masses);
+  bodyRows.write(tables.nodes.mobility, nodes.mobilities);
 }
 
 /** Writes the tables of `kernels/bodies/surface.wgsl`, except what terms and collision fill in. */
-export function uploadSurface(residence: Residence, surface: Surface): void {
+export function uploadSurface(bodyRows: BodyRows, surface: Surface): void {
   const { anchors, offsets } = splitPositions(surface.positions);
-  residence.claim('vertices', surface.positions.length / 3);
-  residence.write(tables.vertices.anchor, anchors);
-  residence.write(tables.vertices.offset, offsets);
-  residence.write(tables.vertices.rest, new Float32Array(surface.rest));
-  residence.write(tables.vertices.radius, radiiOf(surface));
+  bodyRows.claim('vertices', surface.positions.length / 3);
+  bodyRows.write(tables.vertices.anchor, anchors);
+  bodyRows.write(tables.vertices.offset, offsets);
+  bodyRows.write(tables.vertices.rest, new Float32Array(surface.rest));
+  bodyRows.write(tables.vertices.radius, radiiOf(surface));
   if (surface.blends) {
-    residence.write(tables.vertices.nodes, surface.blends.nodes);
-    residence.write(tables.vertices.weights, new Float32Array(surface.blends.weights));
+    bodyRows.write(tables.vertices.nodes, surface.blends.nodes);
+    bodyRows.write(tables.vertices.weights, new Float32Array(surface.blends.weights));
   }
 
   const { kinds, corners } = listPrimitives(surface);
-  residence.claim('primitives', kinds.length);
-  residence.write(tables.primitives.kind, kinds);
-  residence.write(tables.primitives.vertices, corners);
+  bodyRows.claim('primitives', kinds.length);
+  bodyRows.write(tables.primitives.kind, kinds);
+  bodyRows.write(tables.primitives.vertices, corners);
 
-  residence.mirror('surfaces', 'bodies');
-  writeRow(residence.storage.backend, tables.surfaces, residence.row, {
+  bodyRows.mirror('surfaces', 'bodies');
+  writeRow(bodyRows.storage.backend, tables.surfaces, bodyRows.row, {
     gap: surface.gap ?? constants.HUGE,
     naturalGap: surface.naturalGap ?? constants.HUGE,
     colliderGap: surface.colliderGap ?? constants.HUGE,

@@ -1,15 +1,15 @@
 import { vec3d } from 'wgpu-matrix';
 import { type Frame, scalePoints } from '../bodies/pose.ts';
 import { Input } from '../check.ts';
-import type { PartShapeDescription, StrandDescription } from '../ecs/descriptions.ts';
-import { SHAPE_DEFAULTS } from '../ecs/parse/collider.ts';
-import { parseSurfaceMesh } from '../ecs/parse/mesh.ts';
-import { DEFAULT_STRAND_RADIUS } from '../ecs/parse/strand.ts';
+import { SHAPE_DEFAULTS } from '../features/rigid/parse.ts';
+import { DEFAULT_STRAND_RADIUS } from '../features/strand/feature.ts';
 import type { Entity, Reading, World } from '../index.ts';
 import type { Grid } from '../io/vtk.ts';
 import { distanceBetween } from '../mesh/ordering.ts';
 import { pointAt } from '../mesh/topology.ts';
 import type { TriangleMesh, Vector3 } from '../mesh/types.ts';
+import type { PartShapeDescription, StrandDescription } from '../world/descriptions.ts';
+import { parseSurfaceMesh } from '../world/parse/mesh.ts';
 import { type Actor, elementsOf, type Rules } from './actors.ts';
 
 /** A simple shape in world space. */

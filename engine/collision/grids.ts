@@ -1,6 +1,6 @@
 import type { Body } from '../bodies/body.ts';
 import type { Range } from '../bodies/range-allocator.ts';
-import type { Residence, Storage } from '../bodies/storage.ts';
+import type { BodyRows, Storage } from '../bodies/storage.ts';
 import { meanEdgeLength } from '../bodies/surface.ts';
 import { constants, tables } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
@@ -11,9 +11,9 @@ import { binBodies } from './program.ts';
  * A soft body's regions, in mean edges. Narrow ones make short lists, and as the solver ventures far beyond them they
  * are still seldom rebuilt. A body's pairs with itself outlive most motion, so theirs is wider.
  */
-const SOFT_REGIONS = { contactRadius: 0.02, candidateRadius: 0.05, shapeRadius: 0.22, ventureRadius: 0.4 };
+const SOFT_REGIONS = { contactRadius: 0.02, candidateRadius: 0.05, shapeRadius: 0.22, deferredCcdRadius: 0.4 };
 /** A rigid body's, in gaps. It ventures nowhere, since a straight way back through a turn would shrink it. */
-const RIGID_REGIONS = { contactRadius: 0.6, candidateRadius: 2.6, shapeRadius: 2.6, ventureRadius: 0 };
+const RIGID_REGIONS = { contactRadius: 0.6, candidateRadius: 2.6, shapeRadius: 2.6, deferredCcdRadius: 0 };
 
 const CELLS_PER_PRIMITIVE = 3;
 const BIN_STATIC_BODIES = [run(0, 'measureExtents'), ...binBodies(0)];
@@ -23,51 +23,51 @@ type Bins = Record<'boxes' | 'cells', Range>;
 
 /** Shares out the tables of `kernels/collision/binning.wgsl`, and bins each static body once. */
 export class Grids {
-  readonly #static = new Map<Residence, Bins>();
-  readonly #unbinned = new Set<Residence>();
-  readonly #moving = new Set<Residence>();
+  readonly #static = new Map<BodyRows, Bins>();
+  readonly #unbinned = new Set<BodyRows>();
+  readonly #moving = new Set<BodyRows>();
 
   constructor(readonly storage: Storage) {}
 
-  add(residence: Residence, { nodes, surface }: Body): void {
+  add(bodyRows: BodyRows, { nodes, surface }: Body): void {
     const { storage } = this;
     const { backend } = storage;
     for (const table of ['grids', 'parents', 'fractions', 'shapes', 'escapes', 'alarms'] as const)
-      residence.mirror(table, 'bodies');
-    residence.mirror('regions', 'vertices');
-    storage.fit('lattices', constants.LATTICES_PER_BODY * (residence.row + 1));
+      bodyRows.mirror(table, 'bodies');
+    bodyRows.mirror('regions', 'vertices');
+    storage.fit('lattices', constants.LATTICES_PER_BODY * (bodyRows.row + 1));
     const edge = meanEdgeLength(surface.rest, surface.edges) || surface.thickness || 1;
     const scale = nodes ? (surface.colliderGap ?? edge) : 0;
     const shares = Object.entries(surface.colliderGap ? RIGID_REGIONS : SOFT_REGIONS);
     const radii = Object.fromEntries(shares.map(([name, share]) => [name, share * scale]));
-    writeRow(backend, tables.surfaces, residence.row, radii);
-    this.invalidate(residence);
-    writeRow(backend, tables.grids, residence.row, { cellSize: 0.6 * (edge + 2 * radii.shapeRadius) });
+    writeRow(backend, tables.surfaces, bodyRows.row, radii);
+    this.invalidate(bodyRows);
+    writeRow(backend, tables.grids, bodyRows.row, { cellSize: 0.6 * (edge + 2 * radii.shapeRadius) });
     if (nodes) {
-      this.#moving.add(residence);
+      this.#moving.add(bodyRows);
       return;
     }
-    const { boxes, cells } = sizeOf(residence);
+    const { boxes, cells } = sizeOf(bodyRows);
     // A sort marks the end of its last bucket in one more row.
     const bins = { boxes: storage.allocator('boxes').take(boxes), cells: storage.allocator('cells').take(cells + 1) };
-    this.#static.set(residence, bins);
-    this.#unbinned.add(residence);
-    writeRow(backend, tables.grids, residence.row, {
+    this.#static.set(bodyRows, bins);
+    this.#unbinned.add(bodyRows);
+    writeRow(backend, tables.grids, bodyRows.row, {
       firstBox: bins.boxes.start,
       cells: { start: bins.cells.start, count: cells },
     });
   }
 
-  remove(residence: Residence): void {
-    const bins = this.#static.get(residence);
+  remove(bodyRows: BodyRows): void {
+    const bins = this.#static.get(bodyRows);
     if (bins) for (const table of ['boxes', 'cells'] as const) this.storage.allocator(table).giveBack(bins[table]);
-    for (const set of [this.#static, this.#unbinned, this.#moving]) set.delete(residence);
+    for (const set of [this.#static, this.#unbinned, this.#moving]) set.delete(bodyRows);
     // A body for which there was no room may never have had these rows.
-    if (residence.row < this.storage.backend.capacity('escapes')) this.invalidate(residence);
+    if (bodyRows.row < this.storage.backend.capacity('escapes')) this.invalidate(bodyRows);
   }
 
   /** Has the candidates of a body, and of all that may touch it, found anew. */
-  invalidate({ row }: Residence): void {
+  invalidate({ row }: BodyRows): void {
     writeRow(this.storage.backend, tables.shapes, row, { hasChanged: 1 });
     writeRow(this.storage.backend, tables.escapes, row, constants.LEFT);
   }
@@ -77,10 +77,10 @@ export class Grids {
     return this.storage.backend.submit(BOUND_BODIES);
   }
 
-  setAsleep(residence: Residence, isAsleep: boolean): void {
-    if (isAsleep) this.#moving.delete(residence);
-    else this.#moving.add(residence);
-    this.invalidate(residence);
+  setAsleep(bodyRows: BodyRows, isAsleep: boolean): void {
+    if (isAsleep) this.#moving.delete(bodyRows);
+    else this.#moving.add(bodyRows);
+    this.invalidate(bodyRows);
   }
 
   /** After bodies have come or gone. The moving ones follow the static ones in the tables. */
@@ -101,8 +101,8 @@ export class Grids {
   /** New static bodies whose rows adjoin are binned together. */
   #unbinnedRuns(): Bins[] {
     const runs: Bins[] = [];
-    for (const residence of this.#unbinned) {
-      const { boxes, cells } = this.#static.get(residence) as Bins;
+    for (const bodyRows of this.#unbinned) {
+      const { boxes, cells } = this.#static.get(bodyRows) as Bins;
       const last = runs.at(-1);
       if (last && endOf(last.boxes) === boxes.start && endOf(last.cells) === cells.start) {
         last.boxes.count += boxes.count;
@@ -116,10 +116,10 @@ export class Grids {
     const { storage } = this;
     const boxes = { start: storage.allocator('boxes').end, count: 0 };
     const cells = { start: storage.allocator('cells').end, count: 0 };
-    for (const residence of this.#moving) {
-      const size = sizeOf(residence);
+    for (const bodyRows of this.#moving) {
+      const size = sizeOf(bodyRows);
       const own = { start: endOf(cells), count: size.cells };
-      writeRow(storage.backend, tables.grids, residence.row, { firstBox: endOf(boxes), cells: own });
+      writeRow(storage.backend, tables.grids, bodyRows.row, { firstBox: endOf(boxes), cells: own });
       boxes.count += size.boxes;
       cells.count += size.cells;
     }
@@ -127,8 +127,8 @@ export class Grids {
   }
 }
 
-function sizeOf(residence: Residence): Record<'boxes' | 'cells', number> {
-  const boxes = residence.range('primitives').count;
+function sizeOf(bodyRows: BodyRows): Record<'boxes' | 'cells', number> {
+  const boxes = bodyRows.range('primitives').count;
   return { boxes, cells: CELLS_PER_PRIMITIVE * boxes + 2 * constants.LATTICES_PER_BODY };
 }
 

@@ -3,10 +3,10 @@ import { SKIN_SHADER } from '../compute/generated/drawing.ts';
 import { USAGE } from '../compute/webgpu/arenas.ts';
 import { MOST_WORKGROUPS } from '../compute/webgpu/dispatch.ts';
 import { type Entity, labelOf } from '../ecs/ecsy.ts';
-import { requireBody } from '../ecs/inspect.ts';
-import type { World } from '../ecs/world.ts';
 import { StaleError } from '../errors.ts';
+import type { World } from '../facade/world.ts';
 import type { DisplayBinding } from '../mesh/skin.ts';
+import { requireBody } from '../world/inspect.ts';
 import { NodeFeed } from './node-feed.ts';
 import { NODE_BYTES, packNodes, packVertices } from './skin-tables.ts';
 
@@ -48,9 +48,9 @@ export class GpuSkin {
     const input = new Input(options, 'GpuSkin', '').members('device', 'binding', 'tangents');
     const { device } = options;
     if (typeof device?.createComputePipeline !== 'function') input.device.expected('a GPUDevice');
-    const { resident, label } = requireBody(world, entity);
-    if (resident.body.strand) new Input(entity, label, 'entity').fail('is a strand; draw it with interpolateDisplay');
-    const count = resident.nodeIndices.length;
+    const { hostBody, label } = requireBody(world, entity);
+    if (hostBody.body.strand) new Input(entity, label, 'entity').fail('is a strand; draw it with interpolateDisplay');
+    const count = hostBody.nodeIndices.length;
     const binding = options.binding ?? world.displayBinding(entity);
     if (binding.body?.positions.length !== 3 * count) input.binding.expected(`a display binding of ${labelOf(entity)}`);
     const tangents = input.tangents.optional((given) => given.numbers());
@@ -86,10 +86,10 @@ export class GpuSkin {
     if (this.#isDisposed) throw new StaleError('the skin has been disposed');
     const { world, entity, device } = this.#feed;
     const vertexGroup = this.#groupFor(into);
-    const { resident, label } = requireBody(world, entity);
-    if (3 * resident.nodeIndices.length !== this.binding.body.positions.length)
+    const { hostBody, label } = requireBody(world, entity);
+    if (3 * hostBody.nodeIndices.length !== this.binding.body.positions.length)
       throw new StaleError(`${label} has other nodes since this skin was made, as after a cut; make a new GpuSkin`);
-    this.#feed.catchUp(resident);
+    this.#feed.catchUp(hostBody);
     new Float32Array(this.#settings)[0] = world.interpolation;
     new Uint32Array(this.#settings)[2] = Number(into.tangents !== undefined);
     device.queue.writeBuffer(this.#buffers.settings, 0, this.#settings);

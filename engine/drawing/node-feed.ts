@@ -2,10 +2,10 @@ import { tables } from '../compute/generated/layout.ts';
 import { USAGE } from '../compute/webgpu/arenas.ts';
 import { WebGpuBackend } from '../compute/webgpu/backend.ts';
 import type { Entity } from '../ecs/ecsy.ts';
-import { findBody, populationOf } from '../ecs/inspect.ts';
-import type { Resident } from '../ecs/population/resident.ts';
-import type { World } from '../ecs/world.ts';
-import { Simulation } from '../solver/simulation.ts';
+import type { World } from '../facade/world.ts';
+import { Simulation } from '../simulation/simulation.ts';
+import { findBody, reconcilerOf } from '../world/inspect.ts';
+import type { HostBody } from '../world/lifecycle/host-body.ts';
 
 const ROW_BYTES = 16;
 
@@ -29,7 +29,7 @@ export class NodeFeed {
   readonly #shared?: Shared;
   readonly #padded: Float32Array<ArrayBuffer>;
   /** What the buffers hold. */
-  #resident?: Resident;
+  #hostBody?: HostBody;
   #step = -1;
   #isStill = false;
 
@@ -45,7 +45,7 @@ export class NodeFeed {
     this.latest = allocate(ROW_BYTES * count);
     this.rows = allocate(4 * count);
     this.#padded = new Float32Array(4 * count);
-    const { simulation } = populationOf(entity).channel;
+    const { simulation } = reconcilerOf(entity).channel;
     if (!(simulation instanceof Simulation)) return;
     const { backend } = simulation;
     if (!(backend instanceof WebGpuBackend) || backend.device !== device) return;
@@ -69,13 +69,13 @@ export class NodeFeed {
   }
 
   /** Uploads whatever the copies have not brought. */
-  catchUp(resident: Resident): void {
-    const isSame = resident === this.#resident;
-    if (isSame && resident.state.step === this.#step && isStill(resident) === this.#isStill) return;
-    if (!isSame) this.device.queue.writeBuffer(this.rows, 0, resident.nodeIndices.slice());
-    this.#upload(this.previous, resident.previous.positions);
-    this.#upload(this.latest, resident.positions);
-    this.#note(resident);
+  catchUp(hostBody: HostBody): void {
+    const isSame = hostBody === this.#hostBody;
+    if (isSame && hostBody.state.step === this.#step && isStill(hostBody) === this.#isStill) return;
+    if (!isSame) this.device.queue.writeBuffer(this.rows, 0, hostBody.nodeIndices.slice());
+    this.#upload(this.previous, hostBody.previous.positions);
+    this.#upload(this.latest, hostBody.positions);
+    this.#note(hostBody);
   }
 
   dispose(): void {
@@ -87,16 +87,16 @@ export class NodeFeed {
     const { simulation, backend } = this.#shared as Shared;
     // After a lost device the world is on another back end, and the nodes are uploaded from then on.
     if (simulation.backend !== backend || backend.loss) return;
-    const resident = findBody(this.world, this.entity)?.resident;
-    if (!resident || resident !== this.#resident || !resident.isSimulated) return;
-    const first = simulation.firstNodeOf(resident.id);
-    if (first === undefined || resident.state.step !== this.#step + 1) return;
+    const hostBody = findBody(this.world, this.entity)?.hostBody;
+    if (!hostBody || hostBody !== this.#hostBody || !hostBody.isSimulated) return;
+    const first = simulation.firstNodeOf(hostBody.id);
+    if (first === undefined || hostBody.state.step !== this.#step + 1) return;
     const source = backend.locate(tables.nodes.position, first);
-    const size = (ROW_BYTES * resident.positions.length) / 3;
-    if (isStill(resident)) encoder.copyBufferToBuffer(...source, this.previous, 0, size);
+    const size = (ROW_BYTES * hostBody.positions.length) / 3;
+    if (isStill(hostBody)) encoder.copyBufferToBuffer(...source, this.previous, 0, size);
     else encoder.copyBufferToBuffer(this.latest, 0, this.previous, 0, size);
     encoder.copyBufferToBuffer(...source, this.latest, 0, size);
-    this.#note(resident);
+    this.#note(hostBody);
   }
 
   #upload(buffer: GPUBuffer, positions: Float64Array): void {
@@ -106,14 +106,14 @@ export class NodeFeed {
     this.device.queue.writeBuffer(buffer, 0, padded);
   }
 
-  #note(resident: Resident): void {
-    this.#resident = resident;
-    this.#step = resident.state.step;
-    this.#isStill = isStill(resident);
+  #note(hostBody: HostBody): void {
+    this.#hostBody = hostBody;
+    this.#step = hostBody.state.step;
+    this.#isStill = isStill(hostBody);
   }
 }
 
 /** Whether its last two steps are the same. */
-export function isStill({ state, isSimulated, body }: Resident): boolean {
+export function isStill({ state, isSimulated, body }: HostBody): boolean {
   return state.asleep || !isSimulated || !body.nodes;
 }

@@ -1,5 +1,5 @@
+import type { Stepper } from '../world/stepper.ts';
 import { type Entity, System } from './ecsy.ts';
-import type { Stepper } from './stepper.ts';
 
 /**
  * When the engine's systems run in a step; lower is earlier. A system of ecsy's default priority, 0, runs first,
@@ -18,9 +18,9 @@ abstract class EngineSystem extends System<Entity> {
 /** Makes and changes bodies, links and sensors. A bad component fails the step, before anything has moved. */
 class LifecycleSystem extends EngineSystem {
   execute(): void {
-    const { population } = this.stepper;
-    population.settle();
-    population.channel.reportFailure();
+    const { reconciler } = this.stepper;
+    reconciler.settle();
+    reconciler.channel.reportFailure();
   }
 }
 

@@ -1,7 +1,7 @@
 // What users write. SI units, y up, quaternions as [x, y, z, w].
 
-import type { PoseDescription, VectorLike } from '../ecs/descriptions.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
+import type { PoseDescription, VectorLike } from '../world/descriptions.ts';
 import type { DeviceProfile } from './devices/device.ts';
 import type { Inverse3Settings } from './devices/inverse3.ts';
 import type { SimulatedSettings } from './devices/simulated.ts';

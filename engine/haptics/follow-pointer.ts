@@ -1,5 +1,5 @@
 import { Input } from '../check.ts';
-import type { VectorLike } from '../ecs/descriptions.ts';
+import type { VectorLike } from '../world/descriptions.ts';
 import type { Stylus } from './stylus.ts';
 
 export interface PointerOptions {

@@ -1,8 +1,8 @@
 import { Input } from '../check.ts';
-import { copyValue } from '../ecs/values.ts';
-import { World } from '../ecs/world.ts';
 import { Emitter } from '../emitter.ts';
 import { messageOf, StaleError } from '../errors.ts';
+import { World } from '../facade/world.ts';
+import { copyValue } from '../world/values.ts';
 import type { DeviceDescription, HapticsOptions } from './descriptions.ts';
 import type { DeviceProfile } from './devices/device.ts';
 import { DeviceError } from './errors.ts';

@@ -1,5 +1,5 @@
 import type { Input, Limits } from '../check.ts';
-import { PLACES, parseFrame } from '../ecs/parse/steering.ts';
+import { PLACES, parseFrame } from '../world/parse/controls.ts';
 import type { Guidance } from './devices/device.ts';
 import { FiveBar } from './devices/five-bar.ts';
 import type { DriverSettings } from './devices/open.ts';

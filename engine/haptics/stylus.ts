@@ -1,8 +1,8 @@
 import type { Quaternion } from '../bodies/pose.ts';
 import { Input } from '../check.ts';
-import { copyValue, type Fields, isRecord } from '../ecs/values.ts';
 import { StaleError } from '../errors.ts';
 import type { Vector3 } from '../mesh/types.ts';
+import { copyValue, type Fields, isRecord } from '../world/values.ts';
 import type { EffectDescription, GuidanceDescription, StylusOptions } from './descriptions.ts';
 import type { DeviceProfile } from './devices/device.ts';
 import type { Command, Fault, Request } from './messages.ts';

@@ -1,7 +1,7 @@
 // Vibration on gamepads and XR controllers. Browsers give gamepads to the page's own thread only.
 
 import { Input } from '../check.ts';
-import type { VectorLike } from '../ecs/descriptions.ts';
+import type { VectorLike } from '../world/descriptions.ts';
 
 /** A `Gamepad`, with the standard interface, that of the extensions draft, both or neither. */
 export interface VibratingGamepad {

@@ -1,11 +1,11 @@
 import type { Quaternion } from '../bodies/pose.ts';
-import type { PoseDescription } from '../ecs/descriptions.ts';
 import type { Entity } from '../ecs/ecsy.ts';
-import { populationOf, requireBody } from '../ecs/inspect.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
 import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import { minus } from '../mesh/vectors.ts';
+import type { PoseDescription } from '../world/descriptions.ts';
+import { reconcilerOf, requireBody } from '../world/inspect.ts';
 
 /** The default pull, in m/s^2 on the body's mass: enough to throw it, and too little to crush it against a floor. */
 const PULL = 50;
@@ -39,7 +39,7 @@ export class Grip {
     point: Vector3,
     { rotation, radius, maxForce }: GripOptions = {},
   ) {
-    const { mass, made, state } = requireBody(world, body).resident;
+    const { mass, made, state } = requireBody(world, body).hostBody;
     const size = Math.max(...minus(state.bounds.max, state.bounds.min));
     // A strand dangles from one node, and two make it turn with the hand.
     const patch = made.body.strand
@@ -83,8 +83,8 @@ export class Grip {
   get force(): Vector3 {
     if (!this.isHolding) return [0, 0, 0];
     // A link to a body that is being made again has no state yet.
-    const member = populationOf(this.#link).memberOf(this.#link);
-    return (member?.attachment ?? member?.joint)?.state.force ?? [0, 0, 0];
+    const record = reconcilerOf(this.#link).recordOf(this.#link);
+    return (record?.attachment ?? record?.joint)?.state.force ?? [0, 0, 0];
   }
 
   moveTo(pose: PoseDescription): void {

@@ -3,9 +3,22 @@ import type { Gate, Program } from '../compute/backend.ts';
 import { constants, type KernelName } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
 import type { Term } from '../terms/term.ts';
-import type { Solver } from './solvers.ts';
+import type { Solver } from './register.ts';
 
-const { START, CHECK, SEARCH, CULL, SCREEN, LAG, SWEEP, SELECT, REFRESH, ITERATE, FINISH, SOLVING } = constants;
+const {
+  START,
+  REGION_CHECK,
+  BROAD_PHASE,
+  NARROW_PHASE,
+  CCD_FILTER,
+  LAG,
+  CCD,
+  ACTIVE_SET,
+  PRECONDITIONER_SETUP,
+  ITERATE,
+  FINISH,
+  SOLVING,
+} = constants;
 
 /** A held move waits for the next round, so short rounds idle in few iterations but in more sweeps. */
 const ITERATIONS_PER_ROUND = 8;
@@ -21,39 +34,39 @@ export function stepStages({
   const move = (gate: Gate): Program => [run(gate, 'moveNodes', 'moveVertices')];
 
   const sumSteadyBlocks = [
-    run(REFRESH, ...each('blocks')),
-    run(REFRESH, 'gatherSteadyBlocks'),
-    run(REFRESH, 'sumSteadyLeaves'),
-    run(REFRESH, 'keepSteadyMatrices'),
-    run(REFRESH, 'nextLevel'),
+    run(PRECONDITIONER_SETUP, ...each('blocks')),
+    run(PRECONDITIONER_SETUP, 'gatherSteadyBlocks'),
+    run(PRECONDITIONER_SETUP, 'sumSteadyLeaves'),
+    run(PRECONDITIONER_SETUP, 'keepSteadyMatrices'),
+    run(PRECONDITIONER_SETUP, 'nextLevel'),
   ];
   const sumLoads = [run(FINISH, ...each('gather')), run(FINISH, 'gatherGradient')];
   return {
     start: stage(START, [
-      run(START, 'startBodies', 'reopenBodies', 'proposeGuess', 'placeVertices', ...each('prepare')),
+      run(START, 'startBodies', 'reopenBodies', 'predictNodes', 'placeVertices', ...each('prepare')),
       run(START, 'directVertices'),
       ...terms.flatMap((term) => term.start?.(START) ?? []),
     ]),
     sweep: [
-      ...stage(CHECK, checkRegions(CHECK)),
-      ...stage(SEARCH, searchOverlaps(SEARCH, each('connect'))),
-      ...stage(CULL, [run(CULL, 'clearCandidates'), run(CULL, 'cullOverlaps'), run(CULL, 'spaceCandidates')]),
-      ...stage(SCREEN, [run(SCREEN, 'screenCandidates')]),
+      ...stage(REGION_CHECK, checkRegions(REGION_CHECK)),
+      ...stage(BROAD_PHASE, searchOverlaps(BROAD_PHASE, each('connect'))),
+      ...stage(NARROW_PHASE, [
+        run(NARROW_PHASE, 'clearCandidates'),
+        run(NARROW_PHASE, 'cullOverlaps'),
+        run(NARROW_PHASE, 'spaceCandidates'),
+      ]),
+      ...stage(CCD_FILTER, [run(CCD_FILTER, 'screenCandidates')]),
       ...stage(
         LAG,
         terms.flatMap((term) => term.lag?.(LAG) ?? []),
       ),
-      ...stage(SWEEP, [
-        run(SWEEP, 'boundSweep'),
-        run(SWEEP, 'shortenSweep'),
-        run(SWEEP, 'sweepNodes', 'sweepVertices'),
+      ...stage(CCD, [run(CCD, 'boundSweep'), run(CCD, 'shortenSweep'), run(CCD, 'sweepNodes', 'sweepVertices')]),
+      ...stage(ACTIVE_SET, [
+        ...centreRegions(ACTIVE_SET),
+        run(ACTIVE_SET, 'clearStepLengths'),
+        ...terms.flatMap((term) => term.select?.(ACTIVE_SET) ?? []),
       ]),
-      ...stage(SELECT, [
-        ...centreRegions(SELECT),
-        run(SELECT, 'clearStepLengths'),
-        ...terms.flatMap((term) => term.select?.(SELECT) ?? []),
-      ]),
-      ...stage(REFRESH, [{ gate: REFRESH, times: levels, body: sumSteadyBlocks }]),
+      ...stage(PRECONDITIONER_SETUP, [{ gate: PRECONDITIONER_SETUP, times: levels, body: sumSteadyBlocks }]),
     ],
     iterate: stage(ITERATE, [
       ...move(ITERATE),

@@ -22,21 +22,21 @@ export const pairSlots: Term = {
 
   liveSlots: ({ rigid, surface: { blends } }) => (rigid ? undefined : blends && bearersOf(blends)),
 
-  upload(residence, { nodes, rigid, surface: { blends } }, { liveSlots, resistances }) {
-    const { storage } = residence;
-    residence.mirror('selfEnergies', 'bodies');
+  upload(bodyRows, { nodes, rigid, surface: { blends } }, { liveSlots, effectiveStiffnesses }) {
+    const { storage } = bodyRows;
+    bodyRows.mirror('selfEnergies', 'bodies');
     const vertices = storage.allocator('vertices').end;
     storage.fit('firstPairSlots', vertices + 1);
     writeRow(storage.backend, counts, 0, { vertices });
 
     // A rigid body's resistance is its assembly's.
     if (rigid) return;
-    const stiffnesses = new Float32Array(residence.range('vertices').count).fill(constants.HUGE);
+    const stiffnesses = new Float32Array(bodyRows.range('vertices').count).fill(constants.HUGE);
     if (nodes && blends) {
-      residence.write(tables.vertices.slots, spreadSlots(blends, liveSlots));
-      blendResistances(blends, nodes.mobilities, resistances, stiffnesses);
+      bodyRows.write(tables.vertices.slots, spreadSlots(blends, liveSlots));
+      blendStiffnesses(blends, nodes.mobilities, effectiveStiffnesses, stiffnesses);
     }
-    residence.write(tables.vertices.resistance, stiffnesses);
+    bodyRows.write(tables.vertices.effectiveStiffness, stiffnesses);
   },
 };
 
@@ -56,16 +56,17 @@ function spreadSlots({ weights }: Blends, granted: Uint32Array): Uint32Array {
 }
 
 /** A blend yields like springs in series. */
-function blendResistances(
+function blendStiffnesses(
   { nodes, weights }: Blends,
   mobilities: Float32Array,
-  resistances: Float64Array,
+  effectiveStiffnesses: Float64Array,
   into: Float32Array,
 ): void {
   for (let vertex = 0; vertex < into.length; vertex++) {
     let compliance = 0;
     for (let at = 4 * vertex; at < 4 * vertex + 4; at++)
-      if (weights[at] !== 0) compliance += (mobilities[nodes[at]] * weights[at] * weights[at]) / resistances[nodes[at]];
+      if (weights[at] !== 0)
+        compliance += (mobilities[nodes[at]] * weights[at] * weights[at]) / effectiveStiffnesses[nodes[at]];
     into[vertex] = Math.min(1 / compliance, constants.HUGE);
   }
 }

@@ -1,13 +1,13 @@
-import type { Amendment } from '../bodies/amendment.ts';
 import type { Body, Drive } from '../bodies/body.ts';
-import type { Attachment, Joint, Sliding } from '../bodies/links.ts';
 import type { Frame } from '../bodies/pose.ts';
-import type { Residence } from '../bodies/storage.ts';
+import type { BodyRows } from '../bodies/storage.ts';
+import type { TopologyPatch } from '../bodies/topology-patch.ts';
 import type { List } from '../collision/lists.ts';
 import type { Backend, Column, Gate, Program } from '../compute/backend.ts';
 import type { KernelName } from '../compute/generated/layout.ts';
+import type { Attachment, Joint, Sliding } from '../features/attachment/bonds.ts';
 import type { Vector3 } from '../mesh/types.ts';
-import type { Tenant } from './tenant.ts';
+import type { DeviceBody } from './device-body.ts';
 
 type Kernels = KernelName | KernelName[];
 
@@ -57,19 +57,19 @@ export interface Term {
   /** A term joins the program with the first body that needs it, or the first command that it takes. Default: all do. */
   isNeededBy?(body: Body): boolean;
   /** Acts on a command if it is for this term, and says whether it was. */
-  take?(command: TermCommand, backend: Backend, tenant?: Tenant): boolean;
+  take?(command: TermCommand, backend: Backend, deviceBody?: DeviceBody): boolean;
 
   /** The node of each slot that the term wants in a body. */
   slots?(body: Body): Uint32Array | undefined;
   /** The indices of those that name an amendment's nodes. Without this, all of the body's slots are dealt again. */
-  amendedSlots?(amendment: Amendment): Uint32Array;
+  patchedSlots?(patch: TopologyPatch): Uint32Array;
   liveSlots?(body: Body): Uint32Array | undefined;
   /** Adds the mean of the diagonal of its Hessian at rest to each node's entry, in kilograms. With an amendment, its nodes will do. */
-  addResistance?(body: Body, timeStep: number, resistances: Float64Array, amendment?: Amendment): void;
+  addStiffness?(body: Body, timeStep: number, effectiveStiffnesses: Float64Array, patch?: TopologyPatch): void;
   /** Claims and writes the term's rows for a new body. */
-  upload?(residence: Residence, body: Body, granted: Granted): void;
+  upload?(bodyRows: BodyRows, body: Body, granted: Granted): void;
   /** Moves an amended body's history to its new rows. It comes after every `upload`, when nothing can refuse the body. */
-  inherit?(residence: Residence, body: Body, amendment: Amendment): void;
+  inherit?(bodyRows: BodyRows, body: Body, patch: TopologyPatch): void;
 }
 
 /** What a term carries from step to step, for each node and for each body, by its name in a snapshot. */
@@ -94,8 +94,8 @@ export interface Granted {
   slots: Uint32Array;
   liveSlots: Uint32Array;
   /** For each node, over all terms. */
-  resistances: Float64Array;
+  effectiveStiffnesses: Float64Array;
   timeStep: number;
   /** If so, the rows that the body took with room are still as its last self left them. */
-  amendment?: Amendment;
+  patch?: TopologyPatch;
 }

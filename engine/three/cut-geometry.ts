@@ -1,7 +1,7 @@
 // Carries a geometry over to the binding that a cut has made of it.
 
 import { BufferAttribute, BufferGeometry, type InterleavedBufferAttribute, type TypedArray } from 'three';
-import { projectedUvs } from '../cutting/binding.ts';
+import { projectedUvs } from '../mesh/cutting/binding.ts';
 import type { DisplayBinding, DisplayCut } from '../mesh/skin.ts';
 
 type Attribute = BufferAttribute | InterleavedBufferAttribute;

@@ -1,9 +1,9 @@
 import { type Camera, Plane, Raycaster, Vector2, Vector3 } from 'three';
 import { Input } from '../check.ts';
 import type { Entity } from '../ecs/ecsy.ts';
-import { findBody } from '../ecs/inspect.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
 import { Grip } from '../interaction/grip.ts';
+import { findBody } from '../world/inspect.ts';
 
 export interface DragOptions {
   /** What hears the pointer. Default: the renderer's canvas. */
@@ -83,7 +83,7 @@ export class Drag {
     const { world, options } = this;
     if (event.button !== 0 || this.#holds.has(event.pointerId)) return;
     const only = this.candidates().filter(
-      (entity) => findBody(world, entity)?.resident.body.nodes && (options.filter?.(entity) ?? true),
+      (entity) => findBody(world, entity)?.hostBody.body.nodes && (options.filter?.(entity) ?? true),
     );
     const { origin, direction } = this.#aim(event).ray;
     const hit = only.length > 0 ? world.raycast(origin, direction, { only }) : undefined;
@@ -101,7 +101,7 @@ export class Drag {
 
   #take(entity: Entity, point: Vector3): Pick<Hold, 'moveTo' | 'release'> {
     const { world, options } = this;
-    const isDriven = (): boolean => findBody(world, entity)?.resident.made.motion === 'driven';
+    const isDriven = (): boolean => findBody(world, entity)?.hostBody.made.motion === 'driven';
     if (isDriven()) {
       const arm = new Vector3(...world.state(entity).position).sub(point);
       return { moveTo: (to) => isDriven() && world.setTarget(entity, { position: to.add(arm) }), release() {} };

@@ -1,11 +1,11 @@
 import { Matrix4, Quaternion, type SkinnedMesh, Vector3 } from 'three';
 import type { Input } from '../check.ts';
-import type { MembraneDescription, Region } from '../ecs/descriptions.ts';
 import type { Entity } from '../ecs/ecsy.ts';
-import { populationOf, requireBody } from '../ecs/inspect.ts';
-import { parseNodes } from '../ecs/parse/attachment.ts';
-import type { SoftBody } from '../ecs/parse/body.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
+import { parseNodes } from '../features/attachment/parse.ts';
+import type { MembraneDescription, Region } from '../world/descriptions.ts';
+import { reconcilerOf, requireBody } from '../world/inspect.ts';
+import type { SoftBody } from '../world/parse/body.ts';
 import { fitLimbs, type Limb } from './capsules.ts';
 import { bonesAt, refresh, surfacesOf } from './surfaces.ts';
 
@@ -69,15 +69,15 @@ export class Garment {
   ) {
     const figure = parseFigure(figureInput);
     const { bones } = figure.skeleton;
-    const { resident } = requireBody(world, entity);
+    const { hostBody } = requireBody(world, entity);
     const chosen = options.bones.optional((list) => {
       const names = bones.map(({ name }) => name);
       return list.items().map((name) => names.indexOf(name.oneOf(...names)));
     });
     const rows = [
-      ...new Set(parseNodes(options.nodes, resident, (other) => populationOf(entity).find(other).resident)),
+      ...new Set(parseNodes(options.nodes, hostBody, (other) => reconcilerOf(entity).find(other).hostBody)),
     ];
-    const maxForce = options.maxForce.or((PULL * resident.mass) / rows.length).number({ above: 0 });
+    const maxForce = options.maxForce.or((PULL * hostBody.mass) / rows.length).number({ above: 0 });
 
     refresh(figure);
     const [{ positions: skin }] = surfacesOf(figureInput, new Matrix4());
@@ -85,18 +85,18 @@ export class Garment {
     this.#motions = bones.map((_, bone) => this.#placeOf(bone, new Matrix4()));
     this.#inverses = this.#motions.map((place) => place.clone().invert());
     this.#seam = rows.map((row) => {
-      const start = new Vector3().fromArray(resident.positions, 3 * row);
+      const start = new Vector3().fromArray(hostBody.positions, 3 * row);
       return { start, bones: bonesAt(figure.geometry, nearestVertex(skin, start)) };
     });
     this.#goals = Float64Array.from(this.#seam.flatMap(({ start }) => start.toArray()));
-    const { order } = (resident.made.soft as SoftBody).shape.ordering;
+    const { order } = (hostBody.made.soft as SoftBody).shape.ordering;
     this.#targets = { nodes: Uint32Array.from(rows, (row) => order[row]), positions: this.#goals.slice(), maxForce };
     const center = centerOf(this.#goals, new Vector3());
     this.#centers = { running: center, latest: center.clone(), previous: center.clone() };
     world.setTargets(entity, this.#targets);
 
     const joints = this.#motions.map((place) => new Vector3().setFromMatrixPosition(place));
-    const { gap = 0, thickness } = resident.body.surface;
+    const { gap = 0, thickness } = hostBody.body.surface;
     for (const limb of fitLimbs(figure, skin, joints, chosen)) this.#addCapsule(limb, gap + thickness);
   }
 

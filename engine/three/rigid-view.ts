@@ -1,6 +1,6 @@
 import { Matrix4, type Object3D, Quaternion, Vector3 } from 'three';
-import type { Embodied } from '../ecs/inspect.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
+import type { BodyRecord } from '../world/inspect.ts';
 import type { View } from './view.ts';
 
 const [position, rotation, scale, inverse] = [new Vector3(), new Quaternion(), new Vector3(), new Matrix4()];
@@ -17,7 +17,7 @@ export class RigidView implements View {
     readonly inner = new Matrix4(),
   ) {}
 
-  draw({ entity, resident }: Embodied, hasMoved: boolean): void {
+  draw({ entity, hostBody }: BodyRecord, hasMoved: boolean): void {
     const { object } = this;
     object.parent?.updateWorldMatrix(true, false);
     const outer = object.parent?.matrixWorld ?? inverse.identity();
@@ -28,7 +28,7 @@ export class RigidView implements View {
       .compose(
         position.fromArray(pose.position),
         rotation.fromArray(pose.rotation),
-        scale.fromArray(resident.made.pose.scale),
+        scale.fromArray(hostBody.made.pose.scale),
       )
       .multiply(this.inner)
       .premultiply(inverse.copy(outer).invert())

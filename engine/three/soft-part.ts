@@ -9,7 +9,7 @@ import {
 } from 'three';
 import { GpuSkin, type SkinBuffers } from '../drawing/gpu-skin.ts';
 import type { Entity } from '../ecs/ecsy.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
 import { type DisplayBinding, type DisplayVertices, Skin } from '../mesh/skin.ts';
 import { Tube } from '../mesh/tube.ts';
 import { blend, recordOf, refit } from './cut-geometry.ts';

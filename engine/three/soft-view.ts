@@ -1,10 +1,10 @@
 import { BufferGeometry, Color, Group, type Material, Mesh, MeshStandardMaterial, type Object3D, Vector3 } from 'three';
 import type { Entity } from '../ecs/ecsy.ts';
-import type { Embodied } from '../ecs/inspect.ts';
-import type { Resident } from '../ecs/population/resident.ts';
-import type { World } from '../ecs/world.ts';
+import type { World } from '../facade/world.ts';
 import type { DisplayBinding } from '../mesh/skin.ts';
 import type { DisplayMesh } from '../mesh/types.ts';
+import type { BodyRecord } from '../world/inspect.ts';
+import type { HostBody } from '../world/lifecycle/host-body.ts';
 import { cutFacesOf, skinOf } from './cut-geometry.ts';
 import { type Rider, type Seat, SoftPart } from './soft-part.ts';
 import type { Drawing, View } from './view.ts';
@@ -42,7 +42,7 @@ export class SoftView implements View, Rider {
   readonly shift = new Vector3();
   #bindings: DisplayBinding[];
   #ownMaterial?: Material;
-  #resident?: Resident;
+  #hostBody?: HostBody;
   #nodes?: Float32Array;
   #areNodesStale = true;
 
@@ -65,11 +65,11 @@ export class SoftView implements View, Rider {
     return this.#nodes as Float32Array;
   }
 
-  draw({ resident }: Embodied, hasMoved: boolean, drawing: Drawing): void {
-    if (resident !== this.#resident) this.#follow(resident);
+  draw({ hostBody }: BodyRecord, hasMoved: boolean, drawing: Drawing): void {
+    if (hostBody !== this.#hostBody) this.#follow(hostBody);
     this.#areNodesStale ||= hasMoved;
     for (const part of this.parts) {
-      part.draw(hasMoved, drawing, Math.max(...resident.made.pose.scale));
+      part.draw(hasMoved, drawing, Math.max(...hostBody.made.pose.scale));
       part.mesh.matrixWorld.makeTranslation(this.shift);
     }
   }
@@ -98,8 +98,8 @@ export class SoftView implements View, Rider {
   }
 
   /** The body has been made again, and may have another shape. */
-  #follow(resident: Resident): void {
-    this.#resident = resident;
+  #follow(hostBody: HostBody): void {
+    this.#hostBody = hostBody;
     this.#nodes = undefined;
     this.#areNodesStale = true;
     const bindings = this.#bind();

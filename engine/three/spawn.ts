@@ -7,8 +7,8 @@ import type {
   DeformableBodyDescription,
   EntityDescription,
   MembraneDescription,
-} from '../ecs/descriptions.ts';
-import { parseIndices } from '../ecs/parse/mesh.ts';
+} from '../world/descriptions.ts';
+import { parseIndices } from '../world/parse/mesh.ts';
 import { shapeOf } from './shapes.ts';
 import { joinSurfaces, parseObject, placementOf, refresh, type Surface, surfacesOf, weld } from './surfaces.ts';
 

@@ -10,15 +10,16 @@ import {
 import { Input } from '../check.ts';
 import { isStill } from '../drawing/node-feed.ts';
 import { type Entity, labelOf } from '../ecs/ecsy.ts';
-import { type Embodied, findBody, requireBody } from '../ecs/inspect.ts';
-import { parseShape } from '../ecs/parse/collider.ts';
-import { parseBits } from '../ecs/parse/steering.ts';
-import type { Resident } from '../ecs/population/resident.ts';
-import type { World } from '../ecs/world.ts';
 import { StaleError } from '../errors.ts';
+import type { World } from '../facade/world.ts';
+import { parseShape } from '../features/rigid/parse.ts';
 import type { DisplayBinding } from '../mesh/skin.ts';
+import { type BodyRecord, findBody, requireBody } from '../world/inspect.ts';
+import type { HostBody } from '../world/lifecycle/host-body.ts';
+import { parseBits } from '../world/parse/controls.ts';
 import { Drag, type DragOptions } from './drag.ts';
 import { GARMENT_GROUP, Garment, type HangOptions, parseFigure } from './garment.ts';
+import { GarmentDriver } from './garment-driver.ts';
 import { checkRenderer, gpuOf, type Renderer } from './renderer.ts';
 import { RigidView } from './rigid-view.ts';
 import { geometryOf, objectFor } from './shapes.ts';
@@ -26,7 +27,6 @@ import { type Remeshing, SoftView, type Venue } from './soft-view.ts';
 import { type Completed, completeDescription, type ObjectDescription } from './spawn.ts';
 import { parseObject, refresh, type Surface, surfacesOf } from './surfaces.ts';
 import type { Drawing, View } from './view.ts';
-import { Wardrobe } from './wardrobe.ts';
 
 export interface StageOptions {
   /** With a `WebGPURenderer`, vertices are moved on its GPU. Its canvas hears the pointer. */
@@ -42,7 +42,7 @@ interface Entry {
   /** What the stage made for it, and has to free. */
   owned: { dispose(): void }[];
   /** The body when it was last drawn, until a step moves it. The share is that of the blend, if it matters. */
-  drawn?: { resident: Resident; share?: number };
+  drawn?: { hostBody: HostBody; share?: number };
   isEnabled: boolean;
 }
 
@@ -56,7 +56,7 @@ export class Stage {
   readonly #venue: Venue;
   readonly #onRemesh: StageOptions['onRemesh'];
   readonly #stopListening: (() => void)[];
-  #wardrobe?: Wardrobe;
+  #garmentDriver?: GarmentDriver;
   #lastFrame?: number;
   #isDisposed = false;
 
@@ -78,7 +78,7 @@ export class Stage {
     this.#stopListening = [
       world.on('step', () => {
         for (const entry of this.#entries.values())
-          if (entry.drawn && !isStill(entry.drawn.resident)) entry.drawn = undefined;
+          if (entry.drawn && !isStill(entry.drawn.hostBody)) entry.drawn = undefined;
       }),
       world.on('topologyChange', ({ entity, newEntities = [] }) => this.#addPieces(entity, newEntities)),
     ];
@@ -105,8 +105,8 @@ export class Stage {
     const entity = this.#spawn(cloth, completed);
     try {
       const garment = new Garment(this.world, entity, figureInput, { ...fields, nodes });
-      this.#wardrobe ??= new Wardrobe(this.world);
-      this.#wardrobe.garments.set(entity, garment);
+      this.#garmentDriver ??= new GarmentDriver(this.world);
+      this.#garmentDriver.garments.set(entity, garment);
       return entity;
     } catch (error) {
       this.unbind(entity);
@@ -117,32 +117,32 @@ export class Stage {
 
   /** The driven colliders that `hang` gave this cloth's figure. Each is named after its bone. */
   capsulesOf(entity: Entity): Entity[] {
-    return this.#wardrobe?.garments.get(entity)?.capsules ?? [];
+    return this.#garmentDriver?.garments.get(entity)?.capsules ?? [];
   }
 
   /** Draws an entity that is already spawned. The object's own space is taken to be that of the body's mesh or shape. */
   bind(entity: Entity, object: Object3D): void {
-    const member = this.#undrawn(entity);
-    const input = this.#free(object, member.label);
+    const record = this.#undrawn(entity);
+    const input = this.#free(object, record.label);
     refresh(object);
-    const { soft } = member.resident.made;
+    const { soft } = record.hostBody.made;
     const view = soft
       ? this.#ride(entity, input, surfacesOf(input, object.matrixWorld))
       : new RigidView(this.world, object);
-    this.#add(member, view);
+    this.#add(record, view);
   }
 
   /** Makes an object from a collider's shape, a soft body's display mesh or a strand's tube, and binds it. Add it to a scene. */
   show(entity: Entity, material?: Material): Object3D {
-    const member = this.#undrawn(entity);
-    const { made } = member.resident;
+    const record = this.#undrawn(entity);
+    const { made } = record.hostBody;
     if (material !== undefined && !material?.isMaterial)
-      new Input(material, member.label, 'material').expected('a Material');
+      new Input(material, record.label, 'material').expected('a Material');
     const paint = material ?? new MeshStandardMaterial({ side: DoubleSide });
     const binding = made.soft && this.world.displayBinding(entity);
     const object = binding
       ? new Mesh(geometryOf(binding), paint)
-      : objectFor(parseShape(member.input(member.description).member('collider').member('shape'), made.pose), paint);
+      : objectFor(parseShape(record.input(record.description).member('collider').member('shape'), made.pose), paint);
     const owned: Entry['owned'] = material ? [] : [paint];
     object.name = entity.name;
     object.traverse((part) => {
@@ -150,9 +150,9 @@ export class Stage {
       part.castShadow = part.receiveShadow = true;
       owned.push(part.geometry);
     });
-    const surfaces = binding && surfacesOf(new Input(object, member.label, 'object'), object.matrixWorld);
+    const surfaces = binding && surfacesOf(new Input(object, record.label, 'object'), object.matrixWorld);
     const view = surfaces ? new SoftView(this.#venue, entity, object, surfaces) : new RigidView(this.world, object);
-    this.#add(member, view, owned);
+    this.#add(record, view, owned);
     return object;
   }
 
@@ -162,7 +162,7 @@ export class Stage {
     if (!entry) return;
     this.#entries.delete(entity);
     this.#entities.delete(entry.view.object);
-    this.#wardrobe?.remove(entity);
+    this.#garmentDriver?.remove(entity);
     entry.view.release();
     if (!entry.isEnabled) entry.view.object.visible = true;
     for (const resource of entry.owned) resource.dispose();
@@ -205,7 +205,7 @@ export class Stage {
     const [before, now] = [this.#lastFrame, performance.now()];
     this.#lastFrame = now;
     const steps = this.world.advance(seconds ?? (now - (before ?? now)) / 1000);
-    if (this.#wardrobe) this.#wardrobe.owed += steps;
+    if (this.#garmentDriver) this.#garmentDriver.owed += steps;
     this.sync();
     return steps;
   }
@@ -215,8 +215,8 @@ export class Stage {
     this.#checkOpen();
     this.#drawing((drawing) => {
       for (const [entity, entry] of this.#entries) {
-        const member = findBody(this.world, entity);
-        if (member) this.#draw(member, entry, drawing);
+        const record = findBody(this.world, entity);
+        if (record) this.#draw(record, entry, drawing);
         else {
           this.unbind(entity);
           entry.view.object.removeFromParent();
@@ -232,17 +232,17 @@ export class Stage {
     for (const stop of this.#stopListening) stop();
     for (const drag of this.#drags) drag.dispose();
     for (const entity of [...this.#entries.keys()]) this.unbind(entity);
-    this.#wardrobe?.dispose();
+    this.#garmentDriver?.dispose();
   }
 
   #spawn(object: Object3D, { description, space, surfaces }: Completed): Entity {
     const entity = this.world.spawn(description);
     try {
-      const member = requireBody(this.world, entity);
-      const view = member.resident.made.soft
-        ? this.#ride(entity, new Input(object, member.label, 'object'), surfaces)
+      const record = requireBody(this.world, entity);
+      const view = record.hostBody.made.soft
+        ? this.#ride(entity, new Input(object, record.label, 'object'), surfaces)
         : new RigidView(this.world, object, space.invert().multiply(object.matrixWorld));
-      this.#add(member, view);
+      this.#add(record, view);
       return entity;
     } catch (error) {
       this.unbind(entity);
@@ -267,19 +267,19 @@ export class Stage {
     if (!(view instanceof SoftView)) return;
     for (const piece of pieces) {
       // An earlier listener may have removed it, or drawn it.
-      const member = findBody(this.world, piece);
-      if (!member || this.#entries.has(piece)) continue;
+      const record = findBody(this.world, piece);
+      if (!record || this.#entries.has(piece)) continue;
       const copy = view.copyFor(piece);
       view.object.parent?.add(copy.object);
-      this.#add(member, copy, [{ dispose: () => copy.object.removeFromParent() }]);
+      this.#add(record, copy, [{ dispose: () => copy.object.removeFromParent() }]);
     }
   }
 
-  #add(member: Embodied, view: View, owned: Entry['owned'] = []): void {
+  #add(record: BodyRecord, view: View, owned: Entry['owned'] = []): void {
     const entry = { view, owned, isEnabled: true };
-    this.#entries.set(member.entity, entry);
-    this.#entities.set(view.object, member.entity);
-    this.#drawing((drawing) => this.#draw(member, entry, drawing));
+    this.#entries.set(record.entity, entry);
+    this.#entities.set(view.object, record.entity);
+    this.#drawing((drawing) => this.#draw(record, entry, drawing));
   }
 
   /** All that the views record for the GPU goes in one submission. */
@@ -296,24 +296,24 @@ export class Stage {
     for (let next = remeshings.shift(); next; next = remeshings.shift()) this.#onRemesh?.(next);
   }
 
-  #draw(member: Embodied, entry: Entry, drawing: Drawing): void {
-    const { resident, isEnabled } = member;
+  #draw(record: BodyRecord, entry: Entry, drawing: Drawing): void {
+    const { hostBody, isEnabled } = record;
     const { view, drawn } = entry;
     if (isEnabled !== entry.isEnabled) view.object.visible = entry.isEnabled = isEnabled;
-    const share = isStill(resident) ? undefined : this.world.interpolation;
-    const hasMoved = drawn?.resident !== resident || drawn.share !== share;
-    if (hasMoved) entry.drawn = { resident, share };
-    const garment = this.#wardrobe?.garments.get(member.entity);
+    const share = isStill(hostBody) ? undefined : this.world.interpolation;
+    const hasMoved = drawn?.hostBody !== hostBody || drawn.share !== share;
+    if (hasMoved) entry.drawn = { hostBody, share };
+    const garment = this.#garmentDriver?.garments.get(record.entity);
     garment?.pose();
     garment?.lead((view as SoftView).shift);
-    view.draw(member, hasMoved, drawing);
+    view.draw(record, hasMoved, drawing);
   }
 
-  #undrawn(entity: Entity): Embodied {
+  #undrawn(entity: Entity): BodyRecord {
     this.#checkOpen();
-    const member = requireBody(this.world, entity);
-    if (this.#entries.has(entity)) new Input(entity, member.label, 'entity').fail('is drawn already; unbind it first');
-    return member;
+    const record = requireBody(this.world, entity);
+    if (this.#entries.has(entity)) new Input(entity, record.label, 'entity').fail('is drawn already; unbind it first');
+    return record;
   }
 
   /** The object, unless it or a part of it is bound already. */

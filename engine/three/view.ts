@@ -1,5 +1,5 @@
 import type { Object3D } from 'three';
-import type { Embodied } from '../ecs/inspect.ts';
+import type { BodyRecord } from '../world/inspect.ts';
 import type { Gpu } from './renderer.ts';
 
 /** What one `sync` gives every view. */
@@ -13,7 +13,7 @@ export interface Drawing {
 export interface View {
   readonly object: Object3D;
   /** `hasMoved` is false while the body is where it was last drawn. */
-  draw(member: Embodied, hasMoved: boolean, drawing: Drawing): void;
+  draw(record: BodyRecord, hasMoved: boolean, drawing: Drawing): void;
   /** Gives the object back to its owner. */
   release(): void;
 }

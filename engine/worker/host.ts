@@ -1,7 +1,7 @@
 import { chooseBackend } from '../compute/choose.ts';
 import { messageOf } from '../errors.ts';
-import type { Command, Frame } from '../solver/protocol.ts';
-import { Simulation } from '../solver/simulation.ts';
+import type { Command, StepResult } from '../simulation/protocol.ts';
+import { Simulation } from '../simulation/simulation.ts';
 import type { BackendSummary, Opening, Port, Reply, Request, StepAnswer } from './messages.ts';
 import { Original } from './mirror.ts';
 
@@ -48,7 +48,7 @@ function subjectOf(command: Command): string {
 }
 
 class Host {
-  readonly #frames = new Original<Omit<Frame, 'stats'>>();
+  readonly #results = new Original<Omit<StepResult, 'stats'>>();
   /** Nobody waits for a command, so the next step reports its failure. */
   readonly #failures: unknown[] = [];
   /** Bodies and links for which there was no room. The world still speaks of them. */
@@ -85,8 +85,8 @@ class Host {
   async step(spare?: Float64Array<ArrayBuffer>): Promise<StepAnswer> {
     // The first is the cause of any others.
     if (this.#failures.length > 0) throw this.#failures.splice(0)[0];
-    const { stats, ...frame } = await this.simulation.step();
-    const numbers = this.#frames.flatten(frame, spare);
-    return numbers ? { stats, numbers } : { stats, whole: this.#frames.copy(frame) };
+    const { stats, ...result } = await this.simulation.step();
+    const numbers = this.#results.flatten(result, spare);
+    return numbers ? { stats, numbers } : { stats, whole: this.#results.copy(result) };
   }
 }

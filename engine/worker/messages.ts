@@ -2,8 +2,8 @@
 
 import type { Backend, BackendKind } from '../compute/backend.ts';
 import type { KernelLibrary } from '../compute/library.ts';
-import type { Command, Frame, Settings, Stats } from '../solver/protocol.ts';
-import type { Simulation } from '../solver/simulation.ts';
+import type { Command, Settings, Stats, StepResult } from '../simulation/protocol.ts';
+import type { Simulation } from '../simulation/simulation.ts';
 
 /** The methods of a simulation that answer with a promise of plain data. */
 export type Question = {
@@ -37,7 +37,10 @@ export type Request =
 export type Reply = { answer: unknown } | { failure: string };
 
 /** A frame in full if its shape has changed, and otherwise only its numbers. */
-export type StepAnswer = { stats: Stats } & ({ whole: Omit<Frame, 'stats'> } | { numbers: Float64Array<ArrayBuffer> });
+export type StepAnswer = { stats: Stats } & (
+  | { whole: Omit<StepResult, 'stats'> }
+  | { numbers: Float64Array<ArrayBuffer> }
+);
 
 /** One end of the line, in a browser or in Node. */
 export interface Port<Outgoing, Incoming> {

@@ -1,5 +1,5 @@
 import { BackendError } from '../errors.ts';
-import type { Command, Frame, Settings } from '../solver/protocol.ts';
+import type { Command, Settings, StepResult } from '../simulation/protocol.ts';
 import type { BackendSummary, Opening, Port, Question, Reply, Request, Simulator, StepAnswer } from './messages.ts';
 import { Mirror } from './mirror.ts';
 
@@ -40,7 +40,7 @@ class Remote {
   readonly #line: Line;
   readonly #waiting: ((reply: Reply) => void)[] = [];
   #loss?: string;
-  #mirror?: Mirror<Omit<Frame, 'stats'>>;
+  #mirror?: Mirror<Omit<StepResult, 'stats'>>;
   #spare?: Float64Array<ArrayBuffer>;
 
   constructor(
@@ -57,12 +57,12 @@ class Remote {
     if (!this.#loss) this.#line.send({ type: 'apply', command });
   }
 
-  async step(): Promise<Frame> {
+  async step(): Promise<StepResult> {
     const spare = this.#spare;
     this.#spare = undefined;
     const answer = await this.request<StepAnswer>({ type: 'step', spare }, spare && [spare.buffer]);
     if ('whole' in answer) this.#mirror = new Mirror(answer.whole);
-    const mirror = this.#mirror as Mirror<Omit<Frame, 'stats'>>;
+    const mirror = this.#mirror as Mirror<Omit<StepResult, 'stats'>>;
     if ('numbers' in answer) {
       mirror.update(answer.numbers);
       this.#spare = answer.numbers;

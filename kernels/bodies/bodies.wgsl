@@ -67,7 +67,7 @@ struct Body {
   isRigid: u32,
   isAsleep: u32,
   /// Whether its stiffness turns and changes so much within a step that its steady blocks need refreshing.
-  isLimber: u32,
+  isVolatile: u32,
   /// Whether those from an earlier step still serve.
   hasBlocks: u32,
   /// Steps taken.

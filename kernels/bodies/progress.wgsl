@@ -23,9 +23,9 @@ struct Line {
   /// The longest step along p that every term allows.
   @min limit: f32,
   /// The longest step along p for which the selected contacts are complete.
-  @min reach: f32,
+  @min activeSetLimit: f32,
   /// And the longest that is taken on trust.
-  @min venture: f32,
+  @min deferredCcdLimit: f32,
 }
 
 /// A preconditioned direction's best step length is nearly always within these.
@@ -49,18 +49,18 @@ struct Progress {
   /// alpha: the nodes are about to move by this times their direction.
   stepLength: f32,
   /// Whether it has gone beyond its contacts' reach since the last sweep, so that the way has yet to be checked.
-  isAstray: u32,
+  hasUncheckedMotion: u32,
   /// Whether the pending move takes it there.
-  willStray: u32,
+  leavesActiveSet: u32,
   /// How much of the pending sweep is safe.
   fraction: f32,
-  /// The share of `ventureRadius` that holds.
-  trust: f32,
+  /// The share of `deferredCcdRadius` that holds.
+  deferredCcdScale: f32,
 }
 
 // Flags that kernels raise for the step's controller.
 /// A move goes beyond the selected contacts' reach, so it needs a sweep.
-const HELD = 1u;
+const NEEDS_CCD = 1u;
 /// A sweep leaves the candidates' region, or the bodies have changed.
 const ESCAPED = 2u;
 /// The host has to grow a list, or wake a body.
@@ -75,8 +75,8 @@ struct Control {
   /// The level of the preconditioner whose steady blocks are being summed.
   level: u32,
   /// The pass in which they last were, and whether any body wants them refreshed within a step.
-  refreshed: u32,
-  hasLimber: u32,
+  lastSetup: u32,
+  hasVolatileBlocks: u32,
   /// The gates to open once the host has mended an overflow.
   stalled: u32,
   // Counted from the start of the step.

@@ -20,7 +20,7 @@ struct Vertex {
   /// The thickness around it, which the vertices of one primitive share.
   radius: f32,
   /// m + h^2 k, in kilograms: how hard it is to move within a step. HUGE if it cannot move.
-  resistance: f32,
+  effectiveStiffness: f32,
   /// Which of the places where its body crosses itself at rest it belongs to, or 0.
   knot: u32,
   /// Whether it started in another body, and is held there.
@@ -60,7 +60,7 @@ struct Surface {
   /// In place of the first, and no less, for its candidates with itself while its shape is calm.
   shapeRadius: f32,
   /// How far it may go on trust, before its way is checked.
-  ventureRadius: f32,
+  deferredCcdRadius: f32,
   /// Two bodies meet only if each one's group shares a bit with the other's mask.
   group: u32,
   mask: u32,

@@ -44,7 +44,7 @@ const ROUNDING = 5e-7;
 
 /// The one place that gives a pair its thickness and gap, or exempts it.
 fn pairSpacing(pair: Pair, body: u32, other: u32) -> vec2f {
-  if (leastResistance(pair) >= HUGE || isRedundant(pair, body, other) || startsCrossed(pair, body, other)) {
+  if (leastStiffness(pair) >= HUGE || isRedundant(pair, body, other) || startsCrossed(pair, body, other)) {
     return vec2f(0.0);
   }
   var thickness = pair.thickness;
@@ -106,10 +106,10 @@ fn startsCrossed(pair: Pair, body: u32, other: u32) -> bool {
   return isListed && ((first.x != 0u && any(first.xxx == second)) || (first.y != 0u && any(first.yyy == second)));
 }
 
-fn leastResistance(pair: Pair) -> f32 {
+fn leastStiffness(pair: Pair) -> f32 {
   let v = pair.vertices;
   return min(
-    min(vertices[v.x].resistance, vertices[v.y].resistance), min(vertices[v.z].resistance, vertices[v.w].resistance)
+    min(vertices[v.x].effectiveStiffness, vertices[v.y].effectiveStiffness), min(vertices[v.z].effectiveStiffness, vertices[v.w].effectiveStiffness)
   );
 }
 

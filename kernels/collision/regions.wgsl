@@ -2,7 +2,7 @@
 // `contactRadius` for the selected contacts, inside one of `candidateRadius` for the candidates. For a body's
 // candidates with itself the outer ball moves with the body: see `shapes.wgsl`.
 //
-// Most moves that leave the inner ball meet nothing. So the solver may go astray, as far as `ventureRadius`, and the
+// Most moves that leave the inner ball meet nothing. So the solver may go astray, as far as `deferredCcdRadius`, and the
 // next sweep then goes back and checks the whole way as one straight move.
 
 import package::bodies::bodies::{bodies, isMoving};
@@ -63,11 +63,11 @@ fn measureReach(vertex: u32, body: u32) -> Line {
   let travel = regions[vertex].travel;
   let outwards = dot(travel, vertices[vertex].direction) / speed;
   let radius = surfaces[body].contactRadius;
-  let radii = vec2f(radius, max(radius, progress[body].trust * surfaces[body].ventureRadius));
+  let radii = vec2f(radius, max(radius, progress[body].deferredCcdScale * surfaces[body].deferredCcdRadius));
   let roots = (sqrt(outwards * outwards + max(radii * radii - dot(travel, travel), vec2f(0.0))) - outwards) / speed;
   var line = noLine();
-  line.reach = roots.x;
-  line.venture = roots.y;
+  line.activeSetLimit = roots.x;
+  line.deferredCcdLimit = roots.y;
   return line;
 }
 
@@ -86,7 +86,7 @@ fn retraceVertices(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  let way = f32(progress[body].isAstray) * regions[vertex].travel;
+  let way = f32(progress[body].hasUncheckedMotion) * regions[vertex].travel;
   vertices[vertex].offset -= way;
   regions[vertex].travel -= way;
   regions[vertex].motion = way + pendingMotion(vertex, body);

@@ -1,7 +1,7 @@
 // How far a pair may move along a straight line without crossing. Two convex primitives are apart for as long as
 // a plane separates their vertices, and separation along a fixed normal is linear in the step.
 
-import package::bodies::rigid::{isRigid};
+import package::features::rigid::rigid::{isRigid};
 import package::collision::distance::{Closest, POINT_HALF_SPACE, closestApproach, least, separationsAlong};
 import package::collision::pair::{Pair};
 import package::math::matrix::{HUGE, TINY};

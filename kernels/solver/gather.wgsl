@@ -2,7 +2,7 @@
 
 import package::bodies::bodies::{bodies, nodes};
 import package::bodies::progress::{control, isDone};
-import package::bodies::rigid::{isRigid};
+import package::features::rigid::rigid::{isRigid};
 import package::compute::tables::{Range};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, isotropicBlock, scaleBlock};
 import package::terms::slots::{liveSlots, slots, wantsBlocks};

@@ -2,10 +2,10 @@
 
 import package::bodies::bodies::{ANCHOR_SPACING, bodies, counts, isMoving, nodes, settings};
 import package::bodies::progress::{progress};
-import package::bodies::rigid::{isRigid};
+import package::features::rigid::rigid::{isRigid};
 import package::math::matrix::{TINY};
 import package::solver::gather::{nodeSums};
-import package::solver::search::{STANDARD_GRAVITY};
+import package::solver::direction::{STANDARD_GRAVITY};
 
 /// Sums over a body's nodes at the end of a step.
 struct Moments {
@@ -34,9 +34,9 @@ struct Motion {
   drift: vec3f,
   /// How much of its last change in velocity it is expected to repeat: 1 in free fall or a smooth swing, 0 after
   /// an impact.
-  trend: f32,
+  accelerationWeight: f32,
   /// How much of its velocity the guess drops.
-  fading: f32,
+  predictorDamping: f32,
   /// How far it has turned or deformed since its steady blocks were summed, as a share of its size.
   wear: f32,
 }
@@ -48,7 +48,7 @@ const NOISE = 10.0;
 
 /// The stopping test hardly sees a soft motion of a stiff body, which therefore goes on as it was guessed. The guess
 /// drops this share of the velocity of a supported body near rest, so that such motion dies out.
-const FADING = 0.1;
+const PREDICTOR_DAMPING = 0.1;
 
 /// About a tenth of a radian.
 const MOST_WEAR = 0.03;
@@ -56,10 +56,10 @@ const MOST_WEAR = 0.03;
 /// The guess is x_n + h v_n, plus the part of the last acceleration that seems to persist.
 /// It is proposed as a move, so the first sweep shortens it to what is safe.
 @each(nodes, bodies.nodes)
-fn proposeGuess(node: u32, body: u32) {
+fn predictNodes(node: u32, body: u32) {
   if (!isRigid(body)) {
-    let kept = (1.0 - motions[body].fading) * settings.timeStep;
-    let repeated = motions[body].trend * settings.loadWeight / settings.timeStep;
+    let kept = (1.0 - motions[body].predictorDamping) * settings.timeStep;
+    let repeated = motions[body].accelerationWeight * settings.loadWeight / settings.timeStep;
     nodes[node].direction = nodes[node].mobility * (kept * nodes[node].velocity + repeated * nodes[node].change);
   }
 }
@@ -67,9 +67,9 @@ fn proposeGuess(node: u32, body: u32) {
 @each(bodies, counts.bodies) @serial
 fn startBodies(body: u32) {
   progress[body].stepLength = f32(isMoving(body));
-  progress[body].trust = 1.0;
-  progress[body].isAstray = 0u;
-  progress[body].willStray = 0u;
+  progress[body].deferredCcdScale = 1.0;
+  progress[body].hasUncheckedMotion = 0u;
+  progress[body].leavesActiveSet = 0u;
   if (isMoving(body)) {
     motions[body].origin = nodes[bodies[body].nodes.start].position;
   }
@@ -106,8 +106,8 @@ fn finishBodies(body: u32) {
   let speed = sqrt(sums.activity / mass);
   let larger = max(agitation, bodies[body].agitation);
   let noise = NOISE * settings.tolerance * settings.timeStep * STANDARD_GRAVITY;
-  motions[body].trend = select(0.0, saturate(sums.persistence / (mass * larger * larger + TINY)), agitation > noise);
-  motions[body].fading = select(0.0, FADING, speed < noise && sums.load > 0.0);
+  motions[body].accelerationWeight = select(0.0, saturate(sums.persistence / (mass * larger * larger + TINY)), agitation > noise);
+  motions[body].predictorDamping = select(0.0, PREDICTOR_DAMPING, speed < noise && sums.load > 0.0);
   motions[body].velocity = sums.momentum / mass;
   motions[body].drift = select(vec3f(0.0), sums.momentum / mass, sums.load == 0.0 && sums.mobility > 0.0);
   motions[body].center = motions[body].origin + sums.moment / mass;

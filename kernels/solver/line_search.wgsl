@@ -19,8 +19,8 @@ fn islandModel(island: u32) -> Line {
     model.quartic += own.quartic + 0.5 * collective.y * collective.y;
     model.surplus += own.surplus;
     model.limit = min(model.limit, own.limit);
-    model.venture = min(model.venture, own.venture);
-    model.reach = min(model.reach, own.reach);
+    model.deferredCcdLimit = min(model.deferredCcdLimit, own.deferredCcdLimit);
+    model.activeSetLimit = min(model.activeSetLimit, own.activeSetLimit);
   }
   return model;
 }

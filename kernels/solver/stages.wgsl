@@ -3,30 +3,30 @@
 //   START -> CHECK -> [SEARCH -> CULL] -> SCREEN -> [LAG] -> SWEEP -> SELECT -> [REFRESH] -> ITERATE ... -> FINISH
 //              ^----------------------------------------------------------------------------- held
 
-import package::bodies::progress::{CAPPED, ESCAPED, HELD, STALLED, UNFINISHED, control};
+import package::bodies::progress::{CAPPED, ESCAPED, NEEDS_CCD, STALLED, UNFINISHED, control};
 import package::compute::tables::{gates};
 
 const START = 1u;
 /// Does the pending move stay in the candidates' region?
-const CHECK = 2u;
+const REGION_CHECK = 2u;
 /// If not, they are rebuilt: first the overlapping boxes, and from those the pairs that can really come near.
-const SEARCH = 4u;
-const CULL = 8u;
+const BROAD_PHASE = 4u;
+const NARROW_PHASE = 8u;
 /// Which of them can come near during this move?
-const SCREEN = 16u;
+const CCD_FILTER = 16u;
 /// Terms freeze what they lag, before the step's first move.
 const LAG = 32u;
 /// The pending move is shortened to what is safe, and made.
-const SWEEP = 64u;
-const SELECT = 128u;
+const CCD = 64u;
+const ACTIVE_SET = 128u;
 /// Terms write their steady blocks.
-const REFRESH = 256u;
+const PRECONDITIONER_SETUP = 256u;
 const ITERATE = 512u;
 const FINISH = 1024u;
-const SOLVING = CHECK | SEARCH | CULL | SCREEN | LAG | SWEEP | SELECT | REFRESH | ITERATE;
+const SOLVING = REGION_CHECK | BROAD_PHASE | NARROW_PHASE | CCD_FILTER | LAG | CCD | ACTIVE_SET | PRECONDITIONER_SETUP | ITERATE;
 
 /// A refresh costs as much as a few iterations.
-const PASSES_PER_REFRESH = 16u;
+const PASSES_PER_SETUP = 16u;
 
 @once
 fn nextStage() {
@@ -44,34 +44,34 @@ fn nextStage() {
     control.rebuilds = 0u;
     control.rounds = 0u;
     flags = (flags & ~CAPPED) | UNFINISHED;
-    next = CHECK;
-  } else if (stage == CHECK && (flags & ESCAPED) != 0u) {
+    next = REGION_CHECK;
+  } else if (stage == REGION_CHECK && (flags & ESCAPED) != 0u) {
     flags &= ~ESCAPED;
     control.rebuilds += 1u;
-    next = SEARCH;
-  } else if (stage == SEARCH) {
-    next = CULL;
-  } else if (stage == CHECK || stage == CULL) {
-    next = SCREEN;
-  } else if (stage == SCREEN) {
-    next = select(SWEEP, LAG, control.sweeps == 0u);
+    next = BROAD_PHASE;
+  } else if (stage == BROAD_PHASE) {
+    next = NARROW_PHASE;
+  } else if (stage == REGION_CHECK || stage == NARROW_PHASE) {
+    next = CCD_FILTER;
+  } else if (stage == CCD_FILTER) {
+    next = select(CCD, LAG, control.sweeps == 0u);
   } else if (stage == LAG) {
-    next = SWEEP;
-  } else if (stage == SWEEP) {
+    next = CCD;
+  } else if (stage == CCD) {
     control.sweeps += 1u;
-    next = SELECT;
-  } else if (stage == ITERATE && (flags & HELD) != 0u) {
+    next = ACTIVE_SET;
+  } else if (stage == ITERATE && (flags & NEEDS_CCD) != 0u) {
     control.passes += 1u;
-    flags &= ~HELD;
-    next = CHECK;
-  } else if (stage == SELECT || stage == ITERATE) {
+    flags &= ~NEEDS_CCD;
+    next = REGION_CHECK;
+  } else if (stage == ACTIVE_SET || stage == ITERATE) {
     control.passes += u32(stage == ITERATE);
-    let isStale = control.hasLimber != 0u && control.passes >= control.refreshed + PASSES_PER_REFRESH;
-    next = select(FINISH, select(ITERATE, REFRESH, control.passes == 0u || isStale), (flags & UNFINISHED) != 0u);
+    let isStale = control.hasVolatileBlocks != 0u && control.passes >= control.lastSetup + PASSES_PER_SETUP;
+    next = select(FINISH, select(ITERATE, PRECONDITIONER_SETUP, control.passes == 0u || isStale), (flags & UNFINISHED) != 0u);
     flags &= ~UNFINISHED;
-  } else if (stage == REFRESH) {
+  } else if (stage == PRECONDITIONER_SETUP) {
     control.level = 0u;
-    control.refreshed = control.passes;
+    control.lastSetup = control.passes;
     next = ITERATE;
   }
   atomicStore(&control.flags, flags);

@@ -3,14 +3,14 @@
 
 import package::bodies::bodies::{bodies, counts, isMoving, settings};
 import package::bodies::progress::{isDone};
-import package::bodies::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids, strainAt};
+import package::features::rigid::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids, strainAt};
 import package::bodies::surface::{vertexPosition, vertices};
 import package::collision::neighbours::{neighbours};
 import package::compute::tables::{NONE, Range};
 import package::math::matrix::{HUGE, unit};
 import package::math::screw::{Wrench, addAt, pointSystem};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, isotropicBlock, scaleBlock};
-import package::terms::rigid::loads::{Load, loads, roundingOf};
+import package::features::rigid::loads::{Load, loads, roundingOf};
 import package::terms::slots::{Slot, liveSlots};
 
 /// One row for each pair.
@@ -50,7 +50,7 @@ fn openPairSlots(row: u32, corners: vec4u, isUsed: vec4<bool>, other: u32, lever
   for (var k = 0u; k < 4u; k++) {
     let vertex = corners[k];
     pairSlots[4u * row + k].vertex = vertex;
-    pairSlots[4u * row + k].key = select(NONE, vertex, isUsed[k] && vertices[vertex].resistance < HUGE);
+    pairSlots[4u * row + k].key = select(NONE, vertex, isUsed[k] && vertices[vertex].effectiveStiffness < HUGE);
   }
 }
 

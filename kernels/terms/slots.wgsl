@@ -35,7 +35,7 @@ fn hasLevel(nodeCount: u32, level: u32) -> bool {
 }
 
 fn wantsBlocks(body: u32) -> bool {
-  let isDue = (control.passes == 0u && bodies[body].hasBlocks == 0u) || bodies[body].isLimber != 0u;
+  let isDue = (control.passes == 0u && bodies[body].hasBlocks == 0u) || bodies[body].isVolatile != 0u;
   return isDue && !isDone(body) && hasLevel(bodies[body].nodes.count, control.level);
 }
 

@@ -6,12 +6,12 @@ import package::compute::tables::{NONE};
 import package::math::matrix::{diagonalMatrix, outer, volumeRatio, zeroMatrix};
 import package::math::polar::{frameAlong};
 import package::math::symmetric::{Symmetric, symmetricPart};
-import package::terms::materials::models::{modelStress};
-import package::terms::membranes::families::{bondsOf, deformationOf, familyWrinkles, sheets};
-import package::terms::membranes::laws::{lawAt, lawSlope, metric};
-import package::terms::membranes::wrinkling::{wrinkleSlope};
-import package::terms::solid::{currentDeformation, solids, tetrahedra};
-import package::terms::tissue::response::{tissueStress};
+import package::materials::models::{modelStress};
+import package::features::membrane::families::{bondsOf, deformationOf, familyWrinkles, sheets};
+import package::features::membrane::laws::{lawAt, lawSlope, metric};
+import package::features::membrane::wrinkling::{wrinkleSlope};
+import package::features::solid::solid::{currentDeformation, solids, tetrahedra};
+import package::features::solid::tissue::response::{tissueStress};
 
 /// The body that the host asks about, and the number of its elements.
 struct Inquiry {

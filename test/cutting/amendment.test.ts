@@ -3,11 +3,11 @@
 import { deepStrictEqual } from 'node:assert';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { packArchive, unpackArchive } from '../../engine/archive.ts';
-import { elementsWithin } from '../../engine/cutting/search.ts';
-import { requireBody } from '../../engine/ecs/inspect.ts';
-import { SNAPSHOT_VERSION } from '../../engine/ecs/snapshot/format.ts';
 import { BackendError } from '../../engine/errors.ts';
-import { Simulation } from '../../engine/solver/simulation.ts';
+import { elementsWithin } from '../../engine/mesh/cutting/search.ts';
+import { Simulation } from '../../engine/simulation/simulation.ts';
+import { requireBody } from '../../engine/world/inspect.ts';
+import { SNAPSHOT_VERSION } from '../../engine/world/snapshot/format.ts';
 import { seeded } from '../support/random.ts';
 import { BACKENDS, countCrossings, openRig, openWorld, run } from '../support/worlds.ts';
 import { above, acrossY, addBlock, below, blade } from './support.ts';
@@ -47,7 +47,7 @@ function hang(world, body) {
 function spyOnAmendments() {
   const spy = vi.spyOn(Simulation.prototype, 'apply');
   onTestFinished(() => spy.mockRestore());
-  return () => spy.mock.calls.flatMap(([command]) => command.amendment ?? []);
+  return () => spy.mock.calls.flatMap(([command]) => command.patch ?? []);
 }
 
 const contentOf = async (world) => unpackArchive(await world.snapshot(), SNAPSHOT_VERSION).content;
@@ -58,7 +58,7 @@ test.each(Object.keys(BODIES))('an amended %s body is the one that its snapshot 
   const amendments = spyOnAmendments();
   const block = hang(world, BODIES[kind]);
   const digest = (own, entity) => {
-    const { body, made } = requireBody(own, entity).resident;
+    const { body, made } = requireBody(own, entity).hostBody;
     const { ordering, elementIndices, pieceCount } = made.soft.shape;
     const { blends, edges, triangles, rest } = body.surface;
     return [
@@ -171,7 +171,7 @@ test('the search by blocks finds the elements whose boxes meet the bounds, where
   const world = await openWorld('cpu');
   const block = hang(world, BODIES.plain);
   for (const operate of OPERATIONS.slice(0, 4)) await operate(world, block);
-  const { mesh } = requireBody(world, block).resident.made.soft.cuts;
+  const { mesh } = requireBody(world, block).hostBody.made.soft.cuts;
   const random = seeded(0);
   const places = mesh.nodes.map(({ id, origin, rest }) => (id === origin ? rest : random.vector(0.1)));
   for (let trial = 0; trial < 50; trial++) {

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { bendFamilies, bondAssociatedFamilies, stretchFamilies } from '../../engine/bodies/membrane/families.ts';
-import { neighbourhoodsOf } from '../../engine/bodies/membrane/sheet.ts';
-import { requireBody } from '../../engine/ecs/inspect.ts';
+import { bendFamilies, bondAssociatedFamilies, stretchFamilies } from '../../engine/features/membrane/families.ts';
+import { neighbourhoodsOf } from '../../engine/features/membrane/sheet.ts';
 import {
   BackendError,
   boxMesh,
@@ -12,6 +11,7 @@ import {
   sheetMesh,
   tubeMesh,
 } from '../../engine/index.ts';
+import { requireBody } from '../../engine/world/inspect.ts';
 import { compare } from '../support/comparisons.ts';
 import { chunks, nodesWhere, norm, subtract } from '../support/geometry.ts';
 import { addFloor, countCrossings, G, H, openRig, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';
@@ -348,7 +348,7 @@ test.each(['bond', 'vertex'])(
     const entity = world.spawn({ membrane: { mesh: tubeMesh({ cells: 4 }), deformationState } });
     await world.cut(entity, blade([0.05, 0.01, 0], [0.04, 0.01, 0], [0, 0, 1]));
     await world.ablate(entity, [-0.05, -0.05, 0], 0.03);
-    const { body, made } = requireBody(world, entity).resident;
+    const { body, made } = requireBody(world, entity).hostBody;
     const { sheet } = made.soft.shape;
     const around = neighbourhoodsOf(sheet);
     const fresh = {

@@ -1,9 +1,9 @@
 // These share a file, and so the pipelines that a software adapter takes seconds to compile.
 
 import { describe, expect, test } from 'vitest';
+import { solid } from '../../engine/features/solid/elasticity.ts';
 import { stepStages } from '../../engine/solver/program.ts';
-import { SOLVERS } from '../../engine/solver/solvers.ts';
-import { solid } from '../../engine/terms/solid.ts';
+import { SOLVERS } from '../../engine/solver/register.ts';
 import { addCube, addFloor, BACKENDS, G, H, openRig, openWorld, run } from '../support/worlds.ts';
 import { expectNear } from './support.ts';
 

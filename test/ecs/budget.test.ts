@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Budget } from '../../engine/ecs/budget.ts';
 import { createWorld, InputError } from '../../engine/index.ts';
+import { Budget } from '../../engine/world/budget.ts';
 import { addCube, addFloor, countCrossings, openRig, openWorld, run } from '../support/worlds.ts';
 
 /** Steps of a made-up machine, each of which would need so many iterations. */

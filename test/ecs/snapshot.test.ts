@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { packArchive, unpackArchive } from '../../engine/archive.ts';
-import { SNAPSHOT_VERSION } from '../../engine/ecs/snapshot/format.ts';
 import { BodyState, hollowSphereMesh, SnapshotError, sheetMesh } from '../../engine/index.ts';
+import { SNAPSHOT_VERSION } from '../../engine/world/snapshot/format.ts';
 import { addCube, addFloor, LONG_RUN_BACKENDS, openRig, openWorld, run } from '../support/worlds.ts';
 import { addBlock, listen, TOP } from './support.ts';
 

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { unpackArchive } from '../../engine/archive.ts';
-import { SNAPSHOT_VERSION } from '../../engine/ecs/snapshot/format.ts';
 import { loadScene, spawnScene } from '../../engine/index.ts';
+import { SNAPSHOT_VERSION } from '../../engine/world/snapshot/format.ts';
 import { BACKENDS, G, openWorld, run } from '../support/worlds.ts';
 import { AFTER, BEFORE, observe, play } from './course.ts';
 

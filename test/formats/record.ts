@@ -1,8 +1,8 @@
 // Makes the snapshot of a new format, and notes how it goes on: npx tsx test/formats/record.ts
 // It refuses to replace the files of a format that has them.
 import { writeFileSync } from 'node:fs';
-import { SNAPSHOT_VERSION } from '../../engine/ecs/snapshot/format.ts';
 import { createWorld, loadScene, spawnScene } from '../../engine/index.ts';
+import { SNAPSHOT_VERSION } from '../../engine/world/snapshot/format.ts';
 import { AFTER, BEFORE, observe, operate, play } from './course.ts';
 
 const beside = (name: string): URL => new URL(name, import.meta.url);

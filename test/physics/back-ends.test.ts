@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
 import { boxMesh, hollowSphereMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { chunks, norm, subtract, turn } from '../support/geometry.ts';
 import { buildWorkshop } from '../support/workshop.ts';
 import { addCube, addFloor, BACKENDS, IS_THOROUGH, openWorld, run } from '../support/worlds.ts';

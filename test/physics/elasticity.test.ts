@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
 import { boxMesh } from '../../engine/index.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { compare, compareWorst } from '../support/comparisons.ts';
 import { chunks, cross, mean, nodesWhere, norm, subtract, sum, volumes } from '../support/geometry.ts';
 import { addCube, G, H, LONG_RUN_BACKENDS, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
 import {
   boxMesh,
   cylinderMesh,
@@ -9,6 +8,7 @@ import {
   torusMesh,
   tubeMesh,
 } from '../../engine/index.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { distanceToSegment } from '../../engine/mesh/crossings.ts';
 import { add, chunks, coordinates, dot, norm, rotate, scale, subtract, turn } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';

@@ -1,12 +1,12 @@
 // Runs a scene on the cpu back end, and repeats single operations on WebGPU from the very same state.
 
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
 import { createBackend } from '../../engine/compute/create.ts';
 import { tables } from '../../engine/compute/generated/layout.ts';
 import { library } from '../../engine/compute/generated/library.ts';
 import { allocateRows, readColumn } from '../../engine/compute/rows.ts';
 import { hollowSphereMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { blade } from '../cutting/support.ts';
 import { addNeedle, addPhantom } from '../needles/support.ts';
 import { seeded } from '../support/random.ts';

@@ -1,10 +1,10 @@
 import { vi } from 'vitest';
-import { Residence } from '../../engine/bodies/storage.ts';
-import { measureEnergies } from '../../engine/solver/reports.ts';
+import { BodyRows } from '../../engine/bodies/storage.ts';
+import { measureEnergies } from '../../engine/simulation/reports.ts';
 
 /** Spawns a body, and gives its reports. The world gives no energy term by term, hence the spy. */
 export function spawnReported(world, description) {
-  const spy = vi.spyOn(Residence.prototype, 'claim');
+  const spy = vi.spyOn(BodyRows.prototype, 'claim');
   const entity = world.spawn(description);
   const [{ storage, row }] = spy.mock.contexts;
   spy.mockRestore();

@@ -2,10 +2,10 @@ import { onTestFinished } from 'vitest';
 import { Input } from '../../engine/check.ts';
 import { createBackend } from '../../engine/compute/create.ts';
 import { openAnyDevice } from '../../engine/compute/webgpu/device.ts';
-import { parseSettings } from '../../engine/ecs/parse/settings.ts';
-import { World } from '../../engine/ecs/world.ts';
+import { World } from '../../engine/facade/world.ts';
 import { boxMesh, createWorld, findCrossings } from '../../engine/index.ts';
-import { Simulation } from '../../engine/solver/simulation.ts';
+import { Simulation } from '../../engine/simulation/simulation.ts';
+import { parseSettings } from '../../engine/world/parse/settings.ts';
 
 export { BACKENDS } from './gpu.ts';
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { tables } from '../../engine/compute/generated/layout.ts';
 import { readColumn } from '../../engine/compute/rows.ts';
-import { contact } from '../../engine/terms/contact.ts';
-import { friction } from '../../engine/terms/friction.ts';
+import { contact } from '../../engine/contact/barrier.ts';
+import { friction } from '../../engine/contact/friction.ts';
 import { add, chunks, closestApproach, combine, cross, dot, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';
 import { BACKENDS, H } from '../support/worlds.ts';
@@ -73,7 +73,7 @@ const solidOf = (points) => ({
 /** Every pair between the two tetrahedra, by brute force, with its parts as functions of all positions. */
 async function listPairs({ device, start }) {
   // kappa is a parameter here, not under test. With four nodes a body, all on the surface, no order changes.
-  const resistances = await readColumn(device, tables.vertices.resistance, 0, 8);
+  const effectiveStiffnesses = await readColumn(device, tables.vertices.effectiveStiffness, 0, 8);
   const second = (indices) => indices.map((index) => index + 4);
   const points = [0, 1, 2, 3].flatMap((point) =>
     TRIANGLES.flatMap((face) => [
@@ -91,7 +91,7 @@ async function listPairs({ device, start }) {
       const ratio = (x) => Math.min(norm(cross(...sides(x))) ** 2 / threshold, 1);
       return {
         at,
-        kappa: 2 * Math.min(...nodes.map((node) => resistances[node])),
+        kappa: 2 * Math.min(...nodes.map((node) => effectiveStiffnesses[node])),
         closest: (x) => closestApproach(at(x), split),
         distance: (x) => closestApproach(at(x), split).distance,
         normal: (x) => cross(...sides(x)),
@@ -168,8 +168,8 @@ describe.each(BACKENDS)('on %s', (backend) => {
       solidOf(above(FLAT_TOP, 0, [0, 0, 0])),
       { collider: { shape: { type: 'plane' } } },
     ]);
-    const resistances = await readColumn(probe.device, tables.vertices.resistance, 0, 4);
-    const energy = (x) => sum(chunks(x, 3).map(([, y], node) => 2 * resistances[node] * barrier(y)));
+    const effectiveStiffnesses = await readColumn(probe.device, tables.vertices.effectiveStiffness, 0, 4);
+    const energy = (x) => sum(chunks(x, 3).map(([, y], node) => 2 * effectiveStiffnesses[node] * barrier(y)));
     const random = seeded(7);
     const [u, direction] = [random.vector(1e-3, 12), random.vector(1, 12)];
     const x = add(probe.start, u);

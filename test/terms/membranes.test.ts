@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { bending } from '../../engine/terms/bending.ts';
-import { drag } from '../../engine/terms/drag.ts';
-import { pressure } from '../../engine/terms/pressure.ts';
-import { projectedStretch, stretch } from '../../engine/terms/stretch.ts';
-import { targets } from '../../engine/terms/targets.ts';
+import { bending } from '../../engine/features/membrane/bending.ts';
+import { drag } from '../../engine/features/membrane/drag.ts';
+import { pressure } from '../../engine/features/membrane/pressure.ts';
+import { projectedStretch, stretch } from '../../engine/features/membrane/stretch.ts';
+import { targets } from '../../engine/features/targets/terms.ts';
 import { add, chunks, cross, dot, mean, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';
 import { strip } from '../support/sheets.ts';

@@ -3,9 +3,9 @@ import { Input } from '../../engine/check.ts';
 import { constants, tables } from '../../engine/compute/generated/layout.ts';
 import { run } from '../../engine/compute/program.ts';
 import { fillColumn, readColumn, writeRow } from '../../engine/compute/rows.ts';
-import { parseBody } from '../../engine/ecs/parse/body.ts';
 import { stepStages } from '../../engine/solver/program.ts';
-import { SOLVERS } from '../../engine/solver/solvers.ts';
+import { SOLVERS } from '../../engine/solver/register.ts';
+import { parseBody } from '../../engine/world/parse/body.ts';
 import { add, chunks, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { openRig } from '../support/worlds.ts';
 

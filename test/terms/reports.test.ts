@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
+import { bending } from '../../engine/features/membrane/bending.ts';
+import { pressure } from '../../engine/features/membrane/pressure.ts';
+import { projectedStretch, stretch } from '../../engine/features/membrane/stretch.ts';
+import { solid } from '../../engine/features/solid/elasticity.ts';
 import { boxMesh } from '../../engine/index.ts';
-import { bending } from '../../engine/terms/bending.ts';
-import { inertia } from '../../engine/terms/inertia.ts';
-import { pressure } from '../../engine/terms/pressure.ts';
-import { solid } from '../../engine/terms/solid.ts';
-import { projectedStretch, stretch } from '../../engine/terms/stretch.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
+import { inertia } from '../../engine/solver/integrators/implicit-euler.ts';
 import {
   add,
   chunks,

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
+import { solid } from '../../engine/features/solid/elasticity.ts';
 import { boxMesh } from '../../engine/index.ts';
-import { inertia } from '../../engine/terms/inertia.ts';
-import { solid } from '../../engine/terms/solid.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
+import { inertia } from '../../engine/solver/integrators/implicit-euler.ts';
 import { add, chunks, dot, norm, rotate, scale, subtract, sum, volumes } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';
 import { BACKENDS, G, H } from '../support/worlds.ts';

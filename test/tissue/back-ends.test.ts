@@ -1,8 +1,8 @@
 // All of tissue's tests that run on WebGPU by default. They are in one file so that its pipelines are compiled once.
 
 import { describe, expect, test } from 'vitest';
-import { recoverRestShape } from '../../engine/ecs/recovery/recover.ts';
 import { boxMesh } from '../../engine/index.ts';
+import { recoverRestShape } from '../../engine/recovery/recover.ts';
 import { compare, plot } from '../support/comparisons.ts';
 import { chunks, farthest, nodesWhere } from '../support/geometry.ts';
 import { buildTissues } from '../support/tissues.ts';

@@ -1,11 +1,11 @@
 // Each feature of a material, against differences of its energy in f64.
 
 import { expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
 import { tables } from '../../engine/compute/generated/layout.ts';
 import { run } from '../../engine/compute/program.ts';
 import { fillColumn } from '../../engine/compute/rows.ts';
 import { boxMesh } from '../../engine/index.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { add, chunks, combine, dot, norm, rotate, scale, subtract, sum, volumes } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';
 import { H } from '../support/worlds.ts';

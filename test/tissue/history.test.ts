@@ -1,7 +1,7 @@
 // Materials whose stress depends on their past.
 
 import { describe, expect, test } from 'vitest';
-import { fractionalRelaxation } from '../../engine/bodies/fractional.ts';
+import { fractionalRelaxation } from '../../engine/features/solid/tissue/fractional.ts';
 import { boxMesh } from '../../engine/index.ts';
 import { compare, compareWorst, plot } from '../support/comparisons.ts';
 import { chunks, mean, nodesWhere, norm, subtract, sum, turn } from '../support/geometry.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { recoverRestShape } from '../../engine/ecs/recovery/recover.ts';
 import { boxMesh, hollowSphereMesh, InputError, sheetMesh, sphereMesh } from '../../engine/index.ts';
+import { recoverRestShape } from '../../engine/recovery/recover.ts';
 import { compare } from '../support/comparisons.ts';
 import { chunks, farthest, mean, nodesWhere, turn } from '../support/geometry.ts';
 import { G, openWorld, run } from '../support/worlds.ts';

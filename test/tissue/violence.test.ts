@@ -1,8 +1,8 @@
 // No history may feed a motion, however wild the shape that it remembers.
 
 import { expect, test } from 'vitest';
-import { MATERIAL_MODELS } from '../../engine/bodies/materials.ts';
 import { boxMesh } from '../../engine/index.ts';
+import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { seeded } from '../support/random.ts';
 import { openWorld, run, WEIGHTLESS } from '../support/worlds.ts';
 import { addGhost } from './specimens.ts';

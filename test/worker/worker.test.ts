@@ -6,11 +6,11 @@ import * as built from '../../dist/index.js';
 import { Input } from '../../engine/check.ts';
 import { CpuBackend } from '../../engine/compute/cpu/backend.ts';
 import { library } from '../../engine/compute/generated/wasm.ts';
-import { parseSettings } from '../../engine/ecs/parse/settings.ts';
-import { World } from '../../engine/ecs/world.ts';
+import { World } from '../../engine/facade/world.ts';
 import { BackendError, createWorld, InputError } from '../../engine/index.ts';
 import { hostSimulation } from '../../engine/worker/host.ts';
 import { connectSimulation } from '../../engine/worker/remote.ts';
+import { parseSettings } from '../../engine/world/parse/settings.ts';
 import { addCube, addFloor, run } from '../support/worlds.ts';
 
 /** Uses every kind of command and question, and returns all that it saw. */

@@ -4,12 +4,12 @@
 // gets a late spring, which shakes. So every guess here leans to the stiff side.
 
 import type { Body } from '../../bodies/body.ts';
-import type { Field } from '../../bodies/tissue.ts';
-import type { Member } from '../../ecs/population/member.ts';
-import type { Resident } from '../../ecs/population/resident.ts';
-import type { Roster } from '../../ecs/population/roster.ts';
+import type { Field } from '../../features/solid/tissue/tissue.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus } from '../../mesh/vectors.ts';
+import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import type { EntityRecord } from '../../world/lifecycle/record.ts';
+import type { EntityStore } from '../../world/lifecycle/store.ts';
 
 const LEAN = 0.9;
 /** In metres: the least indentation for which a first guess is made, and the travel over which a measurement is forgotten. */
@@ -21,13 +21,13 @@ const SLACK = 0.01;
 export const SOFTEST = 0.2;
 
 /** Before anything has been measured, for a probe that is expected to press in by `depth`. */
-export function guessCompliance(roster: Roster, probe: Resident, other: Resident, depth: number): number {
-  const { body, steering, mass, made } = other;
+export function guessCompliance(store: EntityStore, probe: HostBody, other: HostBody, depth: number): number {
+  const { body, controls, mass, made } = other;
   if (!body.nodes) return 0;
-  if (steering.drive) return steering.drive.reach / steering.drive.maxForce;
-  const member = roster.members.get(other.entity) as Member;
-  const isSupported = touchesOthers(roster, member, probe);
-  const isFree = !isSupported && member.links.size === 0 && !made.soft?.pins.length;
+  if (controls.drive) return controls.drive.reach / controls.drive.maxForce;
+  const record = store.records.get(other.entity) as EntityRecord;
+  const isSupported = touchesOthers(store, record, probe);
+  const isFree = !isSupported && record.links.size === 0 && !made.soft?.pins.length;
   const modulus = modulusOf(body);
   // A punch of radius a on a half-space has the stiffness 2 a E / (1 - nu^2), and for a sphere a^2 = R d (Hertz).
   const { thickness } = probe.body.surface;
@@ -37,24 +37,24 @@ export function guessCompliance(roster: Roster, probe: Resident, other: Resident
       : (probe.body.rigid?.reach ?? 0) / 2;
   const isSlack = !isSupported && !body.solid && !body.rigid;
   const dent = Math.max(1 / (2 * radius * modulus), isSlack ? SLACK : 0);
-  return Math.min(dent + (isFree ? roster.settings.timeStep ** 2 / mass : 0), SOFTEST);
+  return Math.min(dent + (isFree ? store.settings.timeStep ** 2 / mass : 0), SOFTEST);
 }
 
 /** The same for what is bonded or jointed to the probe. What nothing else holds resists only by its mass. */
-export function guessLinkCompliance(roster: Roster, holder: Member, coupling: number): number {
+export function guessLinkCompliance(store: EntityStore, holder: EntityRecord, coupling: number): number {
   let mass = 0;
   for (const { body, to } of holder.links) {
     const other = body === holder ? to : body;
-    if (!other?.resident?.body.nodes || other.resident.steering.drive || other.resident.made.soft?.pins.length)
+    if (!other?.hostBody?.body.nodes || other.hostBody.controls.drive || other.hostBody.made.soft?.pins.length)
       return 1 / coupling;
-    if (other.links.size > 1 || touchesOthers(roster, other, holder.resident)) return 1 / coupling;
-    mass += other.resident.mass;
+    if (other.links.size > 1 || touchesOthers(store, other, holder.hostBody)) return 1 / coupling;
+    mass += other.hostBody.mass;
   }
-  return Math.min(Math.max(roster.settings.timeStep ** 2 / mass, 1 / coupling), SOFTEST);
+  return Math.min(Math.max(store.settings.timeStep ** 2 / mass, 1 / coupling), SOFTEST);
 }
 
-function touchesOthers(roster: Roster, member: Member, probe?: Resident): boolean {
-  return roster.touching.partnersOf(member).some(({ resident }) => resident !== probe);
+function touchesOthers(store: EntityStore, record: EntityRecord, probe?: HostBody): boolean {
+  return store.touching.partnersOf(record).some(({ hostBody }) => hostBody !== probe);
 }
 
 /** E / (1 - nu^2). Where it varies, the first that is listed serves as a guess. */

@@ -1,10 +1,10 @@
 import { Input } from '../../check.ts';
-import { HapticProbe } from '../../ecs/components.ts';
 import { type Entity, labelOf, observers, System } from '../../ecs/ecsy.ts';
-import type { Member } from '../../ecs/population/member.ts';
-import type { Population } from '../../ecs/population/population.ts';
 import { Priority } from '../../ecs/systems.ts';
-import type { World } from '../../ecs/world.ts';
+import type { World } from '../../facade/world.ts';
+import { HapticProbe } from '../../world/components.ts';
+import type { Reconciler } from '../../world/lifecycle/reconciler.ts';
+import type { EntityRecord } from '../../world/lifecycle/record.ts';
 import type { LocalModel } from './local-model.ts';
 import { type Hand, Modeller } from './modeller.ts';
 
@@ -25,10 +25,10 @@ interface Tie {
 /** Before each step, pulls the probes to their devices, and after it, publishes their models. Returns how to stop. */
 export function couple(world: World, devices: Devices): () => void {
   let ties = new Map<string, Tie>();
-  const populationOf = (entity: Entity): Population => observers.get(entity) as Population;
-  const liveMemberOf = (entity: Entity): Member | undefined => {
-    const member = entity.alive ? populationOf(entity).roster.members.get(entity) : undefined;
-    return member?.resident?.isSimulated && member.description.hapticProbe ? member : undefined;
+  const reconcilerOf = (entity: Entity): Reconciler => observers.get(entity) as Reconciler;
+  const liveMemberOf = (entity: Entity): EntityRecord | undefined => {
+    const record = entity.alive ? reconcilerOf(entity).store.records.get(entity) : undefined;
+    return record?.hostBody?.isSimulated && record.description.hapticProbe ? record : undefined;
   };
 
   class PullSystem extends System<Entity> {
@@ -56,9 +56,8 @@ export function couple(world: World, devices: Devices): () => void {
   class ModelSystem extends System<Entity> {
     execute(): void {
       for (const [name, { entity, pulled, modeller }] of ties) {
-        const [member, latest] = [liveMemberOf(entity), devices.handOf(name)];
-        if (member && latest)
-          devices.publish(name, modeller.build(populationOf(entity).roster, member, pulled, latest));
+        const [record, latest] = [liveMemberOf(entity), devices.handOf(name)];
+        if (record && latest) devices.publish(name, modeller.build(reconcilerOf(entity).store, record, pulled, latest));
       }
     }
   }

@@ -1,9 +1,9 @@
 import { type Frame, invertFrame, placePoint } from '../../bodies/pose.ts';
-import type { Member } from '../../ecs/population/member.ts';
-import type { Resident } from '../../ecs/population/resident.ts';
-import type { Roster } from '../../ecs/population/roster.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { cross, dot, minus, plusScaled, scaled, unit } from '../../mesh/vectors.ts';
+import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import type { EntityRecord } from '../../world/lifecycle/record.ts';
+import type { EntityStore } from '../../world/lifecycle/store.ts';
 import { Gauge, guessCompliance, guessLinkCompliance, SOFTEST, type Trial } from './compliance.ts';
 import { type LocalModel, MOST_PLANES, type Plane } from './local-model.ts';
 import { type Face, gapBetween, survey } from './survey.ts';
@@ -30,37 +30,37 @@ const MOST_FACES = MOST_PLANES - 2;
  * at rest feels just what the simulation found, whatever the error in a compliance.
  */
 export class Modeller {
-  #gauges = new Map<Resident, Gauge>();
+  #gauges = new Map<HostBody, Gauge>();
   #linkGauge?: Gauge;
   #excessGauge?: Gauge;
 
   /** `pulled` is the pose that the step had for its target, and `latest` the newest. */
-  build(roster: Roster, member: Member, pulled: Hand, latest: Hand): LocalModel {
-    const probe = member.resident as Resident;
-    const { state, steering } = probe;
-    const { maxForce, reach } = steering.drive as NonNullable<typeof steering.drive>;
+  build(store: EntityStore, record: EntityRecord, pulled: Hand, latest: Hand): LocalModel {
+    const probe = record.hostBody as HostBody;
+    const { state, controls } = probe;
+    const { maxForce, reach } = controls.drive as NonNullable<typeof controls.drive>;
     const stiffness = maxForce / reach;
     const center = placePoint(state.centerOfMass, invertFrame(probe.frame));
     const target = placePoint(center, pulled);
     const way = minus(plusScaled(placePoint(center, latest), latest.velocity, HORIZON), state.centerOfMass);
     const path = scaled(way, Math.min(FARTHEST / Math.hypot(...way), 1));
-    const parts = [member, ...toolsOf(member)];
+    const parts = [record, ...toolsOf(record)];
     const faces = parts
-      .flatMap((part) => survey(part.resident as Resident, obstaclesOf(roster, part, parts), path, MOST_FACES))
+      .flatMap((part) => survey(part.hostBody as HostBody, obstaclesOf(store, part, parts), path, MOST_FACES))
       .sort((a, b) => a.room - b.room)
       .slice(0, MOST_FACES);
     const contact = parts.reduce<Vector3>(
-      (sum, { resident }) => plusScaled(sum, (resident as Resident).state.contactForce, 1),
+      (sum, { hostBody }) => plusScaled(sum, (hostBody as HostBody).state.contactForce, 1),
       [0, 0, 0],
     );
     const { loads, rest, excess } = shareOut(contact, faces);
     const total = loads.reduce((sum, load) => sum + load, 0);
 
-    const gauges = new Map<Resident, Gauge>();
+    const gauges = new Map<HostBody, Gauge>();
     const planes = faces.map((face, index): Plane => {
       const { part, body, normal, room } = face;
       const load = loads[index];
-      let compliance = guessCompliance(roster, part, body, (-dot(path, normal) - room) / 2);
+      let compliance = guessCompliance(store, part, body, (-dot(path, normal) - room) / 2);
       if (room === 0 && body.body.nodes) {
         const gauge = this.#gauges.get(body) ?? new Gauge(compliance, stiffness);
         const trial = { center: [...state.centerOfMass], target, force: scaled(normal, load) } as Trial;
@@ -84,7 +84,7 @@ export class Modeller {
     const give = planes.reduce((sum, { compliance }, index) => sum + (compliance * (loads[index] ?? 0)) / total, 0);
     const grip = total > 0 ? { target, anchor: plusScaled(state.centerOfMass, rest, give) } : undefined;
     planes.push(...this.#resist({ center: [...state.centerOfMass], target, force: excess }, stiffness));
-    planes.push(...this.#carry(roster, member, minus(contact, state.contactForce), target, stiffness));
+    planes.push(...this.#carry(store, record, minus(contact, state.contactForce), target, stiffness));
     return { time: pulled.time, stiffness, maxForce, center, rotation: pulled.rotation, planes, grip };
   }
 
@@ -104,17 +104,17 @@ export class Modeller {
   }
 
   /** Grasps, joints, and a weight or force that the probe was given. Its tools' `contact` has planes of its own. */
-  #carry(roster: Roster, member: Member, contact: Vector3, target: Vector3, stiffness: number): Plane[] {
-    const { state, steering, mass } = member.resident as Resident;
-    let force = plusScaled(steering.handling.force, roster.settings.gravity, mass * steering.handling.gravityScale);
+  #carry(store: EntityStore, record: EntityRecord, contact: Vector3, target: Vector3, stiffness: number): Plane[] {
+    const { state, controls, mass } = record.hostBody as HostBody;
+    let force = plusScaled(controls.parameters.force, store.settings.gravity, mass * controls.parameters.gravityScale);
     force = minus(force, contact);
-    for (const link of member.links) {
+    for (const link of record.links) {
       const report = link.isSimulated && link.owner[link.part]?.state;
-      if (report) force = plusScaled(force, report.force, link.body === member ? 1 : -1);
+      if (report) force = plusScaled(force, report.force, link.body === record ? 1 : -1);
     }
     const normal = unit(force);
-    if (member.links.size === 0) this.#linkGauge = undefined;
-    else this.#linkGauge ??= new Gauge(guessLinkCompliance(roster, member, stiffness), stiffness);
+    if (record.links.size === 0) this.#linkGauge = undefined;
+    else this.#linkGauge ??= new Gauge(guessLinkCompliance(store, record, stiffness), stiffness);
     if (!normal) return [];
     this.#linkGauge?.measure({ center: [...state.centerOfMass], target, force }, normal, stiffness);
     // A force that is given stays the same wherever the probe goes.
@@ -125,26 +125,26 @@ export class Modeller {
 }
 
 /** What moves as one with the probe, so that its touches can be foreseen too: welded colliders, and needles. */
-function toolsOf(member: Member): Member[] {
-  const tools = [...member.links].flatMap(({ owner, part, body, to, isSimulated }) => {
-    const other = body === member ? to : body;
-    if (!isSimulated || !other?.resident?.body.nodes || other.links.size > 1) return [];
+function toolsOf(record: EntityRecord): EntityRecord[] {
+  const tools = [...record.links].flatMap(({ owner, part, body, to, isSimulated }) => {
+    const other = body === record ? to : body;
+    if (!isSimulated || !other?.hostBody?.body.nodes || other.links.size > 1) return [];
     return (part === 'joint' ? owner.description.joint?.type === 'weld' : other.needle) ? [other] : [];
   });
-  return tools.filter(({ resident }) => !resident?.steering.drive);
+  return tools.filter(({ hostBody }) => !hostBody?.controls.drive);
 }
 
-function obstaclesOf({ members, exemptions }: Roster, member: Member, parts: Member[]): Resident[] {
-  const { group, mask } = (member.resident as Resident).steering.handling;
-  return [...members.values()].flatMap((other) => {
-    const { resident } = other;
-    if (parts.includes(other) || !resident?.isSimulated || exemptions.has(member, other)) return [];
-    return resident.steering.handling.group & mask && resident.steering.handling.mask & group ? [resident] : [];
+function obstaclesOf({ records, exemptions }: EntityStore, record: EntityRecord, parts: EntityRecord[]): HostBody[] {
+  const { group, mask } = (record.hostBody as HostBody).controls.parameters;
+  return [...records.values()].flatMap((other) => {
+    const { hostBody } = other;
+    if (parts.includes(other) || !hostBody?.isSimulated || exemptions.has(record, other)) return [];
+    return hostBody.controls.parameters.group & mask && hostBody.controls.parameters.mask & group ? [hostBody] : [];
   });
 }
 
 function frictionOf({ part, body }: Face): number {
-  return Math.sqrt(part.steering.handling.friction * body.steering.handling.friction);
+  return Math.sqrt(part.controls.parameters.friction * body.controls.parameters.friction);
 }
 
 /**
@@ -179,7 +179,7 @@ function tilt(face: Face, force: Vector3, friction: number): void {
 }
 
 /** A face that bears all the load acts at the centre of pressure, which the torque gives. */
-function leverOf({ state, body }: Resident, { part, point, normal }: Face, load: number, friction: Vector3): Vector3 {
+function leverOf({ state, body }: HostBody, { part, point, normal }: Face, load: number, friction: Vector3): Vector3 {
   const arm = minus(point, state.centerOfMass);
   let lever = cross(arm, normal);
   if (load > 0) {

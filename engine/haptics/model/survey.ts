@@ -1,16 +1,16 @@
 // Finds the few planes that stand for all that is around a probe: what it touches, and what it is about to.
 
-import { areNear } from '../../ecs/population/clearance.ts';
-import type { Resident } from '../../ecs/population/resident.ts';
 import type { Bounds } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus, plusScaled, scaled, unit } from '../../mesh/vectors.ts';
+import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import { areNear } from '../../world/overlap/resolver.ts';
 import { type Ball, leastRoom, type Piece, piecesOf, type Room, roomBetween } from './pieces.ts';
 
 export interface Face {
   /** The probe or its tool, and what that meets. */
-  part: Resident;
-  body: Resident;
+  part: HostBody;
+  body: HostBody;
   normal: Vector3;
   /** How far the probe is from touching, along the normal. It is 0 if it touches. */
   room: number;
@@ -19,7 +19,7 @@ export interface Face {
 }
 
 interface Obstacle extends Piece {
-  body: Resident;
+  body: HostBody;
   gap: number;
 }
 
@@ -34,7 +34,7 @@ const FLUSH = 0.05;
 const STILL: Vector3 = [0, 0, 0];
 
 /** `way` is the probe's expected move. The faces that it touches come first. */
-export function survey(probe: Resident, others: Resident[], way: Vector3, most: number): Face[] {
+export function survey(probe: HostBody, others: HostBody[], way: Vector3, most: number): Face[] {
   const { centerOfMass: center } = probe.state;
   const own = piecesOf(probe.surface, around(probe, MARGIN));
   const reach = (most: number, piece: Piece): number =>
@@ -73,13 +73,13 @@ export function survey(probe: Resident, others: Resident[], way: Vector3, most: 
   return faces;
 }
 
-export function gapBetween(...bodies: Resident[]): number {
+export function gapBetween(...bodies: HostBody[]): number {
   const least = (key: 'gap' | 'colliderGap'): number =>
     Math.min(...bodies.map(({ body }) => body.surface[key] ?? Infinity));
   return least('gap') < Infinity ? least('gap') : least('colliderGap');
 }
 
-function around({ bounds }: Resident, margin: number): Bounds {
+function around({ bounds }: HostBody, margin: number): Bounds {
   return {
     low: bounds.min.map((value) => value - margin) as Vector3,
     high: bounds.max.map((value) => value + margin) as Vector3,

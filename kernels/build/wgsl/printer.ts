@@ -1,6 +1,13 @@
 import { directoryEntry, loadWord, storeWord, stripElement } from '../../../engine/compute/webgpu/bindings.ts';
-import type { Assignment, Expression, Field, Local, Routine, Statement } from '../front/tree.ts';
-import { rootOf } from '../front/tree.ts';
+import {
+  type Assignment,
+  type Expression,
+  type Field,
+  type Local,
+  type Routine,
+  rootOf,
+  type Statement,
+} from '../front/tree.ts';
 import { offsetOf, partsOf, type Scalar, type StructType, scalarsOf, type Type, typeName } from '../front/types.ts';
 
 /** One module-scope declaration, and the others that it names. */

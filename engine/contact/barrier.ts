@@ -1,0 +1,15 @@
+import { sortSelection } from '../collision/program.ts';
+import { tables } from '../compute/generated/layout.ts';
+import { run } from '../compute/program.ts';
+import type { Term } from '../terms/term.ts';
+
+export const contact: Term = {
+  kernels: { gradient: 'contactGradient', curvature: 'contactCurvature' },
+  lists: [{ table: 'contacts', count: tables.counts.contacts }],
+  select: (gate) => [
+    run(gate, 'selectContacts'),
+    sortSelection(gate),
+    run(gate, 'countContacts', 'divideContacts'),
+    run(gate, 'fillContacts'),
+  ],
+};

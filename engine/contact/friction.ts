@@ -1,0 +1,17 @@
+import { sortSelection } from '../collision/program.ts';
+import { tables } from '../compute/generated/layout.ts';
+import { run } from '../compute/program.ts';
+import type { Term } from '../terms/term.ts';
+
+export const friction: Term = {
+  kernels: { gradient: 'frictionGradient', curvature: 'frictionCurvature', finish: 'rememberCreep' },
+  history: { nodes: { creep: tables.creeps } },
+  upload: (bodyRows) => bodyRows.mirror('creeps', 'nodes'),
+  lists: [{ table: 'frictions', count: tables.counts.frictions }],
+  lag: (gate) => [
+    run(gate, 'selectFrictions'),
+    sortSelection(gate),
+    run(gate, 'countFrictions', 'divideFrictions'),
+    run(gate, 'fillFrictions'),
+  ],
+};

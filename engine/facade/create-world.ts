@@ -1,0 +1,43 @@
+import { Input } from '../check.ts';
+import { createBackend } from '../compute/create.ts';
+import { Simulation } from '../simulation/simulation.ts';
+import { startWorker } from '../worker/start.ts';
+import type { WorldOptions } from '../world/descriptions.ts';
+import { parseAir } from '../world/parse/controls.ts';
+import { parseSettings, parseTimeBudget, SETTINGS } from '../world/parse/settings.ts';
+import { World } from './world.ts';
+
+/** An empty world. Every option has a default that works. */
+export async function createWorld(options: WorldOptions = {}): Promise<World> {
+  const input = new Input(options, 'createWorld', '');
+  const { backend, gpuDevice, threads, worker, air, maxCatchUp, timeBudget } = input.members(
+    'backend',
+    'gpuDevice',
+    'threads',
+    'worker',
+    'air',
+    'maxCatchUp',
+    'timeBudget',
+    ...SETTINGS,
+  );
+  const settings = parseSettings(input);
+  const atmosphere = air.optional(parseAir);
+  const mostSteps = maxCatchUp.optional((steps) => steps.number({ whole: true, least: 1, most: 1000 }));
+  const milliseconds = parseTimeBudget(timeBudget);
+  const mostThreads = threads.optional((count) => count.number({ whole: true, least: 1, most: 256 }));
+  const kind = backend.or('auto').oneOf('auto', 'cpu', 'webgpu');
+  if (gpuDevice.given && typeof gpuDevice.member('createComputePipeline').value !== 'function')
+    gpuDevice.expected('a GPUDevice');
+  if (gpuDevice.given && kind === 'cpu')
+    gpuDevice.fail("cannot be used with the backend 'cpu'; leave out one of the two");
+  const isInWorker = worker.or(false).boolean();
+  if (gpuDevice.given && isInWorker) gpuDevice.fail("cannot be handed to a worker; leave out it or 'worker'");
+  const choice = { backend: kind, threads: mostThreads };
+  const simulation = isInWorker
+    ? await startWorker({ ...choice, settings })
+    : new Simulation(await createBackend({ ...choice, gpuDevice: options.gpuDevice }), settings);
+  const world = new World(simulation, mostSteps);
+  if (atmosphere) world.setAir(atmosphere);
+  world.setTimeBudget(milliseconds);
+  return world;
+}

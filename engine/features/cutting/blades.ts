@@ -1,0 +1,227 @@
+import { placePoint, turnVector } from '../../bodies/pose.ts';
+import { removeBall } from '../../mesh/cutting/cut.ts';
+import { centerOf, lengthOf } from '../../mesh/cutting/simplex.ts';
+import type { SurfaceHit } from '../../mesh/queries.ts';
+import { pointAt } from '../../mesh/topology.ts';
+import type { Vector3 } from '../../mesh/types.ts';
+import { cross, dot, minus, plusScaled, scaled } from '../../mesh/vectors.ts';
+import type { StepResult } from '../../simulation/protocol.ts';
+import type { Events } from '../../world/events.ts';
+import type { BodyRecord } from '../../world/inspect.ts';
+import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import type { EntityRecord } from '../../world/lifecycle/record.ts';
+import type { EntityStore } from '../../world/lifecycle/store.ts';
+import { Edge, elementSizeOf } from './edge.ts';
+import { advance, beginIncision, type Incision, slidesOf } from './incision.ts';
+import { isCuttable, operateOrWarn } from './operation.ts';
+import type { BladeSettings } from './parse.ts';
+
+/** A blade, and a body with which it makes no contact. */
+interface Engagement {
+  readonly blade: BodyRecord;
+  readonly body: BodyRecord;
+  /** By which the simulation knows its ties. */
+  readonly id: number;
+  incision: Incision;
+  isSent: boolean;
+  /** The states of bodies that sleep on are not written again, and keep the force that they were given. */
+  wasAsleep?: boolean;
+}
+
+/** Ids count down from here, far below entities' and needles'. */
+const FIRST_ID = -(2 ** 40);
+/** A blade bites if it pushes within some 70 degrees of the way that its edge faces. */
+const FORWARDS = 0.35;
+/** In the widths that contact keeps: the edge presses on a body that is this near, and some other part otherwise. */
+const PRESSING = 1.5;
+
+/** Lets blades into bodies and out again, and cuts what they pass through. */
+export class Blades {
+  readonly #settings = new Map<EntityRecord, BladeSettings>();
+  #engagements: Engagement[] = [];
+  /** The bodies that pushed back with a blade's force in the last step, with that push. */
+  #presses: { blade: EntityRecord; body: EntityRecord; force: Vector3 }[] = [];
+  #lastId = FIRST_ID;
+
+  constructor(readonly store: EntityStore) {}
+
+  /** A blade that is in a body stays in it. */
+  set(record: EntityRecord, settings: BladeSettings | undefined): void {
+    if (settings) this.#settings.set(record, settings);
+    else this.#settings.delete(record);
+    if (!settings || settings.radius) this.forget(record);
+  }
+
+  /** For a body that is about to leave the simulation. Its ties go back in before the next step. */
+  withdraw(record: EntityRecord): void {
+    for (const engagement of this.#engagements)
+      if (engagement.blade === record || engagement.body === record) this.#recall(engagement);
+  }
+
+  /** For a body that is removed, or put down afresh. */
+  forget(record: EntityRecord): void {
+    this.#close(({ blade, body }) => blade === record || body === record);
+    this.#presses = this.#presses.filter(({ blade, body }) => blade !== record && body !== record);
+  }
+
+  /** Before a step. */
+  send(): void {
+    this.#close(({ blade, body }) => !mayCut(blade, body));
+    for (const engagement of this.#engagements) {
+      const { id, blade, body, incision } = engagement;
+      const slides = slidesOf(
+        incision,
+        this.#edgeOf(blade),
+        this.#settingsOf(blade).cuttingForce,
+        blade.hostBody,
+        body.hostBody,
+      );
+      if (slides.length === 0) this.#recall(engagement);
+      else this.store.channel.send({ type: 'slide', id, body: body.entity.id, to: blade.entity.id, slides });
+      engagement.isSent = slides.length > 0;
+    }
+  }
+
+  /** Once the bodies have taken a step's frame. The tissue's resistance counts as contact force. */
+  land({ attachments, touching: { ids, forces, length } }: StepResult): void {
+    for (const engagement of this.#engagements) {
+      const { id, blade, body, incision, isSent, wasAsleep } = engagement;
+      engagement.wasAsleep = blade.hostBody.state.asleep;
+      if (wasAsleep && engagement.wasAsleep) continue;
+      const onBody = (isSent && attachments.get(id)?.force) || ([0, 0, 0] as Vector3);
+      const heading = turnVector(incision.heading, blade.hostBody.state.rotation);
+      incision.load = Math.min(Math.max(dot(onBody, heading) / this.#settingsOf(blade).cuttingForce, 0), 1);
+      if (!isSent) continue;
+      const place = centerOf(
+        incision.grips.map(({ nodes }) => pointAt(body.hostBody.positions, body.hostBody.nodeIndices[nodes[0]])),
+      );
+      addForce(body.hostBody, onBody, place);
+      addForce(blade.hostBody, scaled(onBody, -1), place);
+    }
+    this.#presses = [];
+    if (this.#settings.size === 0) return;
+    for (let at = 0; at < length; at++) {
+      const [blade, body] = [this.store.byId.get(ids[at]), this.store.byId.get(ids[at ^ 1])];
+      const settings = blade && this.#settings.get(blade);
+      if (!settings || !body) continue;
+      const force = scaled(pointAt(forces, at >> 1), at % 2 === 0 ? -1 : 1);
+      if (lengthOf(force) >= settings.cuttingForce) this.#presses.push({ blade, body, force });
+    }
+  }
+
+  /** After a step, once the simulation takes commands again. */
+  cut(events: Events): void {
+    if (this.#settings.size === 0) return;
+    const { store } = this;
+    const presses = this.#presses.splice(0).sort((a, b) => a.blade.key - b.blade.key || a.body.key - b.body.key);
+    for (const { blade, body, force } of presses)
+      if (mayCut(blade, body)) this.#press(blade as BodyRecord, body as BodyRecord, force, events);
+    for (const blade of this.#settings.keys())
+      for (const body of store.exemptions.tangled.partnersOf(blade)) this.#resume(blade, body);
+
+    this.#close(({ blade, body }) => !mayCut(blade, body));
+    for (const engagement of this.#engagements) {
+      const { blade, body, incision } = engagement;
+      let outcome: { next: Incision; isWithin: boolean } | undefined;
+      const operation = advance(incision, this.#edgeOf(blade), blade.hostBody, body.hostBody, (next, isWithin) => {
+        outcome = { next, isWithin };
+      });
+      const isDone = operateOrWarn(store, body, operation, events, { cause: 'cut', tool: blade.entity });
+      // What is refused is tried again from the same front.
+      if (isDone && outcome) engagement.incision = outcome.next;
+      if (!outcome?.isWithin) this.#close((other) => other === engagement);
+    }
+  }
+
+  /** For a snapshot. */
+  incisionsOf(record: EntityRecord): { body: EntityRecord; incision: Incision }[] {
+    return this.#engagements.filter(({ blade }) => blade === record);
+  }
+
+  open(blade: BodyRecord, body: BodyRecord, incision: Incision): void {
+    const engagement = { blade, body, id: --this.#lastId, incision, isSent: false };
+    // In an order that a restored world has too.
+    this.#engagements = [...this.#engagements, engagement].sort(
+      (a, b) => a.blade.key - b.blade.key || a.body.key - b.body.key,
+    );
+    this.store.exemptions.engage(blade, body);
+  }
+
+  /** `force` is on the body. */
+  #press(blade: BodyRecord, body: BodyRecord, force: Vector3, events: Events): void {
+    if (!this.#settings.has(blade)) return;
+    const { radius } = this.#settingsOf(blade);
+    const edge = this.#edgeOf(blade);
+    const blocked = scaled(force, 1 / lengthOf(force));
+    if (!radius && edge.facing && dot(blocked, turnVector(edge.facing, blade.hostBody.state.rotation)) < FORWARDS)
+      return;
+    const hit = nearestToEdge(edge, blade.hostBody, body.hostBody);
+    if (!hit) return;
+    if (!radius) this.open(blade, body, beginIncision(blade.hostBody, blocked, 1));
+    else
+      operateOrWarn(this.store, body, (mesh, ...rest) => removeBall(mesh, hit.point, radius, ...rest), events, {
+        cause: 'ablation',
+        tool: blade.entity,
+      });
+  }
+
+  /** A blade that has yet to come clear of a body has no surface to dent, and cuts wherever its edge comes back. */
+  #resume(blade: EntityRecord, body: EntityRecord): void {
+    const isEngaged = this.store.exemptions.engaged.has(blade, body);
+    if (isEngaged || this.#settingsOf(blade).radius || !mayCut(blade, body)) return;
+    const [tool, tissue] = [blade as BodyRecord, body as BodyRecord];
+    const edge = this.#edgeOf(tool);
+    const move = edge.moveBetween(tool.hostBody.previous.frame, tool.hostBody.frame);
+    const isForwards =
+      !edge.facing || dot(move, turnVector(edge.facing, tool.hostBody.state.rotation)) > FORWARDS * lengthOf(move);
+    if (lengthOf(move) > 0 && isForwards && nearestToEdge(edge, tool.hostBody, tissue.hostBody))
+      this.open(tool, tissue, beginIncision(tool.hostBody, scaled(move, 1 / lengthOf(move)), 0));
+  }
+
+  #settingsOf(blade: EntityRecord): BladeSettings {
+    return this.#settings.get(blade) as BladeSettings;
+  }
+
+  #edgeOf(blade: BodyRecord): Edge {
+    return new Edge(this.#settingsOf(blade), blade.hostBody);
+  }
+
+  #close(isEnded: (engagement: Engagement) => boolean): void {
+    if (!this.#engagements.some(isEnded)) return;
+    for (const engagement of this.#engagements.filter(isEnded)) {
+      this.#recall(engagement);
+      this.store.exemptions.disengage(engagement.blade, engagement.body);
+    }
+    this.#engagements = this.#engagements.filter((engagement) => !isEnded(engagement));
+  }
+
+  #recall(engagement: Engagement): void {
+    if (engagement.isSent) this.store.channel.send({ type: 'detach', id: engagement.id });
+    engagement.isSent = false;
+  }
+}
+
+function mayCut({ hostBody: blade }: EntityRecord, body: EntityRecord): boolean {
+  if (!blade?.isSimulated || !blade.controls.drive || !isCuttable(body) || !body.hostBody.isSimulated) return false;
+  const [own, other] = [blade.controls.parameters, body.hostBody.controls.parameters];
+  return Boolean(own.group & other.mask && other.group & own.mask);
+}
+
+/** The point of the body on which the edge presses, if it does. */
+function nearestToEdge(edge: Edge, blade: HostBody, body: HostBody): SurfaceHit | undefined {
+  const size = elementSizeOf(body);
+  const { gap = 0, thickness } = body.body.surface;
+  // The nearest place may lie between two points.
+  let reach = Math.hypot(PRESSING * (gap + thickness + blade.body.surface.thickness), size / 8);
+  let nearest: SurfaceHit | undefined;
+  for (const point of edge.points(size / 3)) {
+    nearest = body.probe.closestPoint(placePoint(point, blade.frame), reach) ?? nearest;
+    reach = nearest?.distance ?? reach;
+  }
+  return nearest;
+}
+
+function addForce({ state }: HostBody, force: Vector3, place: Vector3): void {
+  plusScaled(state.contactForce, force, 1, state.contactForce);
+  plusScaled(state.contactTorque, cross(minus(place, state.centerOfMass), force), 1, state.contactTorque);
+}

@@ -1,0 +1,55 @@
+import { tables } from '../../compute/generated/layout.ts';
+import { writeRow } from '../../compute/rows.ts';
+import type { Term } from '../../terms/term.ts';
+import type { Membrane } from './membrane.ts';
+
+/** A rest shape that turns by less than this from one node to the next, in radians, is flat. */
+const FLAT = 1e-6;
+
+export const bending: Term = {
+  kernels: {
+    blocks: 'bendingBlocks',
+    gradient: 'bendingGradient',
+    curvature: 'bendingCurvature',
+    energy: 'bendingEnergy',
+  },
+  isNeededBy: ({ membrane }) => membrane?.bends !== undefined,
+  slots: ({ membrane }) => membrane?.bends?.nodes,
+
+  addStiffness({ membrane }, timeStep, effectiveStiffnesses) {
+    if (!membrane?.bends) return;
+    const { starts, counts, areas, nodes, secondWeights } = membrane.bends;
+    const rigidity = timeStep ** 2 * rigidityOf(membrane);
+    for (const [bend, start] of starts.entries())
+      for (let bond = start; bond < start + counts[bend]; bond++)
+        effectiveStiffnesses[nodes[bond]] +=
+          rigidity * areas[bend] * Math.hypot(...secondWeights.subarray(3 * bond, 3 * bond + 3)) ** 2;
+  },
+
+  upload(bodyRows, { membrane }, { slots }) {
+    bodyRows.mirror('plates', 'bodies');
+    if (!membrane?.bends) return;
+    const { starts, counts, areas, nodes, weights, secondWeights, curvatures } = membrane.bends;
+    writeRow(bodyRows.storage.backend, tables.plates, bodyRows.row, {
+      rigidity: rigidityOf(membrane),
+      poissonRatio: membrane.material.poissonRatio,
+      isCurved: Number(
+        curvatures.some((curvature, at) => Math.abs(curvature) * Math.sqrt(areas[Math.floor(at / 3)]) > FLAT),
+      ),
+    });
+    bodyRows.claim('bends', starts.length);
+    bodyRows.write(tables.bends.bonds.start, starts);
+    bodyRows.write(tables.bends.bonds.count, counts);
+    bodyRows.write(tables.bends.area, areas);
+    bodyRows.write(tables.bends.restCurvature, curvatures);
+    bodyRows.claim('bendBonds', nodes.length);
+    bodyRows.write(tables.bendBonds.node, nodes);
+    bodyRows.write(tables.bendBonds.slot, slots);
+    bodyRows.write(tables.bendBonds.first, weights);
+    bodyRows.write(tables.bendBonds.second, secondWeights);
+  },
+};
+
+function rigidityOf({ material, thickness, bending: multiple }: Membrane): number {
+  return (multiple * material.youngsModulus * thickness ** 3) / (12 * (1 - material.poissonRatio ** 2));
+}

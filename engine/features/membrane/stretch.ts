@@ -1,0 +1,85 @@
+import type { Body } from '../../bodies/body.ts';
+import type { BodyRows } from '../../bodies/storage.ts';
+import { tables } from '../../compute/generated/layout.ts';
+import { writeRow } from '../../compute/rows.ts';
+import { MEMBRANE_MODELS, planeStressConstants } from '../../materials/models.ts';
+import type { Term } from '../../terms/term.ts';
+
+/** In shear moduli. It makes the modes that F cannot see about as stiff as those that it can. */
+const STABILISER = 4;
+
+/** A sheet gives way to contact out of its plane, where only tension holds it. This is the strain allowed for. */
+const TAUTNESS = 0.02;
+
+const common: Omit<Term, 'kernels'> = {
+  isNeededBy: ({ membrane }) => membrane !== undefined,
+
+  addStiffness({ membrane }, timeStep, effectiveStiffnesses) {
+    if (!membrane) return;
+    const { starts, counts, areas, nodes, weights } = membrane.families;
+    const modulus = TAUTNESS * timeStep ** 2 * membrane.material.youngsModulus * membrane.thickness;
+    for (const [family, start] of starts.entries())
+      for (let bond = start; bond < start + counts[family]; bond++)
+        effectiveStiffnesses[nodes[bond]] +=
+          modulus * areas[family] * (weights[2 * bond] ** 2 + weights[2 * bond + 1] ** 2);
+  },
+};
+
+/** The stretching of membranes, as PNCG wants it. */
+export const stretch: Term = {
+  ...common,
+  kernels: {
+    prepare: 'prepareStretch',
+    blocks: 'stretchBlocks',
+    gradient: 'stretchGradient',
+    curvature: 'stretchCurvature',
+    energy: 'stretchEnergy',
+  },
+  slots: ({ membrane }) => membrane?.families.nodes,
+  upload(bodyRows, body, { slots }) {
+    uploadFamilies(bodyRows, body, slots);
+    if (!body.membrane) return;
+    writeRow(bodyRows.storage.backend, tables.bodies, bodyRows.row, { isVolatile: 1 });
+    writeRow(bodyRows.storage.backend, tables.control, 0, { hasVolatileBlocks: 1 });
+  },
+};
+
+/** The same energy, by the projective solver's local step. */
+export const projectedStretch: Term = {
+  ...common,
+  kernels: {
+    prepare: 'prepareStretch',
+    gradient: 'projectStretch',
+    curvature: 'stretchCurvature',
+    energy: 'stretchEnergy',
+  },
+  liveSlots: ({ membrane }) => membrane?.families.nodes,
+  upload: (bodyRows, body, { liveSlots }) => uploadFamilies(bodyRows, body, liveSlots),
+};
+
+function uploadFamilies(bodyRows: BodyRows, { membrane }: Body, slots: Uint32Array): void {
+  bodyRows.mirror('sheets', 'bodies');
+  if (!membrane) return;
+  const { families, material, damping, thickness, deformationState } = membrane;
+  const constants = planeStressConstants(material);
+  writeRow(bodyRows.storage.backend, tables.sheets, bodyRows.row, {
+    material: { model: MEMBRANE_MODELS[material.model], ...constants },
+    damping,
+    // Euler's strain, pi^2 t^2 / 12 l^2, where l^2 is a vertex's area or twice a triangle's.
+    buckling: (membrane.bending * Math.PI ** 2 * thickness ** 3) / (deformationState === 'vertex' ? 12 : 24),
+    stabiliser: deformationState === 'vertex' ? STABILISER * constants.mu : 0,
+  });
+  bodyRows.claim('families', families.starts.length);
+  bodyRows.write(tables.families.bonds.start, families.starts);
+  bodyRows.write(tables.families.bonds.count, families.counts);
+  bodyRows.write(
+    tables.families.volume,
+    families.areas.map((area) => area * thickness),
+  );
+  bodyRows.claim('bonds', families.nodes.length);
+  bodyRows.write(tables.bonds.node, families.nodes);
+  bodyRows.write(tables.bonds.slot, slots);
+  bodyRows.write(tables.bonds.weight, families.weights);
+  bodyRows.write(tables.bonds.rest, families.rests);
+  bodyRows.write(tables.bonds.restSquared, families.restSquares);
+}

@@ -1,0 +1,78 @@
+import type { Elements } from '../../bodies/body.ts';
+import { runsOver, runsToSum, runsToWrite } from '../../bodies/topology-patch.ts';
+import { tables } from '../../compute/generated/layout.ts';
+import { writeRow } from '../../compute/rows.ts';
+import { lameConstants, MATERIAL_MODELS } from '../../materials/models.ts';
+import type { Term } from '../../terms/term.ts';
+import { isTissue, type Run } from './tissue/tissue.ts';
+
+/** The elasticity of solids of one plain material. It also gives every other solid its tetrahedra and slots. */
+export const solid: Term = {
+  kernels: {
+    prepare: 'prepareSolid',
+    blocks: 'solidBlocks',
+    gradient: 'solidGradient',
+    curvature: 'solidCurvature',
+    energy: 'solidEnergy',
+  },
+
+  isNeededBy: (body) => body.solid !== undefined && !isTissue(body.solid.material),
+  slots: (body) => body.solid?.corners,
+  patchedSlots: ({ corners }) => corners,
+
+  addStiffness(body, timeStep, effectiveStiffnesses, patch) {
+    if (!body.solid || isTissue(body.solid.material)) return;
+    const { mu, lambda } = lameConstants(body.solid.material);
+    const modulus = timeStep ** 2 * (mu + (lambda + mu) / 3);
+    for (const run of runsToSum(body.solid, patch)) addElasticStiffness(body.solid, run, modulus, effectiveStiffnesses);
+  },
+
+  upload(bodyRows, body, { slots, patch }) {
+    bodyRows.mirror('solids', 'bodies');
+    if (!body.solid) return;
+    const { corners, restInverses, volumes, material, damping, room } = body.solid;
+    const elasticity = isTissue(material)
+      ? undefined
+      : { model: MATERIAL_MODELS[material.model], lame: lameConstants(material), shape: material.shape };
+    writeRow(bodyRows.storage.backend, tables.solids, bodyRows.row, { elasticity, damping });
+    bodyRows.claim('tetrahedra', volumes.length, room);
+    const runs = runsToWrite(body.solid, patch);
+    bodyRows.writeRuns(tables.tetrahedra.corners, corners, runs);
+    bodyRows.writeRuns(tables.tetrahedra.volume, volumes, runs);
+    bodyRows.writeRuns(tables.tetrahedra.restInverse, restInverses, patch ? runsOver(patch.rows) : runs);
+    // Any of them may have been dealt again.
+    bodyRows.write(tables.tetrahedra.slots, slots);
+  },
+};
+
+/**
+ * A corner's block at rest is h^2 V (mu |w|^2 I + (lambda + mu) w w^T), with w its shape gradient. `modulus` is the
+ * mean of its diagonal over V |w|^2.
+ */
+export function addElasticStiffness(
+  { corners, restInverses, volumes }: Elements,
+  { first, end }: Run,
+  modulus: number,
+  effectiveStiffnesses: Float64Array,
+): void {
+  for (let index = first; index < end; index++) {
+    let w0 = 0;
+    let w1 = 0;
+    let w2 = 0;
+    let w3 = 0;
+    for (let column = 9 * index; column < 9 * index + 9; column += 3) {
+      const a = restInverses[column];
+      const b = restInverses[column + 1];
+      const c = restInverses[column + 2];
+      w0 += (a + b + c) * (a + b + c);
+      w1 += a * a;
+      w2 += b * b;
+      w3 += c * c;
+    }
+    const weight = modulus * volumes[index];
+    effectiveStiffnesses[corners[4 * index]] += weight * w0;
+    effectiveStiffnesses[corners[4 * index + 1]] += weight * w1;
+    effectiveStiffnesses[corners[4 * index + 2]] += weight * w2;
+    effectiveStiffnesses[corners[4 * index + 3]] += weight * w3;
+  }
+}

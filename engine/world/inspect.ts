@@ -1,0 +1,27 @@
+// For the package's own adapters, which need more of a body than `World` shows.
+
+import { type Entity, observers } from '../ecs/ecsy.ts';
+import type { World } from '../facade/world.ts';
+import type { HostBody } from './lifecycle/host-body.ts';
+import type { Reconciler } from './lifecycle/reconciler.ts';
+import type { EntityRecord } from './lifecycle/record.ts';
+
+export type BodyRecord = EntityRecord & { hostBody: HostBody };
+
+/** Of a living entity. */
+export function reconcilerOf(entity: Entity): Reconciler {
+  return observers.get(entity) as Reconciler;
+}
+
+/** Nothing, if the entity or its body has gone. */
+export function findBody(world: World, entity: Entity): BodyRecord | undefined {
+  const record = world.has(entity) ? reconcilerOf(entity).recordOf(entity) : undefined;
+  return record?.hostBody && (record as BodyRecord);
+}
+
+/** Throws what the world's own calls would for an entity with no body. */
+export function requireBody(world: World, entity: Entity): BodyRecord {
+  const record = findBody(world, entity);
+  if (!record) world.state(entity);
+  return record as BodyRecord;
+}

@@ -1,0 +1,50 @@
+import { BODY_PARTS, type Description, fieldsOf, type PartName } from '../parts.ts';
+import { copyFields, type Fields, isSame } from '../values.ts';
+import type { EntityRecord } from './record.ts';
+
+/** Fields that act whenever they are given anew, even with the values that they had. */
+export type Restart = Partial<Record<'transform' | 'velocity' | 'angularVelocity', boolean>>;
+
+/** A change to some of an entity's components. It holds copies, so it can wait for a running step. */
+export class Edit {
+  readonly restart: Restart;
+  /** The components' own values, by which the next edit tells what has been replaced. */
+  readonly held: Description = {};
+  readonly #from: Description;
+  readonly #to: Description = {};
+
+  constructor(
+    record: EntityRecord,
+    readonly names: readonly PartName[],
+    restart: Restart,
+  ) {
+    this.#from = record.expected;
+    for (const name of names) {
+      this.held[name] = fieldsOf(record.entity, name);
+      this.#to[name] = copyFields(name, this.held[name], record.held[name], this.#from[name]);
+    }
+    const isReplaced = (name: PartName, field: string): boolean =>
+      names.includes(name) && this.held[name]?.[field] !== record.held[name]?.[field];
+    this.restart = {
+      transform: restart.transform || isReplaced('transform', 'position') || isReplaced('transform', 'rotation'),
+      velocity: restart.velocity || BODY_PARTS.some((name) => isReplaced(name, 'velocity')),
+      angularVelocity: restart.angularVelocity || BODY_PARTS.some((name) => isReplaced(name, 'angularVelocity')),
+    };
+  }
+
+  /** The description with this edit's own changes, and none from an earlier edit that has since been refused. */
+  appliedTo(description: Description): Description {
+    const after = { ...description };
+    for (const name of this.names) {
+      const [from, to, current] = [this.#from[name], this.#to[name], description[name]];
+      // A part that was taken off meanwhile stays off.
+      after[name] = !from || !to || from === current ? to : current && rebase(current, from, to);
+    }
+    return after;
+  }
+}
+
+function rebase(current: Fields, from: Fields, to: Fields): Fields {
+  const changed = Object.keys({ ...from, ...to }).filter((field) => !isSame(from[field], to[field]));
+  return { ...current, ...Object.fromEntries(changed.map((field) => [field, to[field]])) };
+}

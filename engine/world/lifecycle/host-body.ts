@@ -1,0 +1,258 @@
+import { quatd, vec3d } from 'wgpu-matrix';
+import { type Body, massOf, meanByMass, type Nodes, type Surface } from '../../bodies/body.ts';
+import { type Frame, invertFrame } from '../../bodies/pose.ts';
+import { type Probe, placeProbe, probeOf } from '../../bodies/probe.ts';
+import { radiiOf } from '../../bodies/shape.ts';
+import type { TopologyPatch } from '../../bodies/topology-patch.ts';
+import { addVelocity, angularVelocityOf, type MovingNodes, type Velocity } from '../../bodies/velocity.ts';
+import { type Entity, labelOf } from '../../ecs/ecsy.ts';
+import { blendPoints } from '../../mesh/embedding.ts';
+import { pickPoints } from '../../mesh/ordering.ts';
+import { boundsOf } from '../../mesh/topology.ts';
+import type { Vector3 } from '../../mesh/types.ts';
+import { minus, plusScaled } from '../../mesh/vectors.ts';
+import type { BodyResult, Command } from '../../simulation/protocol.ts';
+import type { ParsedBody } from '../parse/body.ts';
+import type { Controls, Pulls } from '../parse/controls.ts';
+import type { State } from '../states.ts';
+
+/** An entity's body as the ECS knows it: what it was made from, how it is steered, and its latest frame. */
+export class HostBody {
+  readonly body: Body;
+  readonly nodeIndices: Uint32Array;
+  readonly mass: number;
+  readonly state: State;
+  /** Of the nodes, in the engine's order. */
+  positions: Float64Array;
+  readonly velocities: Float32Array;
+  /** A step earlier. */
+  previous: { positions: Float64Array; frame: Frame };
+  contactEnergy = 0;
+  target: Frame;
+  pulls?: Pulls;
+  isSimulated = false;
+  /** Whether its contacts bear a load yet, and whether the last step's pairs name its present rows. */
+  hasStepped = false;
+  hasPairs = false;
+  /** Whether its nodes have left the places in which it was made. */
+  hasMoved = false;
+  #surface?: Surface;
+  #isSurfaceStale = true;
+  #probe?: Probe;
+  #restProbe?: Probe;
+  /** A rigid body's own frame, in that of its principal axes. */
+  #ownFrame?: Frame;
+
+  constructor(
+    readonly entity: Entity,
+    readonly made: ParsedBody,
+    public controls: Controls,
+    step: number,
+  ) {
+    const { body, pose } = made;
+    const { nodes } = body;
+    this.body = body;
+    this.nodeIndices = made.nodeIndices;
+    this.mass = massOf(body);
+    this.positions = nodes?.positions.slice() ?? new Float64Array();
+    this.velocities = new Float32Array(this.positions.length);
+    this.state = {
+      step,
+      asleep: false,
+      position: [...pose.position],
+      rotation: [...pose.rotation],
+      centerOfMass: nodes ? meanByMass(nodes.masses, nodes.positions) : [...pose.position],
+      velocity: [0, 0, 0],
+      angularVelocity: [0, 0, 0],
+      bounds: startingBounds(body),
+      contactForce: [0, 0, 0],
+      contactTorque: [0, 0, 0],
+    };
+    this.target = this.frame;
+    this.previous = { positions: this.positions.slice(), frame: this.frame };
+  }
+
+  get id(): number {
+    return this.entity.id;
+  }
+
+  get label(): string {
+    return labelOf(this.entity);
+  }
+
+  get frame(): Frame {
+    return { position: [...this.state.position], rotation: [...this.state.rotation] };
+  }
+
+  /** Of a moving body. */
+  get nodes(): MovingNodes & Nodes {
+    return { ...(this.body.nodes as Nodes), positions: this.positions, velocities: this.velocities };
+  }
+
+  /** The contact surface where it is now. Its positions are overwritten after the body has moved. */
+  get surface(): Surface {
+    const { surface } = this.body;
+    if (!surface.blends) return surface;
+    this.#surface ??= { ...surface, positions: new Float64Array(surface.positions.length) };
+    if (this.#isSurfaceStale) blendPoints(surface.blends, this.positions, this.#surface.positions);
+    this.#isSurfaceStale = false;
+    return this.#surface;
+  }
+
+  get probe(): Probe {
+    const { rigid, surface } = this.body;
+    if (rigid) this.#restProbe ??= probeOf({ ...surface, positions: surface.rest });
+    this.#probe ??= this.#restProbe ? placeProbe(this.#restProbe, this.frame) : probeOf(this.surface);
+    return this.#probe;
+  }
+
+  /** Bounds that hold the whole contact surface. */
+  get bounds(): State['bounds'] {
+    const { strand } = this.body;
+    const { min, max } = this.state.bounds;
+    if (strand)
+      return { min: plusScaled(min, [1, 1, 1], -strand.radius), max: plusScaled(max, [1, 1, 1], strand.radius) };
+    if (!this.made.soft?.isEmbedded) return this.state.bounds;
+    const { low, high } = boundsOf(this.surface.positions);
+    return { min: low, max: high };
+  }
+
+  inCallersOrder(values: Float64Array): Float64Array {
+    return pickPoints(values, this.nodeIndices);
+  }
+
+  addVelocity(change: Velocity): void {
+    const { nodes, state } = this;
+    addVelocity(nodes, change);
+    vec3d.copy(meanByMass(nodes.masses, nodes.velocities), state.velocity);
+    if (this.body.rigid) vec3d.add(state.angularVelocity, change.angular, state.angularVelocity);
+  }
+
+  /** A part that is left out stays as it is. */
+  setVelocity({ linear, angular }: Partial<Velocity>): void {
+    const { state } = this;
+    const spin = (): Vector3 => (this.body.rigid ? state.angularVelocity : angularVelocityOf(this.nodes));
+    this.addVelocity({
+      linear: linear ? minus(linear, state.velocity) : [0, 0, 0],
+      angular: angular ? minus(angular, spin()) : [0, 0, 0],
+    });
+  }
+
+  moveTo(positions: ArrayLike<number>): void {
+    this.positions.set(positions);
+    this.hasMoved = true;
+    this.#isSurfaceStale = true;
+    this.#probe = undefined;
+  }
+
+  /** For a body that takes no part in the next steps: it is drawn where it is, and nothing presses on it. */
+  pause(): void {
+    this.hasStepped = this.state.asleep = false;
+    this.#standStill();
+    this.state.contactForce.fill(0);
+    this.state.contactTorque.fill(0);
+  }
+
+  /** What puts the body in the simulation as it is now. */
+  addCommands(family?: number, patch?: TopologyPatch): Command[] {
+    const { id, body, controls, pulls } = this;
+    const age = Uint32Array.of(Number(this.hasStepped));
+    const add: Command = {
+      type: 'add',
+      id,
+      // The commands may wait, so they take copies.
+      body: body.nodes
+        ? { ...body, nodes: { ...body.nodes, positions: this.positions.slice(), velocities: this.velocities.slice() } }
+        : body,
+      parameters: controls.parameters,
+      history: body.nodes && { nodes: {}, body: { age } },
+      family,
+      patch,
+    };
+    return [add, ...this.aim(), ...(pulls ? [{ type: 'pull', id, ...pulls } as const] : [])];
+  }
+
+  aim(): Command[] {
+    const { drive } = this.controls;
+    return drive ? [{ type: 'drive', id: this.id, drive, target: this.target }] : [];
+  }
+
+  /** Returns whether anything but the step's number has changed. */
+  take(frame: BodyResult, step: number): boolean {
+    const { state } = this;
+    const wasAsleep = state.asleep;
+    state.step = step;
+    // What presses on a static body changes though it never moves.
+    state.asleep = frame.isAsleep && this.body.nodes !== undefined;
+    // The first frame of a sleep is still news, since it brings the velocities to zero.
+    if (state.asleep && wasAsleep && this.hasPairs) return false;
+    this.hasStepped = this.hasPairs = true;
+    this.contactEnergy = frame.contactEnergy;
+    if (this.body.nodes) this.#takeNodes(frame);
+    if (this.body.rigid) this.#takePose(frame, this.body.rigid.frame);
+    if (state.asleep) this.#standStill();
+    copyVector(frame.contactForce, state.contactForce);
+    const { contactForce: force, contactTorque: torque } = frame;
+    const center = state.centerOfMass;
+    for (let axis = 0; axis < 3; axis++) {
+      const next = (axis + 1) % 3;
+      const last = (axis + 2) % 3;
+      state.contactTorque[axis] = force[next] * center[last] - force[last] * center[next] + torque[axis];
+    }
+    return true;
+  }
+
+  #takeNodes(frame: BodyResult): void {
+    const { state, previous, positions } = this;
+    this.positions = previous.positions;
+    previous.positions = positions;
+    this.moveTo(frame.positions);
+    this.velocities.set(frame.velocities);
+    copyVector(frame.centerOfMass, state.centerOfMass);
+    copyVector(frame.velocity, state.velocity);
+    copyVector(frame.low, state.bounds.min);
+    copyVector(frame.high, state.bounds.max);
+  }
+
+  /** The frame speaks of the principal axes, and the state of the collider's own. */
+  #takePose(frame: BodyResult, principal: Frame): void {
+    const { position, rotation } = this.state;
+    const before = this.previous.frame;
+    this.#ownFrame ??= invertFrame(principal);
+    copyVector(position, before.position);
+    quatd.copy(rotation, before.rotation);
+    quatd.scale(frame.rotation, 1 / quatd.length(frame.rotation), frame.rotation);
+    quatd.multiply(frame.rotation, this.#ownFrame.rotation, rotation);
+    // The sign of a quaternion is free, and users who plot or blend it want it to stay.
+    if (quatd.dot(rotation, before.rotation) < 0) quatd.scale(rotation, -1, rotation);
+    vec3d.add(vec3d.transformQuat(this.#ownFrame.position, frame.rotation, position), frame.centerOfMass, position);
+    copyVector(frame.angularVelocity, this.state.angularVelocity);
+  }
+
+  #standStill(): void {
+    this.previous.positions.set(this.positions);
+    this.previous.frame = this.frame;
+  }
+}
+
+/** The library's own sees every kind of array, and is several times slower for it. */
+function copyVector(from: Vector3, to: Vector3): void {
+  to[0] = from[0];
+  to[1] = from[1];
+  to[2] = from[2];
+}
+
+function startingBounds({ nodes, rigid, surface }: Body): State['bounds'] {
+  const { positions } = (!rigid && nodes) || surface;
+  if (nodes && !rigid && !surface.parts) {
+    const { low, high } = boundsOf(positions);
+    return { min: low, max: high };
+  }
+  const radii = surface.parts && radiiOf(surface);
+  const margin = (index: number): number =>
+    surface.fill === 'behind' ? Infinity : (radii?.[Math.floor(index / 3)] ?? 0);
+  return {
+    min: boundsOf(positions.map((value, index) => value - margin(index))).low,
+    max: boundsOf(positions.map((value, index) => value + margin(index))).high,
+  };
+}

@@ -1,0 +1,334 @@
+import type { Input } from '../../check.ts';
+import { Entity, labelOf, type Observer, observers } from '../../ecs/ecsy.ts';
+import { StaleError } from '../../errors.ts';
+import type { Stats } from '../../simulation/protocol.ts';
+import type { Simulator } from '../../worker/messages.ts';
+import {
+  BODY_PARTS,
+  bodyPartOf,
+  type Description,
+  fieldsOf,
+  nameOfPart,
+  PART_NAMES,
+  type PartName,
+  writeFields,
+} from '../parts.ts';
+import { copyValue, isSame } from '../values.ts';
+import { type Plan, planAttachment, planBlade, planBody, planJoint, planNeedle, planSensor } from './body-plan.ts';
+import { Channel } from './channel.ts';
+import { Edit, type Restart } from './edit.ts';
+import type { HostBody } from './host-body.ts';
+import { EntityRecord, type Finder } from './record.ts';
+import { showStates } from './show.ts';
+import { EntityStore } from './store.ts';
+
+export const NO_STEP: Readonly<Stats> = {
+  step: 0,
+  iterations: 0,
+  converged: true,
+  contacts: 0,
+  candidates: 0,
+  sweeps: 0,
+  rebuilds: 0,
+  submissions: 0,
+  milliseconds: 0,
+};
+
+/** Cuts short the planning of a link to a body that is about to be made again. */
+const TOO_EARLY = Symbol('too early');
+
+/** Keeps the members in line with the entities' components. The engine's systems share one. */
+export class Reconciler implements Observer {
+  readonly channel: Channel;
+  store: EntityStore;
+  stats = NO_STEP;
+  #nextKey = 0;
+  /** The components that have been touched since they were last read. */
+  readonly #changes = new Map<Entity, Set<PartName>>();
+  #isDeaf = false;
+  /** During `settle`, the new bodies. */
+  #arrivals?: EntityRecord[];
+
+  constructor(simulation: Simulator) {
+    this.channel = new Channel(simulation);
+    this.store = new EntityStore(this.channel, simulation.settings);
+  }
+
+  changed(entity: Entity, type: object): void {
+    const name = !this.#isDeaf && entity.alive && nameOfPart(type);
+    if (name) this.#touch(entity, [name]);
+  }
+
+  removing(entity: Entity, type?: object): void {
+    if (this.#isDeaf) return;
+    const record = this.store.records.get(entity);
+    if (type) {
+      this.changed(entity, type);
+      const name = nameOfPart(type);
+      // Without its capsule a solid goes on.
+      if (record && name && !(name === 'membrane' && record.description.deformableBody)) this.#drop(record, name);
+      return;
+    }
+    if (record) for (const name of PART_NAMES) this.#drop(record, name);
+    if (record) this.store.delete(record);
+    this.#changes.delete(entity);
+  }
+
+  /** Throws unless the entity is a living one of this world. */
+  check(entity: Entity): void {
+    if (observers.get(entity) !== this) throw new StaleError(`${labelOf(entity)} belongs to another world`);
+    if (!entity.alive) throw new StaleError(`${labelOf(entity)} has been removed`);
+  }
+
+  /** If the entity has no body yet, what has been added to it is made first. */
+  recordOf(entity: Entity): EntityRecord | undefined {
+    this.check(entity);
+    if (!this.store.records.get(entity)?.hostBody) this.catchUp(entity);
+    return this.store.records.get(entity);
+  }
+
+  /** Acts on the changes to one entity's components. */
+  catchUp(entity: Entity): void {
+    if (this.#changes.has(entity)) this.#update(entity);
+  }
+
+  readonly find: Finder = (input: Input) => {
+    if (!(input.value instanceof Entity)) return input.expected('an entity from spawn or createEntity');
+    const record = this.recordOf(input.value);
+    if (!record?.hostBody) input.fail(`is ${labelOf(input.value)}, which has no body`);
+    return record as ReturnType<Finder>;
+  };
+
+  /** The entities that have, or are about to have, any of the engine's parts. */
+  described(): Entity[] {
+    return [...new Set([...this.store.records.keys(), ...this.#changes.keys()])];
+  }
+
+  /** Gives components these fields, and acts on them. If that fails, they are as they were. */
+  set(entity: Entity, parts: Description, restart: Restart = {}): void {
+    const names = Object.keys(parts) as PartName[];
+    const backups = Object.fromEntries(names.map((name) => [name, fieldsOf(entity, name)]));
+    try {
+      this.#write(entity, parts, names);
+      this.#touch(entity, names);
+      this.#update(entity, restart);
+    } catch (error) {
+      this.#write(entity, backups, names);
+      this.#touch(entity, names);
+      throw error;
+    }
+  }
+
+  /** Acts on all changes to components. New bodies are admitted last, so that their joints are known by then. */
+  settle(): void {
+    if (this.#changes.size === 0) return;
+    const arrivals: EntityRecord[] = [];
+    this.#arrivals = arrivals;
+    for (const entity of this.#changes.keys())
+      this.channel.attempt(() => {
+        try {
+          this.#update(entity);
+        } catch (error) {
+          this.#changes.delete(entity);
+          this.#revert(entity);
+          throw error;
+        }
+      });
+    this.#arrivals = undefined;
+    for (const record of arrivals) this.channel.attempt(() => this.#admit(record));
+  }
+
+  /** Before a snapshot or a question: acts on all changes, and parts the bodies that overlap. */
+  conclude(): void {
+    this.settle();
+    this.store.overlaps.separate();
+  }
+
+  /** Gives an entity's components a description whose parts the caller has made, or is about to. */
+  describe(entity: Entity, description: Description): EntityRecord {
+    const record = this.store.records.get(entity) ?? this.store.add(new EntityRecord(entity, this.#nextKey++));
+    record.description = description;
+    this.#revert(entity);
+    return record;
+  }
+
+  /** Makes the entities those of a restored roster. */
+  replace(store: EntityStore): void {
+    this.#quietly(() => {
+      for (const entity of this.described()) if (!store.records.has(entity)) entity.remove();
+    });
+    this.store = store;
+    this.#changes.clear();
+    for (const record of store.records.values()) {
+      this.#revert(record.entity);
+      showStates(record);
+      this.#nextKey = Math.max(this.#nextKey, record.key + 1);
+    }
+  }
+
+  #touch(entity: Entity, names: readonly PartName[]): void {
+    this.#changes.set(entity, new Set([...(this.#changes.get(entity) ?? []), ...names]));
+  }
+
+  /** Takes in the entity's touched components. If they are refused, they stay touched. */
+  #update(entity: Entity, restart: Restart = {}): void {
+    const { store, channel } = this;
+    const names = [...(this.#changes.get(entity) ?? [])];
+    this.#changes.delete(entity);
+    const known = store.records.get(entity);
+    const record = known ?? store.add(new EntityRecord(entity, this.#nextKey++));
+    const edit = new Edit(record, names, restart);
+    try {
+      const after = edit.appliedTo(record.expected);
+      // What a body or a link keeps is known only when the step has finished.
+      const mustWait = channel.isBusy && (record.hostBody || record.attachment || record.joint || record.waiting);
+      const plans = this.#plan(record, after, edit.restart);
+      if (plans && !mustWait) this.#commit(record, after, plans);
+      else this.#postpone(record, edit, after, plans?.[0]?.hostBody);
+      Object.assign(record.held, edit.held);
+    } catch (error) {
+      if (!known) store.delete(record);
+      this.#touch(entity, names);
+      throw error;
+    }
+  }
+
+  /** Checks a description. There are no plans yet for a link to a body that is about to be made again. */
+  #plan(record: EntityRecord, after: Description, restart: Restart): Plan[] | undefined {
+    const find: Finder = (input) => {
+      const found = this.find(input);
+      if (this.channel.isBusy && found !== record && found.upcoming !== found.hostBody) throw TOO_EARLY;
+      return found;
+    };
+    const context = { store: this.store, record, after, find };
+    const { hostBody } = record;
+    try {
+      const body = planBody(context, restart, this.stats.step);
+      // The entity's own attachment or joint has to see the body as it will be.
+      record.hostBody = body?.hostBody;
+      return [
+        body,
+        planAttachment(context),
+        planJoint(context),
+        planNeedle(context),
+        planBlade(context),
+        planSensor(context),
+      ].flatMap((plan) => plan ?? []);
+    } catch (error) {
+      if (!hostBody) this.#dropDependants(record);
+      if (error !== TOO_EARLY) throw error;
+      return undefined;
+    } finally {
+      record.hostBody = hostBody;
+    }
+  }
+
+  #commit(record: EntityRecord, after: Description, plans: Plan[]): void {
+    for (const plan of plans) plan.check?.();
+    record.description = after;
+    for (const plan of plans) plan.commit();
+    showStates(record);
+    if (!record.hostBody || record.hostBody.isSimulated) return;
+    if (this.#arrivals) this.#arrivals.push(record);
+    else this.channel.whenIdle(() => this.#admit(record));
+  }
+
+  #postpone(record: EntityRecord, edit: Edit, description: Description, planned?: HostBody): void {
+    const { entity } = record;
+    const hostBody = planned && planned !== record.hostBody ? planned : record.upcoming;
+    const waiting = { description, hostBody };
+    record.waiting = waiting;
+    this.channel.whenIdle(() => {
+      if (!entity.alive) return;
+      try {
+        const after = edit.appliedTo(record.description);
+        this.#commit(record, after, this.#plan(record, after, edit.restart) as Plan[]);
+      } finally {
+        if (record.waiting === waiting) {
+          record.waiting = undefined;
+          // They differ if this edit or an earlier one has been refused.
+          const stale = PART_NAMES.filter((name) => !isSame(waiting.description[name], record.description[name]));
+          this.#revert(entity, stale);
+        }
+      }
+    });
+  }
+
+  /** A new body that cannot be admitted is taken off. */
+  #admit(record: EntityRecord): void {
+    const { hostBody, entity } = record;
+    if (!hostBody || hostBody.isSimulated || !record.isEnabled) return;
+    try {
+      this.store.overlaps.check(record, hostBody);
+      this.store.admit(record);
+    } catch (error) {
+      for (const name of BODY_PARTS) writeFields(entity, name, undefined);
+      throw error;
+    }
+  }
+
+  /** Gives components their last accepted values. */
+  #revert(entity: Entity, names = PART_NAMES): void {
+    const record = this.store.records.get(entity);
+    for (const name of names) {
+      const fields = copyValue(record?.description[name]);
+      this.#write(entity, { [name]: fields }, [name]);
+      if (record) record.held[name] = fields;
+    }
+  }
+
+  #write(entity: Entity, parts: Description, names: readonly PartName[]): void {
+    this.#quietly(() => {
+      for (const name of names) writeFields(entity, name, parts[name]);
+    });
+  }
+
+  /** Runs edits to components that need no answer from the engine. */
+  #quietly(edit: () => void): void {
+    const wasDeaf = this.#isDeaf;
+    this.#isDeaf = true;
+    try {
+      edit();
+    } finally {
+      this.#isDeaf = wasDeaf;
+    }
+  }
+
+  /** Forgets at once what a component stood for. */
+  #drop(record: EntityRecord, name: PartName): void {
+    const { store } = this;
+    if (name === 'attachment' || name === 'joint') store.setLink(record, name, undefined);
+    else if (name === 'sensor') store.setSensor(record, undefined);
+    else if (!BODY_PARTS.includes(name)) return;
+    else if (record.hostBody) {
+      this.#dropDependants(record);
+      store.evict(record);
+      store.forget(record);
+      record.hostBody = undefined;
+      store.exemptions.noteBody(record);
+    }
+    record.forget(name);
+    if (name === 'collider' && record.description.blade) {
+      store.blades.set(record, undefined);
+      record.forget('blade');
+      this.#write(record.entity, {}, ['blade']);
+    }
+    if (name === 'strand' && record.needle) {
+      store.needles.set(record, undefined);
+      record.forget('needle');
+      this.#write(record.entity, {}, ['needle']);
+    }
+    if (name === 'deformableBody' && record.description.membrane) writeFields(record.entity, 'membrane', undefined);
+    showStates(record);
+  }
+
+  /** Takes off the links and sensors that hold on to a body, and with them entities that were there for nothing else. */
+  #dropDependants(record: EntityRecord): void {
+    const sensors = [...record.carried].map((owner) => ({ owner, part: 'sensor' as const }));
+    for (const { owner, part } of [...record.links, ...sensors]) {
+      writeFields(owner.entity, part, undefined);
+      const isEmpty = !bodyPartOf(owner.description) && !owner.sensor && !owner.attachment && !owner.joint;
+      if (isEmpty && owner !== record) owner.entity.remove();
+    }
+  }
+}

@@ -1,0 +1,174 @@
+import { findSelfCrossing, knotsOf } from '../../bodies/knots.ts';
+import { findOverlap } from '../../bodies/overlap.ts';
+import { OverlapError } from '../../errors.ts';
+import { pointAt } from '../../mesh/topology.ts';
+import type { Vector3 } from '../../mesh/types.ts';
+import { scaled } from '../../mesh/vectors.ts';
+import type { Command } from '../../simulation/protocol.ts';
+import type { OverlapPolicy } from '../descriptions.ts';
+import type { Events, WorldEvents } from '../events.ts';
+import type { HostBody } from '../lifecycle/host-body.ts';
+import type { EntityRecord } from '../lifecycle/record.ts';
+import { showStates } from '../lifecycle/show.ts';
+import type { EntityStore } from '../lifecycle/store.ts';
+import { parseOverlapPolicy } from '../parse/settings.ts';
+import { bodyPartOf, type Description, type PartName } from '../parts.ts';
+import type { State } from '../states.ts';
+import { areJoinedThroughOthers } from './assemblies.ts';
+import { findClearPlace, isHeldIn, putAt } from './separation.ts';
+
+interface Overlap {
+  other: EntityRecord;
+  point: Vector3;
+}
+
+/** Contact keeps surfaces on the sides where it finds them. This sees to it that bodies start apart, or are exempt. */
+export class OverlapResolver {
+  /** They are parted only when the step is about to start, since attachments to them may yet be made. */
+  readonly #crowded = new Set<EntityRecord>();
+  readonly #overlaps: WorldEvents['overlap'][] = [];
+  readonly #warnings: WorldEvents['warning'][] = [];
+  readonly #warned = new WeakSet<EntityRecord>();
+
+  constructor(readonly store: EntityStore) {}
+
+  policyOf(record: EntityRecord, description: Description): OverlapPolicy {
+    const given = record
+      .input(description)
+      .member(bodyPartOf(description) as PartName)
+      .member('onOverlap');
+    return given.optional(parseOverlapPolicy) ?? this.store.settings.onOverlap;
+  }
+
+  /** For a body that is put somewhere, as `hostBody`. It throws before it changes anything. */
+  check(
+    record: EntityRecord,
+    hostBody: HostBody,
+    parameters = hostBody.controls.parameters,
+    policy = this.policyOf(record, record.description),
+  ): void {
+    const isAtRest = hostBody.made.soft?.isUndeformed && !hostBody.hasMoved;
+    const crossing = !hostBody.isSimulated && !isAtRest && findSelfCrossing(hostBody.surface);
+    if (crossing) throw new OverlapError(record.label, undefined, crossing);
+    const overlaps = this.#findOverlaps(record, hostBody, parameters);
+    // The jaws of forceps cross at the hinge, though each is jointed only to the shaft.
+    const strangers = overlaps.filter(({ other }) => !areJoinedThroughOthers(record, other));
+    if (policy === 'error' && strangers.length > 0)
+      throw new OverlapError(record.label, strangers[0].other.label, strangers[0].point);
+
+    for (const overlap of overlaps) {
+      const isStranger = strangers.includes(overlap);
+      if (isStranger && policy === 'separate') this.#crowded.add(record);
+      else this.store.exemptions.tangle(record, overlap.other);
+      if (isStranger && policy === 'ignore') this.#report(record, overlap, 'ignored');
+    }
+    this.#warnOfKnots(record, hostBody);
+  }
+
+  /** For a body whose surface has been replaced where it stands. */
+  recheck(record: EntityRecord): void {
+    this.#crowded.add(record);
+  }
+
+  /** Parts the bodies that were put in others. No step may be running. */
+  separate(): void {
+    for (const record of this.#crowded) {
+      this.#crowded.delete(record);
+      if (!record.hostBody?.isSimulated) continue;
+      // Later newcomers will make room themselves. Each round leaves it clear of one more body, or exempt from it.
+      const next = (): Overlap | undefined => this.#findOverlaps(record).find(({ other }) => !this.#crowded.has(other));
+      for (let overlap = next(); overlap; overlap = next()) this.#resolve(record, overlap);
+    }
+  }
+
+  /** Before a step. */
+  review(): Command[] {
+    this.separate();
+    return this.store.exemptions.review();
+  }
+
+  /** Queues the events of all that has happened since the last call. */
+  tell(events: Events): void {
+    for (const overlap of this.#overlaps.splice(0)) events.add('overlap', overlap);
+    for (const warning of this.#warnings.splice(0)) events.add('warning', warning);
+  }
+
+  #resolve(record: EntityRecord, overlap: Overlap): void {
+    const { store } = this;
+    const { other, point } = overlap;
+    if (areJoinedThroughOthers(record, other)) {
+      store.exemptions.tangle(record, other);
+      return;
+    }
+    const areBonded = [...record.links].some((link) => other.links.has(link));
+    const [isHeld, isOtherHeld] = [isHeldIn(record, other), isHeldIn(other, record)];
+    const movers = areBonded && (isHeld || isOtherHeld) ? [] : [isHeld ? [] : record, isOtherHeld ? [] : other].flat();
+    for (const mover of movers) {
+      const obstacles = this.#rivals(mover).filter((rival) => !this.#crowded.has(rival));
+      const positions = findClearPlace(mover, obstacles, point, scaled(store.settings.gravity, -1));
+      if (!positions) continue;
+      store.evict(mover);
+      const shift = putAt(mover, positions);
+      store.admit(mover);
+      showStates(mover);
+      this.#report(mover, { other: mover === record ? other : record, point }, 'separated', shift);
+      return;
+    }
+    store.exemptions.sink(record, other);
+    this.#report(record, overlap, 'held');
+  }
+
+  /** The bodies that contact keeps from this one. */
+  #rivals(
+    record: EntityRecord,
+    hostBody = record.hostBody as HostBody,
+    { group, mask } = hostBody.controls.parameters,
+  ): EntityRecord[] {
+    return [...this.store.records.values()].filter((other) => {
+      const rival = other.hostBody;
+      if (other === record || !rival?.isSimulated || !(hostBody.body.nodes || rival.body.nodes)) return false;
+      const { parameters } = rival.controls;
+      return group & parameters.mask && parameters.group & mask && !this.store.exemptions.has(record, other);
+    });
+  }
+
+  #findOverlaps(
+    record: EntityRecord,
+    hostBody = record.hostBody as HostBody,
+    parameters = hostBody.controls.parameters,
+  ): Overlap[] {
+    const { bounds } = hostBody;
+    return this.#rivals(record, hostBody, parameters).flatMap((other) => {
+      const rival = other.hostBody as HostBody;
+      const point = areNear(bounds, rival.bounds) && findOverlap(hostBody.surface, rival.surface);
+      return point ? { other, point } : [];
+    });
+  }
+
+  #report(
+    { entity }: EntityRecord,
+    { other, point }: Overlap,
+    outcome: WorldEvents['overlap']['outcome'],
+    shift: Vector3 = [0, 0, 0],
+  ): void {
+    this.#overlaps.push({ entity, other: other.entity, point, outcome, shift });
+  }
+
+  #warnOfKnots(record: EntityRecord, hostBody: HostBody): void {
+    const knots = knotsOf(hostBody.body.surface);
+    if (!knots || this.#warned.has(record)) return;
+    this.#warned.add(record);
+    const where = knots.count === 1 ? 'one place' : `${knots.count} places`;
+    this.#warnings.push({
+      entity: record.entity,
+      point: pointAt(hostBody.surface.positions, knots.vertex),
+      message: `${record.label} crosses itself at rest in ${where}, where contact lets it pass; mend its mesh to cure that`,
+    });
+  }
+}
+
+export function areNear(a: State['bounds'], b: State['bounds'], margin = 0): boolean {
+  for (let axis = 0; axis < 3; axis++)
+    if (a.min[axis] > b.max[axis] + margin || b.min[axis] > a.max[axis] + margin) return false;
+  return true;
+}

@@ -1,0 +1,44 @@
+// A material's memory, between the engine's numbering and the caller's.
+
+import type { Input } from '../../check.ts';
+import { type Memory, type MemoryColumn, memoryColumns } from '../../features/solid/tissue/memory.ts';
+import { pickRows } from '../../mesh/ordering.ts';
+import type { ParsedBody, SoftBody } from '../parse/body.ts';
+
+/** All are strains or shares. Beyond this they could overflow a stress. */
+const LIMITS = { least: -1e15, most: 1e15 };
+
+export function saveMemory(made: ParsedBody, memory: Memory): Memory {
+  const saved: Memory = {};
+  for (const { name, column, per } of memoryColumns(made.body)) {
+    const rows = rowsOf(made, per);
+    if (memory[name])
+      // An element that has lost its material has no row.
+      saved[name] = pickRows(
+        memory[name],
+        rows,
+        column.components,
+        new Float32Array(rows.length * column.components),
+      ).map((value) => value || 0);
+  }
+  return saved;
+}
+
+/** A part that is left out starts as new: a disabled body may have been given another material. */
+export function reviveMemory(made: ParsedBody, input: Input): Memory {
+  const memory: Memory = {};
+  for (const { name, column, per, count } of memoryColumns(made.body)) {
+    const [rows, width, given] = [rowsOf(made, per), column.components, input.member(name)];
+    if (!given.given) continue;
+    const values = given.numbers(LIMITS);
+    if (values.length !== width * rows.length) given.expected(`${width * rows.length} numbers`);
+    memory[name] = new Float32Array(width * count);
+    for (const [index, row] of rows.entries())
+      if (row < count) memory[name].set(values.subarray(width * index, width * (index + 1)), width * row);
+  }
+  return memory;
+}
+
+function rowsOf({ soft, nodeIndices }: ParsedBody, per: MemoryColumn['per']): Uint32Array {
+  return per === 'node' ? nodeIndices : (soft as SoftBody).shape.elementIndices;
+}

@@ -1,0 +1,204 @@
+// Lagged Coulomb friction (Li et al. 2020): E = mu N f0(|u|), where u is the pair's tangential slip in this step.
+// N, the normal and the closest points are frozen at the start of the step. The force is mu N f1(y) with
+// f1 = f0' = 2y/e - y^2/e^2 below a small slip e, and 1 above. That alone is viscous, and a house of cards would creep
+// apart in seconds. So u also counts up to e of what the pair slipped in earlier steps, which makes it a spring.
+
+import package::bodies::bodies::{bodies, counts, isMoving, nodes, settings};
+import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, noLine, progress, quadraticLine};
+import package::features::rigid::rigid::{isRigid, rigids};
+import package::bodies::surface::{surfaces, vertices};
+import package::collision::distance::{closestApproach};
+import package::collision::pair::{pairDirections, pairOffsets, pairPoints};
+import package::collision::ccd::{
+  nearCandidate, nearPairs, selectWithin, selectedCandidate, selectedCount, selectedRange
+};
+import package::compute::tables::{NONE, Range};
+import package::math::matrix::{shortened};
+import package::math::symmetric::{directedBlock};
+import package::contact::barrier::{barrier, mollifier};
+import package::contact::contact::{edgeNormal, pairStiffness, parallelThreshold, stiffnessFactor};
+import package::terms::pair_slots::{openPairSlots, pairBlocks, pairSlots, rollingRadius};
+import package::terms::saturation::{saturatingCurvature};
+
+/// In metres a second. A step's way at this speed is e.
+const STICKING_SPEED = 1e-3;
+/// In an impact that would make friction hundreds of times stiffer than the body, and the solve slow. The speed
+/// then rises to this share of the agitation, which still errs by a tenth of what the integrator does.
+const AGITATED_STICKING = 0.05;
+
+struct Friction {
+  body: u32,
+  vertices: vec4u,
+  weights: vec4f,
+  normal: vec3f,
+  /// h^2 mu N
+  limit: f32,
+  /// e
+  sticking: f32,
+  /// The weighted offsets at which u is zero.
+  origin: vec3f,
+  /// u, where the gradient was last taken.
+  slip: vec3f,
+  /// For each side that is a rigid body, its radius.
+  radii: vec2f,
+}
+
+var<storage, read_write> frictions: array<Friction>;
+/// For each node, its way over the earlier steps, kept to twice e. Pairs do not outlive a step, and nodes do.
+var<storage, read_write> creeps: array<vec3f>;
+
+@each(nearPairs, counts.nearPairs)
+fn selectFrictions(near: u32) {
+  let body = nearCandidate(near).body;
+  let other = nearCandidate(near).other;
+  // A body that has not taken a step is wherever it was put, and the barrier there is no measure of its load.
+  if (coefficientOf(body, other) > 0.0 && min(bodies[body].age, bodies[other].age) > 0u) {
+    selectWithin(near, 0.0);
+  } else {
+    nearPairs[near].key = NONE;
+  }
+}
+
+@once
+fn countFrictions() {
+  counts.frictions = selectedCount();
+  counts.pairSlots = 4u * counts.frictions;
+}
+
+@each(bodies, counts.bodies) @serial
+fn divideFrictions(body: u32) {
+  bodies[body].frictions = Range(0u, 0u);
+  if (isMoving(body)) {
+    bodies[body].frictions = selectedRange(body);
+  }
+}
+
+@each(frictions, counts.frictions)
+fn fillFrictions(friction: u32) {
+  if (!fits(counts.frictions, arrayLength(&frictions)) || !fits(counts.pairSlots, arrayLength(&pairSlots))) {
+    return;
+  }
+  let candidate = selectedCandidate(friction);
+  let pair = candidate.pair;
+  let points = pairPoints(pair);
+  let closest = closestApproach(pair.kind, points);
+  let N = edgeNormal(points);
+  let stiffness = stiffnessFactor(candidate) * pairStiffness(pair, true) * mollifier(dot(N, N), parallelThreshold(pair)).x;
+  let load = -stiffness * barrier(closest.distance - pair.thickness, pair.gap).slope;
+  let limit = coefficientOf(candidate.body, candidate.other) * load;
+  let agitation = max(bodies[candidate.body].agitation, bodies[candidate.other].agitation);
+  let sticking = settings.timeStep * max(STICKING_SPEED, AGITATED_STICKING * agitation);
+  let radii = vec2f(rollingRadius(pair.vertices.x), rollingRadius(pair.vertices.w));
+  let crept = select(creepOf(pair.vertices, closest.weights, closest.normal), vec3f(0.0), any(radii > vec2f(0.0)));
+  let origin = pairOffsets(pair.vertices) * closest.weights.yzw - crept;
+  frictions[friction] = Friction(
+    candidate.body, pair.vertices, closest.weights, closest.normal, limit, sticking, origin, vec3f(0.0), radii
+  );
+  openPairSlots(friction, pair.vertices, closest.weights != vec4f(0.0), candidate.other, closest.normal);
+}
+
+@each(frictions, bodies.frictions)
+fn frictionGradient(friction: u32, body: u32) {
+  if (isDone(body)) {
+    return;
+  }
+  let pair = frictions[friction];
+  var slip = tangential(pairOffsets(pair.vertices) * pair.weights.yzw - pair.origin, pair.normal);
+  if (any(pair.radii > vec2f(0.0))) {
+    let sides = sidesOf(pair);
+    slip += rolling(pair, rigids[sides.x].travel.angular, rigids[sides.y].travel.angular);
+  }
+  frictions[friction].slip = slip;
+  let stiffness = pair.limit * secantSlope(length(slip), pair.sticking);
+  let pull = stiffness * slip;
+  let c = pair.weights;
+  pairSlots[4u * friction].gradient = vec4f(c.x * pull, abs(c.x));
+  pairSlots[4u * friction + 1u].gradient = vec4f(c.y * pull, abs(c.y));
+  pairSlots[4u * friction + 2u].gradient = vec4f(c.z * pull, abs(c.z));
+  pairSlots[4u * friction + 3u].gradient = vec4f(c.w * pull, abs(c.w));
+  pairBlocks[friction].block = directedBlock(stiffness, -stiffness, pair.normal);
+}
+
+/// f1/y across the slip and f1' along it.
+@each(frictions, bodies.frictions) @into(progress.line)
+fn frictionCurvature(friction: u32, body: u32) -> Line {
+  if (isDone(body)) {
+    return noLine();
+  }
+  let pair = frictions[friction];
+  var q = tangential(pairDirections(pair.vertices) * pair.weights.yzw, pair.normal);
+  if (any(pair.radii > vec2f(0.0))) {
+    let sides = sidesOf(pair);
+    q += rolling(pair, rigids[sides.x].direction.angular, rigids[sides.y].direction.angular);
+  }
+  let y = length(pair.slip);
+  let e = pair.sticking;
+  let tangent = 2.0 * max(e - y, 0.0) / (e * e);
+  let secant = secantSlope(y, e);
+  var line = quadraticLine(pair.limit * saturatingCurvature(pair.slip, q, secant, tangent));
+  // The true slope is mu N (f1(y) / y) (u + alpha q) . q, with y = |u + alpha q|.
+  let along = dot(pair.slip, q);
+  let alongs = along + dot(q, q) * SAMPLED_STEPS;
+  let slips = sqrt(max(y * y + (along + alongs) * SAMPLED_STEPS, vec4f(0.0)));
+  let secants = (2.0 - min(slips * (1.0 / e), vec4f(1.0))) / max(slips, vec4f(e));
+  line.surplus = pair.limit * (secants * alongs - secant * along) - line.curvature * SAMPLED_STEPS;
+  return line;
+}
+
+/// A sphere or a capsule touches a radius away from its vertices, so its turn slips too. Taken along the arc and not
+/// the chord, that lets it roll exactly at any speed.
+fn rolling(pair: Friction, firstTurn: vec3f, secondTurn: vec3f) -> vec3f {
+  return cross(pair.normal, pair.radii.x * firstTurn + pair.radii.y * secondTurn);
+}
+
+fn sidesOf(pair: Friction) -> vec2u {
+  return vec2u(vertices[pair.vertices.x].body, vertices[pair.vertices.w].body);
+}
+
+fn creepOf(corners: vec4u, weights: vec4f, normal: vec3f) -> vec3f {
+  var creep = vec3f(0.0);
+  for (var k = 0; k < 4; k++) {
+    let vertex = vertices[corners[k]];
+    for (var j = 0; j < 4; j++) {
+      if (weights[k] * vertex.weights[j] != 0.0) {
+        creep += weights[k] * vertex.weights[j] * creeps[bodies[vertex.body].nodes.start + vertex.nodes[j]];
+      }
+    }
+  }
+  return shortened(tangential(creep, normal), settings.timeStep * STICKING_SPEED);
+}
+
+/// A rigid body's first node shortens all four alike, so that they still stand for a rigid motion.
+@each(nodes, bodies.nodes)
+fn rememberCreep(node: u32, body: u32) {
+  let most = 2.0 * settings.timeStep * STICKING_SPEED;
+  if (!isRigid(body)) {
+    creeps[node] = shortened(creptWay(node), most);
+  } else if (node == bodies[body].nodes.start) {
+    var longest = most;
+    for (var corner = 0u; corner < 4u; corner++) {
+      longest = max(longest, length(creptWay(node + corner)));
+    }
+    for (var corner = 0u; corner < 4u; corner++) {
+      creeps[node + corner] = most / longest * creptWay(node + corner);
+    }
+  }
+}
+
+fn creptWay(node: u32) -> vec3f {
+  return creeps[node] + (nodes[node].offset - nodes[node].start);
+}
+
+/// f1(y) / y
+fn secantSlope(y: f32, e: f32) -> f32 {
+  return (2.0 - min(y / e, 1.0)) / max(y, e);
+}
+
+fn tangential(v: vec3f, normal: vec3f) -> vec3f {
+  return v - dot(v, normal) * normal;
+}
+
+/// The geometric mean: equal coefficients keep their value, and a frictionless body slides on anything.
+fn coefficientOf(body: u32, other: u32) -> f32 {
+  return sqrt(surfaces[body].friction * surfaces[other].friction);
+}

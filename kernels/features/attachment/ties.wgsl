@@ -1,0 +1,176 @@
+// The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
+
+import package::bodies::bodies::{bodies, counts, nodes, settings};
+import package::bodies::progress::{Line, isDone, noLine, progress};
+import package::features::rigid::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
+import package::collision::neighbours::{unite};
+import package::compute::tables::{NONE};
+import package::math::matrix::{TINY, unit};
+import package::math::rotation::{rotate};
+import package::math::screw::{motionAt};
+import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock, isotropicBlock, scaleBlock};
+import package::features::attachment::slides::{Slide, slideBlock, slideGradient, slideLine, slideStrain};
+import package::features::rigid::loads::{Load, addPull, loads, roundingOf};
+import package::terms::slots::{Slot, liveSlots};
+
+/// A blend of rows of `nodes`, or a place in a rigid body's frame, or in the world's if the body is NONE.
+struct TieEnd {
+  body: u32,
+  nodes: vec4u,
+  weights: vec4f,
+  place: vec3f,
+}
+
+/// Ties belong to no body, and any row may be free.
+struct Tie {
+  first: TieEnd,
+  second: TieEnd,
+  /// k in N/m, or 0 if the row is free or the bond has broken.
+  stiffness: f32,
+  /// L, and the force at which it breaks.
+  restLength: f32,
+  strength: f32,
+  slide: Slide,
+  /// With respect to the first end.
+  gradient: vec3f,
+  block: Symmetric,
+}
+
+/// Four rows for each end of each tie. A rigid end uses only its first.
+struct TieSlot {
+  /// The node or NONE, and the rows of this table sorted by that.
+  key: u32,
+  sorted: u32,
+  /// The node's weight in d.
+  weight: f32,
+}
+
+var<storage, read_write> ties: array<Tie>;
+var<storage, read_write> tieSlots: array<TieSlot>;
+/// For each node: where its rows start in `tieSlots.sorted`, and its live slot.
+var<storage, read_write> firstTieSlots: array<u32>;
+var<storage, read_write> tieOutlets: array<u32>;
+
+@each(ties, counts.ties) @serial
+fn connectTies(tie: u32) {
+  if (ties[tie].stiffness > 0.0 && ties[tie].second.body != NONE) {
+    unite(ties[tie].first.body, ties[tie].second.body);
+  }
+}
+
+/// A compressed spring's negative curvature across its line is dropped.
+@each(ties, counts.ties)
+fn tieGradient(tie: u32) {
+  if (ties[tie].stiffness == 0.0) {
+    ties[tie].gradient = vec3f(0.0);
+    ties[tie].block = isotropicBlock(0.0);
+    return;
+  }
+  if (isDone(ties[tie].first.body)) {
+    return;
+  }
+  let d = placeDifference(endPlace(ties[tie].first), endPlace(ties[tie].second));
+  let k = settings.loadWeight * ties[tie].stiffness;
+  if (ties[tie].slide.reach > 0.0) {
+    ties[tie].slide.strain = slideStrain(ties[tie].slide, d);
+    ties[tie].gradient = slideGradient(ties[tie].slide, k, d);
+    ties[tie].block = slideBlock(ties[tie].slide, k);
+    return;
+  }
+  let slack = min(ties[tie].restLength / (length(d) + TINY), 1.0);
+  ties[tie].gradient = k * (d - ties[tie].restLength * unit(d));
+  ties[tie].block = directedBlock(k * (1.0 - slack), k * slack, unit(d));
+}
+
+@each(nodes, bodies.nodes) @serial
+fn gatherTies(node: u32, body: u32) {
+  if (isDone(body) || isRigid(body)) {
+    return;
+  }
+  var sum = Slot();
+  for (var index = firstTieSlots[node]; index < firstTieSlots[node + 1u]; index++) {
+    let slot = tieSlots[index].sorted;
+    let weight = tieSlots[slot].weight;
+    sum.gradient += weight * ties[slot >> 3u].gradient;
+    sum.block = addBlocks(sum.block, scaleBlock(ties[slot >> 3u].block, abs(weight)));
+  }
+  liveSlots[bodies[body].liveSlots.start + tieOutlets[node]] = sum;
+}
+
+@each(nodes, bodies.nodes) @into(loads) @serial
+fn tieLoad(node: u32, body: u32) -> Load {
+  var load = Load();
+  if (!isUnfinishedRigid(body)) {
+    return load;
+  }
+  for (var index = firstTieSlots[node]; index < firstTieSlots[node + 1u]; index++) {
+    let tie = tieSlots[index].sorted >> 3u;
+    let arm = armOf(ties[tie].second);
+    load = addPull(load, ties[tie].block, -ties[tie].gradient, arm);
+    load.rounding += roundingOf(settings.loadWeight * ties[tie].stiffness, length(arm));
+  }
+  return load;
+}
+
+/// Each tie is counted at its first slot.
+@each(nodes, bodies.nodes) @into(progress.line) @serial
+fn tieCurvature(node: u32, body: u32) -> Line {
+  if (isDone(body)) {
+    return noLine();
+  }
+  var line = noLine();
+  for (var index = firstTieSlots[node]; index < firstTieSlots[node + 1u]; index++) {
+    let slot = tieSlots[index].sorted;
+    if ((slot & 7u) == 0u) {
+      let tie = ties[slot >> 3u];
+      let q = endDirection(tie.first) - endDirection(tie.second);
+      if (tie.slide.reach > 0.0) {
+        let own = slideLine(tie.slide, settings.loadWeight * tie.stiffness, q);
+        line.curvature += own.curvature;
+        line.surplus += own.surplus;
+      } else {
+        line.curvature += dot(q, blockMatrix(tie.block) * q);
+      }
+    }
+  }
+  return line;
+}
+
+@each(ties, counts.ties)
+fn breakTies(tie: u32) {
+  if (length(ties[tie].gradient) > settings.loadWeight * ties[tie].strength) {
+    ties[tie].stiffness = 0.0;
+  }
+}
+
+fn armOf(end: TieEnd) -> vec3f {
+  return rotate(rigids[end.body].rotation, end.place);
+}
+
+fn endPlace(end: TieEnd) -> Place {
+  if (end.body == NONE) {
+    return Place(end.place, vec3f(0.0));
+  }
+  if (isRigid(end.body)) {
+    return rigidPlace(end.body, armOf(end));
+  }
+  var place = Place(nodes[end.nodes.x].anchor, vec3f(0.0));
+  for (var k = 0; k < 4; k++) {
+    place.offset += end.weights[k] * ((nodes[end.nodes[k]].anchor - place.anchor) + nodes[end.nodes[k]].offset);
+  }
+  return place;
+}
+
+fn endDirection(end: TieEnd) -> vec3f {
+  var direction = vec3f(0.0);
+  if (end.body == NONE) {
+    return direction;
+  }
+  if (isRigid(end.body)) {
+    return motionAt(rigids[end.body].direction, armOf(end));
+  }
+  for (var k = 0; k < 4; k++) {
+    direction += end.weights[k] * nodes[end.nodes[k]].direction;
+  }
+  return direction;
+}

@@ -1,0 +1,184 @@
+// Kirchhoff-Love bending from a second-order fit over each node's bonds: the fit gives the surface's second
+// derivatives H_ab = sum Q_j^ab Y_j, and E = h^2 A D/2 ((1 - nu) |H - K n|^2 + nu |tr(H - K n)|^2), where K is the
+// rest curvature and n the current normal. H vanishes under any uniform stretch, and for a flat rest shape the
+// energy is quadratic, so it stays smooth in the sharpest fold. Matrices here have the columns xx, yy and xy.
+
+import package::bodies::bodies::{bodies, nodeDifference, nodes};
+import package::bodies::progress::{Line, control, isDone, noLine, progress, quadraticLine};
+import package::compute::tables::{Range};
+import package::math::matrix::{contract, outer, zeroMatrix};
+import package::math::symmetric::{isotropicBlock};
+import package::terms::energy::{energies};
+import package::features::membrane::laws::{Tangents, addBond, alongTangents};
+import package::terms::slots::{LEVELS, movesWith, slots, wantsBlocks};
+
+/// One row for each body.
+struct Plate {
+  /// D, in newton metres.
+  rigidity: f32,
+  poissonRatio: f32,
+  isCurved: u32,
+}
+
+struct Bend {
+  body: u32,
+  /// The first row stands for the node itself, with minus the sums of the others' weights.
+  bonds: Range,
+  area: f32,
+  restCurvature: vec3f,
+  /// Where the gradient was last taken.
+  tangents: Tangents,
+}
+
+struct BendBond {
+  node: u32,
+  slot: u32,
+  /// The bond's weights in the first and the second derivatives.
+  first: vec2f,
+  second: vec3f,
+  /// Its blocks at the first four levels and at the last. They never change, so the first step keeps them.
+  blocks: vec4f,
+  lastBlock: f32,
+}
+
+var<storage, read_write> plates: array<Plate>;
+var<storage, read_write> bends: array<Bend>;
+var<storage, read_write> bendBonds: array<BendBond>;
+
+@each(bends, bodies.bends) @serial
+fn bendingBlocks(bend: u32, body: u32) {
+  if (!wantsBlocks(body)) {
+    return;
+  }
+  let own = bendBondsOf(bend, body);
+  let isLevel = vec4u(control.level) == vec4u(0u, 1u, 2u, 3u);
+  let isLast = control.level == LEVELS - 1u;
+  for (var bond = own.start; bond < own.start + own.count; bond++) {
+    if (bodies[body].age == 0u) {
+      let stiffness = clusterStiffness(bend, bond, body);
+      bendBonds[bond].blocks = select(bendBonds[bond].blocks, vec4f(stiffness), isLevel);
+      bendBonds[bond].lastBlock = select(bendBonds[bond].lastBlock, stiffness, isLast);
+    }
+    let kept = select(dot(bendBonds[bond].blocks, vec4f(isLevel)), bendBonds[bond].lastBlock, isLast);
+    slots[bodies[body].slots.start + bendBonds[bond].slot].block = isotropicBlock(kept);
+  }
+}
+
+/// The bond's share of the stiffness against moving its node's cluster.
+fn clusterStiffness(bend: u32, bond: u32, body: u32) -> f32 {
+  let own = bendBondsOf(bend, body);
+  var Q = vec3f(0.0);
+  var moved = 0.0;
+  for (var other = own.start; other < own.start + own.count; other++) {
+    let moves = movesWith(bentNode(other, body), bentNode(bond, body), body);
+    Q += moves * bendBonds[other].second;
+    moved += moves;
+  }
+  let H = outer(vec3f(1.0, 0.0, 0.0), Q);
+  return contract(moments(bend, body, H), H) / max(moved, 1.0);
+}
+
+@each(bends, bodies.bends) @serial
+fn bendingGradient(bend: u32, body: u32) {
+  if (isDone(body)) {
+    return;
+  }
+  let own = bendBondsOf(bend, body);
+  let fit = fitOver(own, body);
+  let F = fit.first;
+  let H = fit.second;
+  var M: mat3x3f;
+  var turning: Tangents;
+  if (plates[body].isCurved != 0u) {
+    bends[bend].tangents = F;
+    let N = cross(F.u, F.v);
+    M = moments(bend, body, H - outer(normalScale(N) * N, bends[bend].restCurvature));
+    let q = normalChange(N, M * bends[bend].restCurvature);
+    turning = Tangents(cross(q, F.v), cross(F.u, q));
+  } else {
+    M = moments(bend, body, H);
+  }
+  for (var bond = own.start; bond < own.start + own.count; bond++) {
+    let gradient = M * bendBonds[bond].second + alongTangents(turning, bendBonds[bond].first);
+    slots[bodies[body].slots.start + bendBonds[bond].slot].gradient = gradient;
+  }
+}
+
+/// Gauss-Newton, which is exact for a flat rest shape, and at rest for a curved one.
+@each(bends, bodies.bends) @into(progress.line) @serial
+fn bendingCurvature(bend: u32, body: u32) -> Line {
+  if (isDone(body)) {
+    return noLine();
+  }
+  let own = bendBondsOf(bend, body);
+  var H = zeroMatrix();
+  var D = Tangents(vec3f(0.0), vec3f(0.0));
+  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
+    let p = nodes[bentNode(bond, body)].direction - nodes[bentNode(own.start, body)].direction;
+    H += outer(p, bendBonds[bond].second);
+    D = addBond(D, p, bendBonds[bond].first);
+  }
+  if (plates[body].isCurved != 0u) {
+    let F = bends[bend].tangents;
+    H -= outer(normalChange(cross(F.u, F.v), cross(D.u, F.v) + cross(F.u, D.v)), bends[bend].restCurvature);
+  }
+  return quadraticLine(contract(moments(bend, body, H), H));
+}
+
+/// A D/2 ((1 - nu) |B|^2 + nu |tr B|^2), with B = H - K n.
+@each(bends, bodies.bends) @into(energies) @serial
+fn bendingEnergy(bend: u32, body: u32) -> f32 {
+  let fit = fitOver(bendBondsOf(bend, body), body);
+  var B = fit.second;
+  if (plates[body].isCurved != 0u) {
+    let N = cross(fit.first.u, fit.first.v);
+    B -= outer(normalScale(N) * N, bends[bend].restCurvature);
+  }
+  let squares = mix(contract(B, B) + dot(B[2], B[2]), dot(B[0] + B[1], B[0] + B[1]), plates[body].poissonRatio);
+  return 0.5 * bends[bend].area * plates[body].rigidity * squares;
+}
+
+/// The surface's derivatives at a node: F and H.
+struct Fit {
+  first: Tangents,
+  second: mat3x3f,
+}
+
+fn fitOver(own: Range, body: u32) -> Fit {
+  var H = zeroMatrix();
+  var F = Tangents(vec3f(0.0), vec3f(0.0));
+  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
+    let Y = nodeDifference(bentNode(bond, body), bentNode(own.start, body));
+    H += outer(Y, bendBonds[bond].second);
+    F = addBond(F, Y, bendBonds[bond].first);
+  }
+  return Fit(F, H);
+}
+
+/// dE/dH
+fn moments(bend: u32, body: u32, H: mat3x3f) -> mat3x3f {
+  let nu = plates[body].poissonRatio;
+  let weight = bodies[body].elasticWeight * plates[body].rigidity * bends[bend].area;
+  return weight * mat3x3f(H[0] + nu * H[1], H[1] + nu * H[0], 2.0 * (1.0 - nu) * H[2]);
+}
+
+/// In a sharp fold the fitted tangents vanish. This lets n fade with them, where a unit normal would flip.
+const NORMAL_SOFTENING = 0.04;
+
+/// n is this times N = u x v, and has unit length at rest.
+fn normalScale(N: vec3f) -> f32 {
+  return sqrt((1.0 + NORMAL_SOFTENING) / (dot(N, N) + NORMAL_SOFTENING));
+}
+
+/// dn/dN, which is symmetric, applied to a vector.
+fn normalChange(N: vec3f, change: vec3f) -> vec3f {
+  return normalScale(N) * (change - dot(N, change) / (dot(N, N) + NORMAL_SOFTENING) * N);
+}
+
+fn bendBondsOf(bend: u32, body: u32) -> Range {
+  return Range(bodies[body].bendBonds.start + bends[bend].bonds.start, bends[bend].bonds.count);
+}
+
+fn bentNode(bond: u32, body: u32) -> u32 {
+  return bodies[body].nodes.start + bendBonds[bond].node;
+}

@@ -1,0 +1,143 @@
+// The stretching of a membrane: E = h^2 V Psi(F^T F) for each family.
+
+import package::bodies::bodies::{bodies, settings};
+import package::bodies::progress::{Line, isDone, noLine, progress};
+import package::math::matrix::{TINY, unit};
+import package::math::symmetric::{addBlocks, directedBlock, scaleBlock};
+import package::terms::energy::{energies};
+import package::features::membrane::families::{
+  bondDirection, bondGradient, bondStrain, bondVector, bondedNode, bonds, bondsOf, deformationOf, families,
+  familyWeight, familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
+};
+import package::features::membrane::laws::{
+  Tangents, addBond, alongTangents, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric, squarePlane
+};
+import package::features::membrane::wrinkling::{wrinkleCurvature, wrinkleEnergy, wrinkleSlope};
+import package::terms::slots::{movesWith, slots, wantsBlocks};
+
+@each(families, bodies.families)
+fn prepareStretch(family: u32, body: u32) {
+  let F = deformationOf(bondsOf(family, body), body);
+  families[family].history = metric(F, F);
+}
+
+/// The plane turns between refreshes, and blocks that took the normal to be free would then misjudge it a
+/// thousandfold. They allow for the square of the sine of that turn to be this.
+const TURNING = 0.1;
+
+/// Small-strain stiffness in the current plane, and the stiffness that tension gives in every direction.
+@each(families, bodies.families)
+fn stretchBlocks(family: u32, body: u32) {
+  if (!wantsBlocks(body)) {
+    return;
+  }
+  let own = bondsOf(family, body);
+  let F = deformationOf(own, body);
+  let C = metric(F, F);
+  let material = sheets[body].material;
+  let slope = lawSlope(lawAt(material, C), C);
+  let normal = unit(cross(F.u, F.v));
+  let mu = material.mu * (1.0 + sheets[body].damping / settings.timeStep);
+  for (var bond = own.start; bond < own.start + own.count; bond++) {
+    let node = bondedNode(bond, body);
+    let origin = movesWith(bondedNode(own.start, body), node, body);
+    var w = vec2f(0.0);
+    var moved = 0.0;
+    var torn = 0.0;
+    for (var other = own.start; other < own.start + own.count; other++) {
+      let moves = movesWith(bondedNode(other, body), node, body);
+      w += moves * bonds[other].weight;
+      moved += moves;
+      torn += abs(moves - origin) / max(bonds[other].restSquared, TINY);
+    }
+    let shear = mu * dot(w, w) + 0.5 * stabiliserShare(own, body) * torn;
+    let tension = max(2.0 * contractPlane(slope, squarePlane(w)), 0.0);
+    let along = directedBlock(0.0, mu * (1.0 + 2.0 * material.gamma) * dot(w, w), unit(alongTangents(F, w)));
+    let block = addBlocks(directedBlock(shear + tension, (TURNING - 1.0) * shear, normal), along);
+    let share = familyWeight(family, body) / max(moved, 1.0);
+    slots[bodies[body].slots.start + bonds[bond].slot].block = scaleBlock(block, share);
+  }
+}
+
+@each(families, bodies.families)
+fn stretchGradient(family: u32, body: u32) {
+  if (isDone(body)) {
+    return;
+  }
+  let own = bondsOf(family, body);
+  let F = deformationOf(own, body);
+  families[family].deformation = F;
+  let C = metric(F, F);
+  let slope = totalSlope(family, body, C, lawSlope(lawAt(sheets[body].material, C), C));
+  var reaction = vec3f(0.0);
+  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
+    let gradient = bondGradient(family, bond, body, F, slope);
+    slots[bodies[body].slots.start + bonds[bond].slot].gradient = gradient;
+    reaction -= gradient;
+  }
+  slots[bodies[body].slots.start + bonds[own.start].slot].gradient = reaction;
+}
+
+/// No iteration may change F by more than this, in norm.
+const TRUSTED_STRETCH = 1.0;
+
+/// Along the line, C changes by alpha A + alpha^2 B exactly. A motion out of the plane has A = 0, and only the
+/// quartic term, from B, keeps the line search from overshooting.
+@each(families, bodies.families) @into(progress.line)
+fn stretchCurvature(family: u32, body: u32) -> Line {
+  var line = noLine();
+  if (isDone(body)) {
+    return line;
+  }
+  let own = bondsOf(family, body);
+  var D = Tangents(vec3f(0.0), vec3f(0.0));
+  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
+    D = addBond(D, bondDirection(own, bond, body), bonds[bond].weight);
+  }
+  let F = families[family].deformation;
+  let C = metric(F, F);
+  let A = 2.0 * metric(F, D);
+  let B = metric(D, D);
+  let law = lawAt(sheets[body].material, C);
+  let wrinkles = familyWrinkles(family, body, C);
+  // The second derivatives along (A, A), (A, B) and (B, B), and the first along B.
+  var second = vec3f(
+    lawCurvature(law, C, A, A) + wrinkleCurvature(wrinkles, A, A) + contractPlane(viscousSlope(body, A), A),
+    lawCurvature(law, C, A, B) + wrinkleCurvature(wrinkles, A, B) + contractPlane(viscousSlope(body, A), B),
+    lawCurvature(law, C, B, B) + wrinkleCurvature(wrinkles, B, B) + contractPlane(viscousSlope(body, B), B),
+  );
+  let slope = lawSlope(law, C) + wrinkleSlope(wrinkles) + viscousSlope(body, C - families[family].history);
+  var first = contractPlane(slope, B);
+  if (sheets[body].stabiliser > 0.0) {
+    for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
+      let Y = bondVector(own, bond, body);
+      let p = bondDirection(own, bond, body);
+      let a = hiddenStrain(bond, 2.0 * dot(Y, p), A);
+      let b = hiddenStrain(bond, dot(p, p), B);
+      second += stabiliserShare(own, body) * vec3f(a * a, a * b, b * b);
+      first += stabiliserShare(own, body) * bondStrain(bond, Y, C) * b;
+    }
+  }
+  let weight = familyWeight(family, body);
+  line.curvature = weight * max(second.x + 2.0 * first, 0.0);
+  line.cubic = weight * second.y;
+  line.quartic = 0.5 * weight * max(second.z, 0.0);
+  line.limit = TRUSTED_STRETCH * inverseSqrt(B.x + B.y + TINY);
+  return line;
+}
+
+/// V Psi, with wrinkling and the stabiliser.
+@each(families, bodies.families) @into(energies)
+fn stretchEnergy(family: u32, body: u32) -> f32 {
+  let own = bondsOf(family, body);
+  let F = deformationOf(own, body);
+  let C = metric(F, F);
+  var density = lawEnergy(sheets[body].material, C) + wrinkleEnergy(familyWrinkles(family, body, C));
+  if (sheets[body].stabiliser > 0.0) {
+    for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
+      let strain = bondStrain(bond, bondVector(own, bond, body), C);
+      density += 0.5 * stabiliserShare(own, body) * strain * strain;
+    }
+  }
+  return families[family].volume * density;
+}

@@ -1,0 +1,192 @@
+// Hyperelastic linear tetrahedra: E = h^2 V Psi(F), with F = (current edges) (rest edges)^-1. The kernels here
+// serve bodies of one plain material, and `tissue/` all others, on the same tetrahedra.
+
+import package::bodies::bodies::{bodies, nodeDifference, nodes, settings};
+import package::bodies::progress::{Line, control, isDone, noLine, progress, quadraticLine};
+import package::math::matrix::{TINY, cofactor, contract};
+import package::math::symmetric::{Symmetric, directedBlock};
+import package::terms::energy::{energies};
+import package::materials::lame::{Lame};
+import package::materials::models::{Elasticity, modelCurvature, modelEnergy, modelStress};
+import package::materials::viscosity::{viscousCurvature, viscousStress};
+import package::terms::slots::{clusterShift, slots, wantsBlocks};
+
+/// One row for each body.
+struct Solid {
+  elasticity: Elasticity,
+  /// The ratio of viscosity to stiffness, in seconds.
+  damping: f32,
+}
+
+struct Tetrahedron {
+  body: u32,
+  corners: vec4u,
+  slots: vec4u,
+  /// Its rows are the gradients of the shape functions of corners 1 to 3.
+  restInverse: mat3x3f,
+  /// The element's weight: its rest volume, or the part of it that is material.
+  volume: f32,
+  /// The part of F that comes from the nodes' anchors, which is constant over a step.
+  anchored: mat3x3f,
+  /// F at the start of the step.
+  history: mat3x3f,
+}
+
+var<storage, read_write> solids: array<Solid>;
+var<storage, read_write> tetrahedra: array<Tetrahedron>;
+
+@each(tetrahedra, bodies.tetrahedra)
+fn prepareSolid(tetrahedron: u32, body: u32) {
+  if (!isTissue(body)) {
+    prepareTetrahedron(tetrahedron, body);
+  }
+}
+
+fn prepareTetrahedron(tetrahedron: u32, body: u32) {
+  let c = cornersOf(tetrahedron, body);
+  let anchored = fieldGradient(tetrahedron, nodes[c.x].anchor, nodes[c.y].anchor, nodes[c.z].anchor, nodes[c.w].anchor);
+  tetrahedra[tetrahedron].anchored = anchored;
+  tetrahedra[tetrahedron].history = anchored + offsetGradient(tetrahedron, body);
+}
+
+/// Moving a set of corners together acts like moving one whose shape gradient w is the sum of theirs. The block
+/// mu |w|^2 I + (lambda + mu) (cof F w)(cof F w)^T is exact for stable neo-Hookean material, and for every model
+/// at small strain. It only preconditions, so the others use it too.
+@each(tetrahedra, bodies.tetrahedra)
+fn solidBlocks(tetrahedron: u32, body: u32) {
+  if (!wantsBlocks(body) || isTissue(body)) {
+    return;
+  }
+  let C = cofactor(deformationAt(tetrahedron, body));
+  let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
+  for (var corner = 0; corner < 4; corner++) {
+    let w = clusterGradient(tetrahedron, body, corner);
+    slots[slot[corner]].block = elasticBlock(solids[body].elasticity.lame, C, w, body);
+  }
+}
+
+/// w for the corners that move with this one, and in its last place this corner's share of h^2 V.
+fn clusterGradient(tetrahedron: u32, body: u32, corner: i32) -> vec4f {
+  let c = cornersOf(tetrahedron, body);
+  let mobility = vec4f(nodes[c.x].mobility, nodes[c.y].mobility, nodes[c.z].mobility, nodes[c.w].mobility);
+  let cluster = tetrahedra[tetrahedron].corners >> vec4u(clusterShift(control.level));
+  let moved = select(vec4f(0.0), mobility, cluster == vec4u(cluster[corner]));
+  let share = weightOf(tetrahedron, body) / max(dot(moved, vec4f(1.0)), 1.0);
+  return vec4f((moved.yzw - moved.x) * tetrahedra[tetrahedron].restInverse, share);
+}
+
+fn elasticBlock(lame: Lame, C: mat3x3f, w: vec4f, body: u32) -> Symmetric {
+  let share = (1.0 + solids[body].damping / settings.timeStep) * w.w;
+  return directedBlock(share * lame.mu * dot(w.xyz, w.xyz), share * (lame.lambda + lame.mu), C * w.xyz);
+}
+
+@each(tetrahedra, bodies.tetrahedra)
+fn solidGradient(tetrahedron: u32, body: u32) {
+  if (isDone(body) || isTissue(body)) {
+    return;
+  }
+  let F = deformationAt(tetrahedron, body);
+  var stress = modelStress(solids[body].elasticity, F);
+  if (solids[body].damping > 0.0) {
+    stress += viscousStress(viscosityOf(solids[body].elasticity.lame, body), F, tetrahedra[tetrahedron].history);
+  }
+  writeGradients(tetrahedron, body, stress);
+}
+
+fn writeGradients(tetrahedron: u32, body: u32, stress: mat3x3f) {
+  let gradients = (weightOf(tetrahedron, body) * stress) * transpose(tetrahedra[tetrahedron].restInverse);
+  let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
+  slots[slot.x].gradient = -(gradients[0] + gradients[1] + gradients[2]);
+  slots[slot.y].gradient = gradients[0];
+  slots[slot.z].gradient = gradients[1];
+  slots[slot.w].gradient = gradients[2];
+}
+
+/// The line search trusts a quadratic model, so no iteration may change F by more than this, in norm.
+const TRUSTED_STRAIN = 1.0;
+
+@each(tetrahedra, bodies.tetrahedra) @into(progress.line)
+fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
+  if (isDone(body) || isTissue(body)) {
+    return noLine();
+  }
+  let D = directionGradient(tetrahedron, body);
+  let F = deformationAt(tetrahedron, body);
+  var curvature = modelCurvature(solids[body].elasticity, F, D, D);
+  if (solids[body].damping > 0.0) {
+    curvature += viscousCurvature(viscosityOf(solids[body].elasticity.lame, body), F, tetrahedra[tetrahedron].history, D, D);
+  }
+  // Negative curvature is dropped element by element (Shen, Cai, Bi and Lv 2024).
+  var line = quadraticLine(weightOf(tetrahedron, body) * max(curvature, 0.0));
+  line.quartic = weightOf(tetrahedron, body) * turningQuartic(solids[body].elasticity.lame, F, D);
+  line.limit = trustedStep(D);
+  return line;
+}
+
+/// A straight move along a turn by theta stretches the element by theta^2 / 2 across the axis, and stores
+/// (mu + lambda) theta^4 / 2. In a stiff body that is most of the energy along p, and no parabola sees it.
+fn turningQuartic(lame: Lame, F: mat3x3f, D: mat3x3f) -> f32 {
+  let turn = (1.5 / max(contract(F, F), 3.0)) * (cross(F[0], D[0]) + cross(F[1], D[1]) + cross(F[2], D[2]));
+  return 0.5 * (lame.mu + lame.lambda) * dot(turn, turn) * dot(turn, turn);
+}
+
+fn trustedStep(D: mat3x3f) -> f32 {
+  return TRUSTED_STRAIN * inverseSqrt(contract(D, D) + TINY);
+}
+
+/// V Psi
+@each(tetrahedra, bodies.tetrahedra) @into(energies)
+fn solidEnergy(tetrahedron: u32, body: u32) -> f32 {
+  if (isTissue(body)) {
+    return 0.0;
+  }
+  let F = currentDeformation(tetrahedron, body);
+  return tetrahedra[tetrahedron].volume * modelEnergy(solids[body].elasticity, F);
+}
+
+fn isTissue(body: u32) -> bool {
+  return bodies[body].elements.count > 0u;
+}
+
+/// F during a step.
+fn deformationAt(tetrahedron: u32, body: u32) -> mat3x3f {
+  return tetrahedra[tetrahedron].anchored + offsetGradient(tetrahedron, body);
+}
+
+/// F from the nodes alone, for use between steps, when `anchored` is out of date.
+fn currentDeformation(tetrahedron: u32, body: u32) -> mat3x3f {
+  let c = cornersOf(tetrahedron, body);
+  let edges = mat3x3f(nodeDifference(c.y, c.x), nodeDifference(c.z, c.x), nodeDifference(c.w, c.x));
+  return edges * tetrahedra[tetrahedron].restInverse;
+}
+
+fn cornersOf(tetrahedron: u32, body: u32) -> vec4u {
+  return tetrahedra[tetrahedron].corners + bodies[body].nodes.start;
+}
+
+/// h^2 V
+fn weightOf(tetrahedron: u32, body: u32) -> f32 {
+  return bodies[body].elasticWeight * tetrahedra[tetrahedron].volume;
+}
+
+fn viscosityOf(lame: Lame, body: u32) -> Lame {
+  let ratio = solids[body].damping / settings.timeStep;
+  return Lame(ratio * lame.mu, ratio * lame.lambda);
+}
+
+/// The gradient, with respect to rest position, of the linear field that has these values at the corners.
+fn fieldGradient(tetrahedron: u32, a: vec3f, b: vec3f, c: vec3f, d: vec3f) -> mat3x3f {
+  return mat3x3f(b - a, c - a, d - a) * tetrahedra[tetrahedron].restInverse;
+}
+
+fn offsetGradient(tetrahedron: u32, body: u32) -> mat3x3f {
+  let c = cornersOf(tetrahedron, body);
+  return fieldGradient(tetrahedron, nodes[c.x].offset, nodes[c.y].offset, nodes[c.z].offset, nodes[c.w].offset);
+}
+
+fn directionGradient(tetrahedron: u32, body: u32) -> mat3x3f {
+  let c = cornersOf(tetrahedron, body);
+  return fieldGradient(
+    tetrahedron, nodes[c.x].direction, nodes[c.y].direction, nodes[c.z].direction, nodes[c.w].direction
+  );
+}

@@ -1,0 +1,91 @@
+// An element's features, added up. The *passive* part is the one that relaxes: the matrix, the fibres and pooled bulk.
+// Muscle, and a porous element's skeleton and fluid, act beside it.
+
+import package::math::jets::{Law, chainJet};
+import package::math::matrix::{cofactor, volumeRatio};
+import package::materials::isochoric::{isochoricJet, volumeJet};
+import package::features::solid::tissue::fibers::{
+  Muscle, activations, directedCurvature, directedStress, fiberInvariant, fiberLaw, fibers, muscleLaw, muscles
+};
+import package::features::solid::tissue::matrix::{isPorous, matrixCurvature, matrixEnergy, matrixStress, skeletonLaw};
+import package::features::solid::tissue::pools::{hasPools, pooledTension, recordRate};
+import package::features::solid::tissue::tables::{rowAt, tissues};
+import package::features::solid::tissue::viscoelasticity::{
+  instantShare, isViscous, lastingShare, recalledCurvature, recalledStress
+};
+
+fn passiveStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
+  var P = matrixStress(index, body, F);
+  for (var family = 0u; family < tissues[body].fibers.count; family++) {
+    let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
+    P += directedStress(fiberLaw(fiber, fiberInvariant(fiber.direction, F)), fiber.direction, F);
+  }
+  if (hasPools(body) && !isPorous(index, body)) {
+    P += pooledTension(index, body) * cofactor(F);
+  }
+  return P;
+}
+
+fn tissueStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
+  var P = passiveStress(index, body, F);
+  if (isViscous(body)) {
+    P = instantShare(index, body) * P - recalledStress(index, body, F);
+  }
+  if (tissues[body].muscles.count > 0u) {
+    let muscle = muscles[tissues[body].muscles.start + index];
+    P += directedStress(activeLaw(muscle, body, F), muscle.direction, F);
+  }
+  if (isPorous(index, body)) {
+    P += (skeletonLaw(index, body, volumeRatio(F)).slope + pooledTension(index, body)) * cofactor(F);
+  }
+  return P;
+}
+
+/// The second derivative along D, in the two parts of `matrixCurvature`. It leaves the pools their rates.
+fn tissueCurvature(index: u32, body: u32, F: mat3x3f, D: mat3x3f) -> vec2f {
+  let J = volumeJet(F, D, D);
+  let c = isochoricJet(J);
+  let instant = instantShare(index, body);
+  var curvature = matrixCurvature(index, body, J, F, D);
+  for (var family = 0u; family < tissues[body].fibers.count; family++) {
+    let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
+    curvature.x += directedCurvature(fiberLaw(fiber, fiberInvariant(fiber.direction, F)), fiber.direction, c, F, D);
+  }
+  curvature *= instant;
+  if (isViscous(body)) {
+    curvature.x -= recalledCurvature(index, body, J, c, F, D);
+  }
+  if (tissues[body].muscles.count > 0u) {
+    let muscle = muscles[tissues[body].muscles.start + index];
+    curvature.x += directedCurvature(activeLaw(muscle, body, F), muscle.direction, c, F, D);
+  }
+  if (hasPools(body)) {
+    var share = instant;
+    if (isPorous(index, body)) {
+      share = 1.0;
+      curvature.x += chainJet(skeletonLaw(index, body, J.value), J).de;
+    }
+    curvature.x += share * pooledTension(index, body) * J.de;
+    recordRate(index, body, J, share);
+  }
+  return curvature;
+}
+
+/// What the element would still store once it had relaxed, without its pools.
+fn tissueDensity(index: u32, body: u32, F: mat3x3f) -> f32 {
+  var energy = matrixEnergy(index, body, F);
+  for (var family = 0u; family < tissues[body].fibers.count; family++) {
+    let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
+    energy += fiberLaw(fiber, fiberInvariant(fiber.direction, F)).value;
+  }
+  energy *= lastingShare(index, body);
+  if (isPorous(index, body)) {
+    energy += skeletonLaw(index, body, volumeRatio(F)).value;
+  }
+  return energy;
+}
+
+fn activeLaw(muscle: Muscle, body: u32, F: mat3x3f) -> Law {
+  let activation = activations[tissues[body].activations + muscle.channel];
+  return muscleLaw(muscle, activation, fiberInvariant(muscle.direction, F));
+}

@@ -1,0 +1,72 @@
+// The global step of the projective solver: one block-Jacobi sweep, x - B^-1 g, with Chebyshev acceleration
+// (Wang 2015). B holds the masses and the blocks of the local step, and of any other terms.
+
+import package::bodies::bodies::{bodies, counts, nodes};
+import package::bodies::progress::{control, isDone};
+import package::features::rigid::rigid::{isRigid, rigids};
+import package::collision::neighbours::{leadsIsland};
+import package::math::matrix::{solveDefinite, trace};
+import package::math::screw::{Twist};
+import package::solver::gather::{nodeBlock, nodeSums};
+import package::solver::direction::{Direction, Products, correct, searches, steerIsland, sumIsland};
+import package::features::rigid::solver::descent::{correctRigid};
+import package::features::strand::solver::band::{chainCorrections};
+import package::features::strand::rod::{isStrand};
+
+/// One row for each body, used by the island's leader.
+struct Acceleration {
+  /// omega, or 0 when the recurrence starts afresh.
+  weight: f32,
+  /// A bound on the eigenvalues of B^-1 H.
+  largest: f32,
+}
+
+var<storage, read_write> accelerations: array<Acceleration>;
+
+@each(nodes, bodies.nodes) @into(searches.products)
+fn relaxNodes(node: u32, body: u32) -> Products {
+  if (isDone(body)) {
+    return Products();
+  }
+  if (isRigid(body)) {
+    // Its correction is Newton's already, and momentum would only spin a slender body about its length.
+    if (node == bodies[body].nodes.start) {
+      rigids[body].direction = Twist();
+    }
+    return correctRigid(node, body);
+  }
+  if (isStrand(body)) {
+    return correct(node, body, chainCorrections[node], nodes[node].mass);
+  }
+  let block = nodeBlock(node);
+  return correct(node, body, solveDefinite(block, nodeSums[node].gradient), trace(block) / 3.0);
+}
+
+/// The recurrence needs the spectrum of B^-1 H. Its bottom is the rigid motions', mass over blocks. Its top is
+/// raised whenever the last step met a stiffer mode, and forgotten a little in each time step.
+@each(bodies, counts.bodies) @serial
+fn chooseAcceleration(island: u32) {
+  if (!leadsIsland(island) || isDone(island)) {
+    return;
+  }
+  let total = sumIsland(island);
+  let sum = total.sum;
+  let taken = searches[island].taken;
+  var state = accelerations[island];
+  if (control.passes == 0u) {
+    state = Acceleration(0.0, max(0.9 * state.largest, 2.0));
+  } else if (taken * sum.yp > 0.0) {
+    state.largest = max(state.largest, min(1.2 * sum.yPy / (taken * sum.yp), 1.2 * state.largest));
+  }
+  let least = min(total.mass / sum.blocks, 1.0);
+  let radius = (state.largest - least) / (state.largest + least);
+  // Starting from 2, this gives Chebyshev's sequence 2 / (2 - radius^2), and so on.
+  var weight = 4.0 / (4.0 - radius * radius * select(state.weight, 2.0, state.weight == 1.0));
+  let relaxation = 2.0 / (state.largest + least);
+  if (state.weight == 0.0 || (weight - 1.0) * taken * sum.gp >= weight * relaxation * sum.gz) {
+    weight = 1.0;
+  }
+  accelerations[island] = Acceleration(weight, state.largest);
+  // B^-1 shrinks the slowest modes by `least`, which the estimate of the error has to undo.
+  steerIsland(island, total, sum.gz / least, Direction((weight - 1.0) * taken, weight * relaxation, true));
+}
