@@ -4,6 +4,7 @@ import { createBackend } from '../engine/compute/create.ts';
 import { library } from '../engine/compute/generated/library.ts';
 import { WebGpuBackend } from '../engine/compute/webgpu/backend.ts';
 import { World } from '../engine/facade/world.ts';
+import { PHYSICS } from '../engine/features/physics.ts';
 import { type Entity, spawnScene } from '../engine/index.ts';
 import { Simulation } from '../engine/simulation/simulation.ts';
 import { parseSettings } from '../engine/world/parse/settings.ts';
@@ -32,7 +33,7 @@ export async function openRig(
 ): Promise<Rig> {
   const gpuDevice = name === 'cpu' ? undefined : await sharedDevice();
   const backend = await createBackend({ backend: name, gpuDevice, threads });
-  const world = new World(new Simulation(backend, parseSettings(new Input(scene.world, 'bench', 'world'))));
+  const world = new World(new Simulation(backend, parseSettings(new Input(scene.world, 'bench', 'world')), PHYSICS));
   if (scene.world.air) world.setAir(scene.world.air);
   const bodies = spawnScene(world, scene).filter(
     (_, at) => scene.entities[at].deformableBody ?? scene.entities[at].membrane,

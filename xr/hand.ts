@@ -2,11 +2,13 @@ import { type Frame, invertFrame, placeFrame, type Quaternion, WORLD_FRAME } fro
 import { Input } from '../engine/check.ts';
 import type { Entity } from '../engine/ecs/ecsy.ts';
 import type { Emitter } from '../engine/emitter.ts';
+import { findBody, reconcilerOf, requireBody } from '../engine/facade/inspect.ts';
 import type { World } from '../engine/facade/world.ts';
+import type { Aim } from '../engine/features/rigid/drive.ts';
+import { aimOf } from '../engine/features/rigid/driving.ts';
 import { Vibration } from '../engine/haptics/vibration.ts';
 import { Grip } from '../engine/interaction/grip.ts';
 import type { Vector3 } from '../engine/mesh/types.ts';
-import { findBody, reconcilerOf, requireBody } from '../engine/world/inspect.ts';
 import { type Elapsed, Guard } from './guard.ts';
 import type { Settings, VREvents } from './options.ts';
 import { Probes } from './probes.ts';
@@ -153,7 +155,7 @@ export class TrackedHand implements Hand {
   }
 
   #targetOf(tool: Entity): Frame {
-    return requireBody(this.world, tool).hostBody.target;
+    return (aimOf(requireBody(this.world, tool).hostBody) as Aim).target;
   }
 
   #follow({ pose: tracked, trigger, tips }: Sample, elapsed: Elapsed, scale: number, wasTracked: boolean): void {

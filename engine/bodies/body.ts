@@ -1,7 +1,3 @@
-import type { Membrane } from '../features/membrane/membrane.ts';
-import type { Tissue } from '../features/solid/tissue/tissue.ts';
-import type { Strand } from '../features/strand/strand.ts';
-import type { PlainMaterial } from '../materials/models.ts';
 import type { Blends } from '../mesh/embedding.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import type { Frame } from './pose.ts';
@@ -10,10 +6,14 @@ import type { Frame } from './pose.ts';
 export interface Body {
   /** Absent from a static body. */
   nodes?: Nodes;
-  solid?: Solid;
-  membrane?: Membrane;
-  strand?: Strand;
-  rigid?: Rigid;
+  /** What each feature's terms need of it, by the feature's key. See `partOf`. */
+  parts: Record<string, unknown>;
+  /** Whether its nodes follow from fewer unknowns, as `kernels/bodies/reduced.wgsl` describes. */
+  isReduced?: boolean;
+  /** How long its forces may go on changing after it has stopped moving, in seconds. It does not sleep before. */
+  settlingTime?: number;
+  /** Whether it may be changed in place by a `TopologyPatch`, and so keeps spare rows. */
+  expectsPatches?: boolean;
   /** Where a static body stands. */
   placement?: Frame;
   surface: Surface;
@@ -26,26 +26,6 @@ export interface BodyParameters {
   friction: number;
   group: number;
   mask: number;
-  /** From 0 to 1, for each of a solid's muscles. */
-  activations?: number[];
-}
-
-/** The limits of a driven body's springs, and the miss in metres at which the force reaches its own. */
-export interface Drive {
-  maxForce: number;
-  maxTorque: number;
-  reach: number;
-}
-
-export interface Rigid {
-  /** The centre of mass and the principal axes, in the collider's own frame. */
-  frame: Frame;
-  /** The root mean square distance of the mass from each principal plane. */
-  radii: Vector3;
-  /** From the centre to the farthest point of the surface. */
-  reach: number;
-  /** And to the farthest vertex, which for a sphere is no way at all. */
-  span: number;
 }
 
 /** In the engine's order, and in world space. */
@@ -57,23 +37,6 @@ export interface Nodes {
   mass: number;
   /** 1, or 0 if pinned. */
   mobilities: Float32Array;
-}
-
-export interface Elements {
-  corners: Uint32Array;
-  /** The inverse rest edge matrix of each tetrahedron, column by column. */
-  restInverses: Float32Array;
-  /** Of the material in each, which in a lattice is less than the whole. */
-  volumes: Float32Array;
-  /** Each corner's share of its tetrahedron's mass. Default: a quarter. */
-  massShares?: Float32Array;
-}
-
-export interface Solid extends Elements {
-  material: PlainMaterial | Tissue;
-  damping: number;
-  /** Of one that expects amendments: the tetrahedra for which its tables keep rows. */
-  room?: number;
 }
 
 /** Every vertex is a point for contact, except a half-space's. */
@@ -97,7 +60,7 @@ export interface Part extends Omit<Geometry, 'positions' | 'parts'> {
 
 /** Its positions are where the vertices start, in world space. */
 export interface Surface extends Geometry {
-  /** Where they lie at rest, in a frame near the body: a rigid body's own. */
+  /** Where they lie at rest, in a frame near the body: a moving collider's own. */
   rest: Float64Array;
   /** Absent from a static body. */
   blends?: Blends;
@@ -108,6 +71,16 @@ export interface Surface extends Geometry {
   /** What a moving collider keeps from other colliders. */
   colliderGap?: number;
   touchesItself: boolean;
+}
+
+/** The function that gives a feature its part of a body, if the body has one. */
+export function partOf<Data>(key: string): (body: Body) => Data | undefined {
+  return (body) => body.parts[key] as Data | undefined;
+}
+
+/** Whether it is a chain of capsules, one around each edge. */
+export function isChainSurface({ triangles, parts }: Surface): boolean {
+  return triangles.length === 0 && !parts;
 }
 
 export function massOf({ nodes }: Body): number {

@@ -1,4 +1,4 @@
-// Where a strand, which is a chain of capsules, cuts into another surface or into itself.
+// Where a chain of capsules cuts into another surface or into itself.
 
 import { distanceToSegment } from '../mesh/crossings.ts';
 import { BoxTree, boxesAround } from '../mesh/crossings-tree.ts';
@@ -9,12 +9,12 @@ import type { Geometry, Surface } from './body.ts';
 
 export interface Touch {
   place: Vector3;
-  /** The vertices of the strand's segment, and of the other's triangle or segment. */
+  /** The vertices of the chain's segment, and of the other's triangle or segment. */
   own: number[];
   others: number[];
 }
 
-/** A sphere has one vertex and a capsule two, so a strand of one segment passes for a capsule. */
+/** A sphere has one vertex and a capsule two, so a chain of one segment passes for a capsule. */
 export function isChain({ triangles, positions }: Geometry): boolean {
   return triangles.length === 0 && positions.length > 6;
 }
@@ -42,7 +42,7 @@ export function findTouches(chain: Geometry, other: Geometry, reach: number): To
 /** Contact keeps a pair a little more than its thickness apart, and positions are rounded by less. */
 const KEPT = 0.999;
 
-/** Segments that are near along the strand keep only half of their distance at rest, as in `pairSpacing`. */
+/** Segments that are near along the chain keep only half of their distance at rest, as in `pairSpacing`. */
 export function findSelfTouch(surface: Surface): Vector3 | undefined {
   const { rest, thickness } = surface;
   return findTouches(surface, surface, 2 * thickness).find(({ own, others }) => {

@@ -9,7 +9,8 @@ export interface Predicament {
   positions: Float64Array;
   /** Those that must stay where they are. */
   held: ReadonlySet<number>;
-  isRigid: boolean;
+  /** Whether it may be shrunk, if it is wedged. */
+  canShrink: boolean;
   /** Of its surface, and a point of the overlap. */
   size: number;
   place: Vector3;
@@ -64,7 +65,7 @@ export function findEscape(predicament: Predicament): Float64Array | undefined {
   return undefined;
 }
 
-function waysOut({ positions, held, isRigid, size, place, up }: Predicament): Way[] {
+function waysOut({ positions, held, canShrink, size, place, up }: Predicament): Way[] {
   const nodes = Array.from({ length: positions.length / 3 }, (_, node) => pointAt(positions, node));
   const { low, high } = boundsOf(positions);
   const center = low.map((value, axis) => (value + high[axis]) / 2) as Vector3;
@@ -86,7 +87,7 @@ function waysOut({ positions, held, isRigid, size, place, up }: Predicament): Wa
       // What is sunk halfway into a floor of triangles belongs above it.
       cost: dot(direction, up) < 0 ? 3 : 1,
     }));
-  if (isRigid || held.size > 0) return ways;
+  if (!canShrink || held.size > 0) return ways;
   // For a body that is wedged. It grows back against the barrier.
   const inwards = Float64Array.from(nodes.flatMap((node) => scaled(minus(center, node), 2 / size)));
   return [...ways, { motion: inwards, limit: (MOST_SHRINKING * size) / 2, cost: 2 }];

@@ -1,10 +1,27 @@
 import { constants } from '../compute/generated/layout.ts';
-import type { Sheet } from '../features/membrane/sheet.ts';
 import { clusterOrdering, compact, type Ordering, pickPoints, pickRows } from '../mesh/ordering.ts';
 import { shapeGradients } from '../mesh/shape-functions.ts';
 import type { MendedSheet } from '../mesh/sheet-topology.ts';
 import { boundaryTriangles, orientTetrahedra, triangleEdges } from '../mesh/topology.ts';
-import type { Elements } from './body.ts';
+
+export interface Elements {
+  corners: Uint32Array;
+  /** The inverse rest edge matrix of each tetrahedron, column by column. */
+  restInverses: Float32Array;
+  /** Of the material in each, which in a lattice is less than the whole. */
+  volumes: Float32Array;
+  /** Each corner's share of its tetrahedron's mass. Default: a quarter. */
+  massShares?: Float32Array;
+}
+
+/** Triangles at rest, in their body's node order. Never changed. */
+export interface Sheet extends Omit<MendedSheet, 'kept'> {
+  positions: Float64Array;
+  /** Once it has been cut: three numbers a triangle, as an `Embedding` has four for a tetrahedron. */
+  fill?: Float32Array;
+  /** And the sheet before that, with the node there of which each of these is a copy. */
+  uncut?: { sheet: Sheet; origins: Uint32Array };
+}
 
 /** What a mesh gives every body made from it, in the engine's node order. Never changed. */
 export interface RestShape {

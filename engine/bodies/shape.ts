@@ -70,7 +70,7 @@ export function radiiOf({ positions, thickness, parts }: Geometry): Float32Array
   return radii;
 }
 
-/** The two ends of each sphere or capsule, or of each segment of a strand. */
+/** The two ends of each sphere or capsule, or of each segment of a chain. */
 export function rodsOf(geometry: Geometry): number[] {
   const { parts, triangles } = geometry;
   if (!parts) return triangles.length > 0 ? [] : [...segmentsOf(geometry)];

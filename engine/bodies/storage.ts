@@ -1,12 +1,12 @@
 import type { Backend, Column, ColumnData } from '../compute/backend.ts';
 import { tables } from '../compute/generated/layout.ts';
 import { allocateRows, fillColumn, writeRow } from '../compute/rows.ts';
-import type { Run } from '../features/solid/tissue/tissue.ts';
 import { type Range, RangeAllocator } from './range-allocator.ts';
+import type { Run } from './topology-patch.ts';
 
 export type TableName = keyof typeof tables;
-/** The tables that are divided among the bodies. */
-export type BodyTable = keyof typeof tables.bodies & TableName;
+/** Where kernels find a body's rows of a table. The field has that table's name, in a table with a row for each body. */
+export type RangeField = Record<keyof Range, Column>;
 
 /** The device's tables, and which of their rows are taken. */
 export class Storage {
@@ -48,9 +48,11 @@ export class BodyRows {
   /** Its row in `bodies`, and in the other tables that have one for each body. */
   readonly row: number;
   readonly #ranges = new Map<TableName, Range>();
-  /** The rows that it has taken, and not only mirrored: for as long as it is unchanged, and through amendments. */
+  /** The rows that it has taken, and not only mirrored: those that it gives back when it is patched, and those that it keeps. */
   readonly #taken = new Map<TableName, Range>();
   readonly #lasting = new Map<TableName, Range>();
+  /** The counts of its ranges on the device. */
+  readonly #counts = new Map<Column, number>();
 
   constructor(readonly storage: Storage) {
     this.row = storage.allocator('bodies').take(1).start;
@@ -73,18 +75,26 @@ export class BodyRows {
   }
 
   /** Likewise, and makes them the body's range in that table. */
-  claim(table: BodyTable, count: number, room?: number): void {
+  claim(field: RangeField, count: number, room?: number): void {
     const { backend } = this.storage;
+    const table = tableOf(field);
     const held = this.#lasting.get(table);
     const start = this.take(table, count, room);
-    writeRow(backend, tables.bodies, this.row, { [table]: { start, count } });
+    this.share(field);
     const layout = tables[table];
     const isKept = held && held === this.#lasting.get(table);
     if ('body' in layout && !isKept) fillColumn(backend, layout.body, start, room ?? count, this.row);
   }
 
+  /** Gives another field the range that the body has in that field's table. */
+  share(field: RangeField): void {
+    const range = this.range(tableOf(field));
+    writeRow(this.storage.backend, field, this.row, range);
+    this.#counts.set(field.count, range.count);
+  }
+
   /** Takes the rows of `table` that run parallel to this body's rows of `like`. */
-  mirror(table: TableName, like: BodyTable | 'bodies'): void {
+  mirror(table: TableName, like: TableName): void {
     this.storage.clear(table, this.range(like));
     this.#ranges.set(table, this.range(like));
   }
@@ -108,13 +118,14 @@ export class BodyRows {
 
   /** Empties its ranges on the device, so that kernels pass over it, or fills them again. It keeps its rows. */
   setHidden(isHidden: boolean): void {
-    for (const [table, { count }] of this.#ranges)
-      if (table in tables.bodies)
-        writeRow(this.storage.backend, tables.bodies, this.row, { [table]: { count: isHidden ? 0 : count } });
+    for (const [column, count] of this.#counts)
+      fillColumn(this.storage.backend, column, this.row, 1, isHidden ? 0 : count);
   }
 
   /** Gives back all but its row in `bodies` and those that last. */
   vacate(): void {
+    this.setHidden(true);
+    this.#counts.clear();
     for (const [table, range] of this.#taken) this.storage.allocator(table).giveBack(range);
     this.#taken.clear();
     for (const table of this.#ranges.keys())
@@ -123,6 +134,7 @@ export class BodyRows {
 
   release(): void {
     const { storage } = this;
+    this.setHidden(true);
     for (const [table, range] of [...this.#taken, ...this.#lasting]) storage.allocator(table).giveBack(range);
     storage.allocator('bodies').giveBack(this.range('bodies'));
     storage.clear('bodies', this.range('bodies'));
@@ -138,6 +150,10 @@ export class BodyRows {
     this.storage.clear(table, range);
     return range;
   }
+}
+
+function tableOf({ start }: RangeField): TableName {
+  return start.field.split('.')[0] as TableName;
 }
 
 const columnLists: Partial<Record<TableName, Column[]>> = {};

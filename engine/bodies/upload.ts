@@ -1,6 +1,6 @@
 import { constants, tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
-import { type Body, massOf, type Surface } from './body.ts';
+import { type Body, isChainSurface, massOf, type Surface } from './body.ts';
 import { radiiOf } from './shape.ts';
 import type { BodyRows } from './storage.ts';
 import { longestEdge } from './surface.ts';
@@ -9,19 +9,20 @@ import { longestEdge } from './surface.ts';
 const LEAST_GAP = 3e-6;
 
 /** Writes the tables of `kernels/bodies/bodies.wgsl`. */
-export function uploadNodes(bodyRows: BodyRows, body: Body): void {
+export function uploadNodes(bodyRows: BodyRows, body: Body, hasStepped: boolean): void {
   const { nodes } = body;
   bodyRows.mirror('bodies', 'bodies');
   bodyRows.mirror('progress', 'bodies');
-  // A static body is never just put somewhere: the other body of its pairs is.
+  bodyRows.mirror('frames', 'bodies');
+  // Friction waits until both bodies of a pair have taken a step, and a static body takes none.
   writeRow(bodyRows.storage.backend, tables.bodies, bodyRows.row, {
     mass: massOf(body),
-    age: nodes ? 0 : 1,
-    isRigid: Number(body.rigid !== undefined),
+    age: Number(hasStepped || !nodes),
+    isReduced: Number(body.isReduced ?? false),
   });
   if (!nodes) return;
   const { anchors, offsets } = splitPositions(nodes.positions);
-  bodyRows.claim('nodes', nodes.masses.length);
+  bodyRows.claim(tables.bodies.nodes, nodes.masses.length);
   bodyRows.write(tables.nodes.anchor, anchors);
   bodyRows.write(tables.nodes.offset, offsets);
   bodyRows.write(tables.nodes.start, offsets);
@@ -34,7 +35,7 @@ export function uploadNodes(bodyRows: BodyRows, body: Body): void {
 /** Writes the tables of `kernels/bodies/surface.wgsl`, except what terms and collision fill in. */
 export function uploadSurface(bodyRows: BodyRows, surface: Surface): void {
   const { anchors, offsets } = splitPositions(surface.positions);
-  bodyRows.claim('vertices', surface.positions.length / 3);
+  bodyRows.claim(tables.bodies.vertices, surface.positions.length / 3);
   bodyRows.write(tables.vertices.anchor, anchors);
   bodyRows.write(tables.vertices.offset, offsets);
   bodyRows.write(tables.vertices.rest, new Float32Array(surface.rest));
@@ -45,7 +46,7 @@ export function uploadSurface(bodyRows: BodyRows, surface: Surface): void {
   }
 
   const { kinds, corners } = listPrimitives(surface);
-  bodyRows.claim('primitives', kinds.length);
+  bodyRows.claim(tables.bodies.primitives, kinds.length);
   bodyRows.write(tables.primitives.kind, kinds);
   bodyRows.write(tables.primitives.vertices, corners);
 
@@ -58,6 +59,7 @@ export function uploadSurface(bodyRows: BodyRows, surface: Surface): void {
     thickness: surface.thickness,
     touchesItself: Number(surface.touchesItself),
     isHalfSpace: Number(surface.fill === 'behind'),
+    isChain: Number(isChainSurface(surface)),
   });
 }
 

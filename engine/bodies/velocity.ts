@@ -41,7 +41,7 @@ export function angularVelocityOf({ positions, velocities, masses }: MovingNodes
       for (let column = 0; column < 3; column++) inertia[4 * column + row] -= masses[node] * arm[row] * arm[column];
     }
   }
-  // The nodes of a straight strand have no inertia about their line.
+  // The nodes of a straight chain have no inertia about their line.
   const padding = 1e-12 * (inertia[0] + inertia[5] + inertia[10]);
   for (let row = 0; row < 3; row++) inertia[5 * row] += padding;
   return vec3d.transformMat3(momentum ?? own, mat3d.inverse(inertia), [0, 0, 0] as Vector3);

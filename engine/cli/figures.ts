@@ -1,14 +1,14 @@
 import { vec3d } from 'wgpu-matrix';
 import { type Frame, scalePoints } from '../bodies/pose.ts';
 import { Input } from '../check.ts';
+import type { PartShapeDescription } from '../features/rigid/description.ts';
 import { SHAPE_DEFAULTS } from '../features/rigid/parse.ts';
-import { DEFAULT_STRAND_RADIUS } from '../features/strand/feature.ts';
+import { DEFAULT_STRAND_RADIUS, type StrandDescription } from '../features/strand/description.ts';
 import type { Entity, Reading, World } from '../index.ts';
 import type { Grid } from '../io/vtk.ts';
 import { distanceBetween } from '../mesh/ordering.ts';
 import { pointAt } from '../mesh/topology.ts';
 import type { TriangleMesh, Vector3 } from '../mesh/types.ts';
-import type { PartShapeDescription, StrandDescription } from '../world/descriptions.ts';
 import { parseSurfaceMesh } from '../world/parse/mesh.ts';
 import { type Actor, elementsOf, type Rules } from './actors.ts';
 

@@ -8,12 +8,12 @@ import { writeRow } from '../compute/rows.ts';
 import { binBodies } from './program.ts';
 
 /**
- * A soft body's regions, in mean edges. Narrow ones make short lists, and as the solver ventures far beyond them they
+ * A soft body's regions, in mean edges. Narrow ones make short lists, and as CCD is deferred far beyond them they
  * are still seldom rebuilt. A body's pairs with itself outlive most motion, so theirs is wider.
  */
 const SOFT_REGIONS = { contactRadius: 0.02, candidateRadius: 0.05, shapeRadius: 0.22, deferredCcdRadius: 0.4 };
-/** A rigid body's, in gaps. It ventures nowhere, since a straight way back through a turn would shrink it. */
-const RIGID_REGIONS = { contactRadius: 0.6, candidateRadius: 2.6, shapeRadius: 2.6, deferredCcdRadius: 0 };
+/** A reduced body's, in gaps. It defers no CCD, since undoing a turn along a straight line would shrink it. */
+const REDUCED_REGIONS = { contactRadius: 0.6, candidateRadius: 2.6, shapeRadius: 2.6, deferredCcdRadius: 0 };
 
 const CELLS_PER_PRIMITIVE = 3;
 const BIN_STATIC_BODIES = [run(0, 'measureExtents'), ...binBodies(0)];
@@ -29,7 +29,7 @@ export class Grids {
 
   constructor(readonly storage: Storage) {}
 
-  add(bodyRows: BodyRows, { nodes, surface }: Body): void {
+  add(bodyRows: BodyRows, { nodes, surface, isReduced }: Body): void {
     const { storage } = this;
     const { backend } = storage;
     for (const table of ['grids', 'parents', 'fractions', 'shapes', 'escapes', 'alarms'] as const)
@@ -38,7 +38,7 @@ export class Grids {
     storage.fit('lattices', constants.LATTICES_PER_BODY * (bodyRows.row + 1));
     const edge = meanEdgeLength(surface.rest, surface.edges) || surface.thickness || 1;
     const scale = nodes ? (surface.colliderGap ?? edge) : 0;
-    const shares = Object.entries(surface.colliderGap ? RIGID_REGIONS : SOFT_REGIONS);
+    const shares = Object.entries(isReduced ? REDUCED_REGIONS : SOFT_REGIONS);
     const radii = Object.fromEntries(shares.map(([name, share]) => [name, share * scale]));
     writeRow(backend, tables.surfaces, bodyRows.row, radii);
     this.invalidate(bodyRows);

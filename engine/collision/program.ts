@@ -33,8 +33,8 @@ export function checkRegions(gate: Gate): Program {
   ];
 }
 
-/** Finds the islands, and the primitives whose boxes overlap during the pending move. `connecting` joins more. */
-export function searchOverlaps(gate: Gate, connecting: KernelName[]): Program {
+/** The broad phase: finds the islands, and the primitives whose boxes overlap during the pending move. `connecting` joins more. */
+export function broadPhase(gate: Gate, connecting: KernelName[]): Program {
   return [
     run(gate, 'clearOverlaps', 'separateIslands', 'measureExtents'),
     run(gate, 'findNeighbours', ...connecting),
@@ -44,7 +44,12 @@ export function searchOverlaps(gate: Gate, connecting: KernelName[]): Program {
   ];
 }
 
-/** Makes the lists hold around the point that a sweep has reached. */
+/** The narrow phase: keeps as candidates the overlaps whose primitives can really come near, and gives each its gap. */
+export function narrowPhase(gate: Gate): Program {
+  return [run(gate, 'clearCandidates'), run(gate, 'cullOverlaps'), run(gate, 'spaceCandidates')];
+}
+
+/** Makes the lists hold around the point that CCD has reached. */
 export function centreRegions(gate: Gate): Program {
   return [run(gate, 'centreRegions', 'rememberShapes'), run(gate, 'acceptShapes')];
 }

@@ -4,8 +4,9 @@ import { run } from '../compute/program.ts';
 import type { Term } from '../terms/term.ts';
 
 export const friction: Term = {
+  name: 'friction',
   kernels: { gradient: 'frictionGradient', curvature: 'frictionCurvature', finish: 'rememberCreep' },
-  history: { nodes: { creep: tables.creeps } },
+  cache: { owner: 'friction', revision: 1, nodes: { creep: tables.creeps } },
   upload: (bodyRows) => bodyRows.mirror('creeps', 'nodes'),
   lists: [{ table: 'frictions', count: tables.counts.frictions }],
   lag: (gate) => [

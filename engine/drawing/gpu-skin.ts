@@ -4,9 +4,10 @@ import { USAGE } from '../compute/webgpu/arenas.ts';
 import { MOST_WORKGROUPS } from '../compute/webgpu/dispatch.ts';
 import { type Entity, labelOf } from '../ecs/ecsy.ts';
 import { StaleError } from '../errors.ts';
+import { requireBody } from '../facade/inspect.ts';
 import type { World } from '../facade/world.ts';
+import { strandOf } from '../features/strand/strand.ts';
 import type { DisplayBinding } from '../mesh/skin.ts';
-import { requireBody } from '../world/inspect.ts';
 import { NodeFeed } from './node-feed.ts';
 import { NODE_BYTES, packNodes, packVertices } from './skin-tables.ts';
 
@@ -49,7 +50,8 @@ export class GpuSkin {
     const { device } = options;
     if (typeof device?.createComputePipeline !== 'function') input.device.expected('a GPUDevice');
     const { hostBody, label } = requireBody(world, entity);
-    if (hostBody.body.strand) new Input(entity, label, 'entity').fail('is a strand; draw it with interpolateDisplay');
+    if (strandOf(hostBody.body))
+      new Input(entity, label, 'entity').fail('is a strand; draw it with interpolateDisplay');
     const count = hostBody.nodeIndices.length;
     const binding = options.binding ?? world.displayBinding(entity);
     if (binding.body?.positions.length !== 3 * count) input.binding.expected(`a display binding of ${labelOf(entity)}`);

@@ -2,9 +2,9 @@ import { tables } from '../compute/generated/layout.ts';
 import { USAGE } from '../compute/webgpu/arenas.ts';
 import { WebGpuBackend } from '../compute/webgpu/backend.ts';
 import type { Entity } from '../ecs/ecsy.ts';
+import { findBody, reconcilerOf } from '../facade/inspect.ts';
 import type { World } from '../facade/world.ts';
 import { Simulation } from '../simulation/simulation.ts';
-import { findBody, reconcilerOf } from '../world/inspect.ts';
 import type { HostBody } from '../world/lifecycle/host-body.ts';
 
 const ROW_BYTES = 16;

@@ -116,3 +116,5 @@ export class Registry extends World<Entity> {
     if (upTo === Infinity) entityManager.processDeferredRemoval();
   }
 }
+
+export type AnyComponent = ComponentConstructor<ComponentBase<unknown>>;

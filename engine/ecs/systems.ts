@@ -1,50 +1,54 @@
-import type { Stepper } from '../world/stepper.ts';
-import { type Entity, System } from './ecsy.ts';
+import { type AnyComponent, type Entity, type Registry, System } from './ecsy.ts';
+import { Priority } from './priority.ts';
+
+/** The entities that each named query matches. ecsy keeps the lists up to date. */
+export type Matches = Record<string, { results: Entity[] }>;
+
+/** What the engine's systems do in a step. */
+export interface StepWork {
+  /** Acts on the components that have changed. A bad one fails the step, before anything has moved. */
+  reconcile(): void;
+  start(matches: Matches): void;
+  writeBack(matches: Matches): void;
+}
 
 /**
- * When the engine's systems run in a step; lower is earlier. A system of ecsy's default priority, 0, runs first,
- * so its changes count in that same step. One above `writeBack` sees the step's results.
+ * Registers the engine's systems, with a query for each of these sets of components. Returns what those match, for the
+ * work that cannot be a system since it must wait for the device.
  */
-export const Priority = { lifecycle: 100, targets: 200, simulation: 300, writeBack: 400 } as const;
+export function registerSystems(registry: Registry, work: StepWork, wanted: Record<string, AnyComponent[]>): Matches {
+  const queries = Object.fromEntries(Object.entries(wanted).map(([name, components]) => [name, { components }]));
 
-abstract class EngineSystem extends System<Entity> {
-  declare stepper: Stepper;
-
-  override init(attributes?: Record<string, unknown>): void {
-    this.stepper = attributes?.stepper as Stepper;
+  class LifecycleSystem extends System<Entity> {
+    execute(): void {
+      work.reconcile();
+    }
   }
-}
 
-/** Makes and changes bodies, links and sensors. A bad component fails the step, before anything has moved. */
-class LifecycleSystem extends EngineSystem {
-  execute(): void {
-    const { reconciler } = this.stepper;
-    reconciler.settle();
-    reconciler.channel.reportFailure();
+  /** The same again, for what users' systems have changed since, such as the targets of new bodies. */
+  class TargetSystem extends LifecycleSystem {}
+
+  /** Systems of higher priority wait for the result of the step that this one starts. */
+  class SimulationSystem extends System<Entity> {
+    static override queries = queries;
+
+    execute(): void {
+      work.reconcile();
+      work.start(this.queries);
+    }
   }
-}
 
-/** Takes in what systems have changed since, such as the targets of new bodies. */
-class TargetSystem extends LifecycleSystem {}
+  class WriteBackSystem extends System<Entity> {
+    static override queries = queries;
 
-/** Takes in the last changes, and starts the step. Systems of higher priority wait for its frame. */
-class SimulationSystem extends LifecycleSystem {
-  override execute(): void {
-    super.execute();
-    this.stepper.start();
+    execute(): void {
+      work.writeBack(this.queries);
+    }
   }
-}
 
-/** Copies the frame into the state components. */
-class WriteBackSystem extends EngineSystem {
-  execute(): void {
-    this.stepper.finish();
-  }
+  registry.registerSystem(LifecycleSystem, { priority: Priority.lifecycle });
+  registry.registerSystem(TargetSystem, { priority: Priority.targets });
+  registry.registerSystem(SimulationSystem, { priority: Priority.simulation });
+  registry.registerSystem(WriteBackSystem, { priority: Priority.writeBack });
+  return registry.getSystem(WriteBackSystem).queries;
 }
-
-export const SYSTEMS = [
-  [LifecycleSystem, Priority.lifecycle],
-  [TargetSystem, Priority.targets],
-  [SimulationSystem, Priority.simulation],
-  [WriteBackSystem, Priority.writeBack],
-] as const;

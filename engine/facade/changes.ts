@@ -1,24 +1,23 @@
 import { angularVelocityOf } from '../bodies/velocity.ts';
 import { Input } from '../check.ts';
 import { type Entity, labelOf } from '../ecs/ecsy.ts';
+import type { NodeSelection } from '../features/attachment/description.ts';
+import { attachmentOf } from '../features/attachment/host-attachment.ts';
 import { parseNodes } from '../features/attachment/parse.ts';
+import { REGISTER } from '../features/index.ts';
+import type { AirDescription } from '../features/membrane/description.ts';
+import { membraneFeature } from '../features/membrane/feature.ts';
+import type { NodeTargetsDescription } from '../features/targets/description.ts';
 import { cross, minus, scaled } from '../mesh/vectors.ts';
-import type {
-  AirDescription,
-  EntityPatch,
-  NodeSelection,
-  NodeTargetsDescription,
-  PoseDescription,
-  VectorLike,
-  VelocityDescription,
-} from '../world/descriptions.ts';
+import type { PoseDescription, VectorLike, VelocityDescription } from '../world/descriptions.ts';
 import type { Handles } from '../world/handles.ts';
 import type { HostBody } from '../world/lifecycle/host-body.ts';
 import type { Reconciler } from '../world/lifecycle/reconciler.ts';
-import { showStates } from '../world/lifecycle/show.ts';
-import { LOADS, PLACES, parseAir, SPEEDS } from '../world/parse/controls.ts';
-import { BODY_PARTS, bodyPartOf, fieldsOf, ownFields, patchedParts } from '../world/parts.ts';
+import { LOADS, PLACES, SPEEDS } from '../world/parse/controls.ts';
 import type { Fields } from '../world/values.ts';
+import type { EntityPatch } from './descriptions.ts';
+
+const { parts: PARTS } = REGISTER;
 
 /** Checks and carries out the changes that users ask of a world. `World` documents each. */
 export class Changes {
@@ -32,9 +31,9 @@ export class Changes {
 
   set(entity: Entity, patch: EntityPatch): void {
     this.#handles.checkAlive(entity);
-    const parts = patchedParts(entity, patch);
+    const parts = PARTS.patched(entity, patch);
     const sets = (field: string): boolean =>
-      BODY_PARTS.some((name) => field in ((patch as Record<string, Fields>)[name] ?? {}));
+      PARTS.bodyNames.some((name) => field in ((patch as Record<string, Fields>)[name] ?? {}));
     const restart = {
       transform: 'transform' in parts,
       velocity: sets('velocity'),
@@ -53,22 +52,22 @@ export class Changes {
     const { position = frame.position, rotation = frame.rotation, velocity, angularVelocity } = place;
     this.set(entity, {
       transform: { position, rotation },
-      [bodyPartOf(description) as string]: { velocity, angularVelocity },
+      [PARTS.bodyPartOf(description) as string]: { velocity, angularVelocity },
     });
   }
 
   setTarget(entity: Entity, target: PoseDescription): void {
     this.#handles.bodyOf(entity);
     const input = new Input(target, labelOf(entity), 'target');
-    const given = Object.entries(ownFields(input, 'target')).filter(([, value]) => value !== undefined);
-    if (fieldsOf(entity, 'collider')?.motion !== 'driven') input.fail("needs a collider whose motion is 'driven'");
-    this.#reconciler.set(entity, { target: { ...fieldsOf(entity, 'target'), ...Object.fromEntries(given) } });
+    const given = Object.entries(PARTS.ownFields(input, 'target')).filter(([, value]) => value !== undefined);
+    if (PARTS.read(entity, 'collider')?.motion !== 'driven') input.fail("needs a collider whose motion is 'driven'");
+    this.#reconciler.set(entity, { target: { ...PARTS.read(entity, 'target'), ...Object.fromEntries(given) } });
   }
 
   setTargets(entity: Entity, targets?: NodeTargetsDescription): void {
     this.#handles.bodyOf(entity);
     const input = new Input(targets, labelOf(entity), 'targets');
-    this.#reconciler.set(entity, { targets: input.optional((given) => ownFields(given, 'targets')) });
+    this.#reconciler.set(entity, { targets: input.optional((given) => PARTS.ownFields(given, 'targets')) });
   }
 
   setVelocity(entity: Entity, velocity?: VectorLike, angularVelocity?: VectorLike): void {
@@ -97,21 +96,19 @@ export class Changes {
   }
 
   release(entity: Entity, nodes?: NodeSelection): void {
-    const record = this.#handles.partOf(entity, 'attachment');
+    const attachment = this.#handles.partOf(entity, 'attachment', attachmentOf);
     const { store, find } = this.#reconciler;
-    const { attachment } = record;
+    const { owner: record } = attachment;
     const chosen = new Input(nodes, record.label, 'nodes').optional((input) =>
       parseNodes(input, attachment.body.hostBody as HostBody, (other) => find(other).hostBody),
     );
     attachment.release(chosen);
-    showStates(record);
+    store.show(record);
     store.channel.whenIdle(() => store.refresh(attachment));
   }
 
   setAir(air: AirDescription): void {
     this.#handles.checkOpen();
-    const { store, channel } = this.#reconciler;
-    store.air = parseAir(new Input(air, 'setAir', 'air'), store.air);
-    channel.send({ type: 'air', air: store.air });
+    this.#reconciler.store.hooksOf(membraneFeature).set(new Input(air, 'setAir', 'air'));
   }
 }

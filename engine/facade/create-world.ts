@@ -1,10 +1,11 @@
 import { Input } from '../check.ts';
 import { createBackend } from '../compute/create.ts';
+import { parseAir } from '../features/membrane/parse.ts';
+import { PHYSICS } from '../features/physics.ts';
 import { Simulation } from '../simulation/simulation.ts';
 import { startWorker } from '../worker/start.ts';
-import type { WorldOptions } from '../world/descriptions.ts';
-import { parseAir } from '../world/parse/controls.ts';
 import { parseSettings, parseTimeBudget, SETTINGS } from '../world/parse/settings.ts';
+import type { WorldOptions } from './descriptions.ts';
 import { World } from './world.ts';
 
 /** An empty world. Every option has a default that works. */
@@ -35,7 +36,7 @@ export async function createWorld(options: WorldOptions = {}): Promise<World> {
   const choice = { backend: kind, threads: mostThreads };
   const simulation = isInWorker
     ? await startWorker({ ...choice, settings })
-    : new Simulation(await createBackend({ ...choice, gpuDevice: options.gpuDevice }), settings);
+    : new Simulation(await createBackend({ ...choice, gpuDevice: options.gpuDevice }), settings, PHYSICS);
   const world = new World(simulation, mostSteps);
   if (atmosphere) world.setAir(atmosphere);
   world.setTimeBudget(milliseconds);

@@ -9,31 +9,29 @@ import {
   type System,
   type SystemConstructor,
 } from '../ecs/ecsy.ts';
-import { Priority, SYSTEMS } from '../ecs/systems.ts';
+import type { AttachmentReport, NodeSelection } from '../features/attachment/description.ts';
+import { attachmentOf } from '../features/attachment/host-attachment.ts';
 import { Cutter } from '../features/cutting/cutter.ts';
-import type { CutResult, Piece } from '../features/cutting/description.ts';
+import type { Piece } from '../features/cutting/description.ts';
+import { REGISTER } from '../features/index.ts';
+import type { JointReport } from '../features/joint/description.ts';
+import { jointOf } from '../features/joint/host-joint.ts';
+import type { AirDescription } from '../features/membrane/description.ts';
+import type { NeedleReport } from '../features/needle/description.ts';
+import { needleFeature } from '../features/needle/feature.ts';
+import { sensorFeature } from '../features/sensor/feature.ts';
+import type { NodeTargetsDescription } from '../features/targets/description.ts';
 import type { DisplayBinding, DisplayVertices } from '../mesh/skin.ts';
 import type { DisplayMesh, TriangleMesh } from '../mesh/types.ts';
 import type { Stats } from '../simulation/protocol.ts';
-import type { ElementStates } from '../simulation/reports.ts';
+import type { ElementStates } from '../terms/element-states.ts';
 import type { Simulator } from '../worker/messages.ts';
 import { Clock } from '../world/clock.ts';
-import type { AnyComponent } from '../world/components.ts';
-import type {
-  AirDescription,
-  EntityDescription,
-  EntityPatch,
-  NodeSelection,
-  NodeTargetsDescription,
-  PoseDescription,
-  VectorLike,
-  VelocityDescription,
-} from '../world/descriptions.ts';
-import type { WorldEvents } from '../world/events.ts';
+import type { PoseDescription, VectorLike, VelocityDescription } from '../world/descriptions.ts';
+import type { CutResult, WorldEvents } from '../world/events.ts';
 import { Handles, lacks } from '../world/handles.ts';
 import { Reconciler } from '../world/lifecycle/reconciler.ts';
 import { parseTimeBudget } from '../world/parse/settings.ts';
-import { bodyPartOf, PARTS, patchedParts } from '../world/parts.ts';
 import { type Contacts, describeContacts } from '../world/queries/contacts.ts';
 import { type Energy, sumEnergy } from '../world/queries/energy.ts';
 import {
@@ -49,19 +47,10 @@ import {
 import { closestPoint, type Hit, type QueryOptions, raycast } from '../world/queries/spatial.ts';
 import { restoreWorld } from '../world/snapshot/restore.ts';
 import { saveWorld } from '../world/snapshot/save.ts';
-import {
-  type AttachmentReport,
-  AttachmentState,
-  BodyState,
-  copyState,
-  type JointReport,
-  JointState,
-  type NeedleReport,
-  NeedleState,
-  type State,
-} from '../world/states.ts';
+import { copyState, type State } from '../world/states.ts';
 import { Stepper } from '../world/stepper.ts';
 import { Changes } from './changes.ts';
+import type { EntityDescription, EntityPatch } from './descriptions.ts';
 
 /**
  * Entities, the systems that run on them, and the simulation behind them. `createWorld` makes one.
@@ -81,15 +70,12 @@ export class World {
 
   /** @internal */
   constructor(simulation: Simulator, maxCatchUp?: number) {
-    this.#reconciler = new Reconciler(simulation);
+    this.#reconciler = new Reconciler(simulation, REGISTER);
     this.#handles = new Handles(this.#reconciler);
     this.#changes = new Changes(this.#handles);
-    this.#stepper = new Stepper(this.#reconciler);
+    this.#stepper = new Stepper(this.#reconciler, this.#registry);
     this.#cutter = new Cutter(this.#handles, this.#stepper.events);
     this.#clock = new Clock(() => this.#runStep(), maxCatchUp);
-    for (const component of [...Object.values(PARTS), BodyState, AttachmentState, JointState, NeedleState])
-      this.registerComponent(component as AnyComponent);
-    for (const [system, priority] of SYSTEMS) this.registerSystem(system, { priority, stepper: this.#stepper });
   }
 
   /** Which back end it runs on. That changes only with a `deviceLost` event. */
@@ -157,8 +143,8 @@ export class World {
   spawn(description: EntityDescription): Entity {
     const entity = this.createEntity(new Input(description, 'spawn', '').member('name').value as string | undefined);
     try {
-      const parts = { transform: {}, ...patchedParts(entity, description) };
-      if (!bodyPartOf(parts) && !parts.attachment && !parts.joint && !parts.sensor)
+      const parts = { transform: {}, ...REGISTER.parts.patched(entity, description) };
+      if (!REGISTER.parts.isWhole(parts))
         lacks(entity, 'deformableBody', 'give it one, or a membrane, strand, collider, attachment, joint or sensor');
       this.#reconciler.set(entity, parts);
       return entity;
@@ -300,25 +286,30 @@ export class World {
 
   /** A copy of the entity's `AttachmentState`. */
   attachmentState(entity: Entity): AttachmentReport {
-    return structuredClone(this.#handles.partOf(entity, 'attachment').attachment.state);
+    return structuredClone(this.#handles.partOf(entity, 'attachment', attachmentOf).state);
   }
 
   /** A copy of the entity's `JointState`. */
   jointState(entity: Entity): JointReport {
-    return structuredClone(this.#handles.partOf(entity, 'joint').joint.state);
+    return structuredClone(this.#handles.partOf(entity, 'joint', jointOf).state);
   }
 
   /** A copy of the entity's `NeedleState`. */
   needleState(entity: Entity): NeedleReport {
-    return structuredClone(this.#handles.partOf(entity, 'needle').needle.state);
+    const needles = this.#reconciler.store.hooksOf(needleFeature);
+    return structuredClone(this.#handles.partOf(entity, 'needle', (record) => needles.output(record)));
   }
 
   /** The bodies that a body is in contact with, or that are in a sensor. */
   touching(entity: Entity): Entity[] {
     this.#handles.checkAlive(entity);
-    const { touching, sensed } = this.#reconciler.store;
+    const { store } = this.#reconciler;
+    const sensors = store.hooksOf(sensorFeature);
     const record = this.#reconciler.recordOf(entity);
-    const partners = record?.sensor ? sensed.partnersOf(record) : touching.partnersOf(this.#handles.bodyOf(entity));
+    const partners =
+      record && sensors.has(record)
+        ? sensors.sensed.partnersOf(record)
+        : store.touching.partnersOf(this.#handles.bodyOf(entity));
     return partners.map((partner) => partner.entity).filter(({ alive }) => alive);
   }
 
@@ -365,9 +356,9 @@ export class World {
   /** The kinetic, elastic and contact energy of one body, or of all. */
   energy(entity?: Entity): Promise<Energy> {
     return this.#ask(async (simulation) => {
-      const members =
+      const records =
         entity === undefined ? [...this.#reconciler.store.records.values()] : [this.#handles.bodyOf(entity)];
-      return sumEnergy(members, await simulation.elasticEnergies());
+      return sumEnergy(records, await simulation.elasticEnergies());
     });
   }
 
@@ -402,23 +393,7 @@ export class World {
 
   async #runStep(): Promise<void> {
     this.#handles.checkOpen();
-    const stepper = this.#stepper;
-    const time = this.stats.step * this.timeStep;
-    try {
-      try {
-        this.#registry.executeBetween(-Infinity, Priority.simulation, this.timeStep, time);
-      } finally {
-        await stepper.wait();
-      }
-      this.#registry.executeBetween(Priority.simulation, Infinity, this.timeStep, time + this.timeStep);
-      stepper.finish();
-      const asking = this.#cutter.afterStep(stepper.failover);
-      if (asking) await asking;
-    } finally {
-      // Even if a user's system has thrown, a step that was started has to be seen through.
-      stepper.finish();
-      stepper.events.emit();
-    }
+    await this.#stepper.step();
   }
 
   #enqueue<Result>(task: () => Result | Promise<Result>): Promise<Result> {

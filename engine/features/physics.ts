@@ -1,47 +1,19 @@
-import { contact } from '../contact/barrier.ts';
-import { friction } from '../contact/friction.ts';
-import { inertia } from '../solver/integrators/implicit-euler.ts';
-import { pairSlots } from '../terms/pair-slots.ts';
-import type { Term } from '../terms/term.ts';
-import { ties } from './attachment/terms.ts';
-import { joints } from './joint/terms.ts';
-import { bending } from './membrane/bending.ts';
-import { drag } from './membrane/drag.ts';
-import { pressure } from './membrane/pressure.ts';
-import { projectedStretch, stretch } from './membrane/stretch.ts';
-import { drive } from './rigid/drive.ts';
-import { rigid } from './rigid/terms.ts';
-import { solid } from './solid/elasticity.ts';
-import { drainage } from './solid/tissue/drainage.ts';
-import { pools } from './solid/tissue/pools.ts';
-import { generalTissue, hysteresis, simpleTissue, tissue } from './solid/tissue/terms.ts';
-import { strand } from './strand/terms.ts';
-import { targets } from './targets/terms.ts';
+import type { Physics } from '../solver/parts.ts';
+import { attachmentPhysics } from './attachment/terms.ts';
+import { jointPhysics } from './joint/terms.ts';
+import { membranePhysics } from './membrane/terms.ts';
+import { rigidPhysics } from './rigid/physics.ts';
+import { solidPhysics } from './solid/terms.ts';
+import { strandPhysics } from './strand/terms.ts';
+import { targetPhysics } from './targets/terms.ts';
 
-/** The register of terms. Their `lag` and `select` programs run in this order. */
-export const TERMS: readonly Term[] = [
-  inertia,
-  solid,
-  tissue,
-  simpleTissue,
-  generalTissue,
-  pools,
-  hysteresis,
-  drainage,
-  stretch,
-  bending,
-  pressure,
-  drag,
-  strand,
-  targets,
-  rigid,
-  drive,
-  joints,
-  ties,
-  friction,
-  contact,
-  pairSlots,
+/** The simulation's register of features. It imports nothing of the ECS, so that a worker can load it. */
+export const PHYSICS: readonly Physics[] = [
+  solidPhysics,
+  membranePhysics,
+  strandPhysics,
+  targetPhysics,
+  rigidPhysics,
+  jointPhysics,
+  attachmentPhysics,
 ];
-
-/** The same energy, with a local step in place of each term that has one. */
-export const PROJECTED_TERMS: readonly Term[] = TERMS.map((term) => (term === stretch ? projectedStretch : term));

@@ -1,11 +1,12 @@
 import type { Quaternion } from '../bodies/pose.ts';
 import type { Entity } from '../ecs/ecsy.ts';
+import { reconcilerOf, requireBody } from '../facade/inspect.ts';
 import type { World } from '../facade/world.ts';
+import { strandOf } from '../features/strand/strand.ts';
 import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import { minus } from '../mesh/vectors.ts';
 import type { PoseDescription } from '../world/descriptions.ts';
-import { reconcilerOf, requireBody } from '../world/inspect.ts';
 
 /** The default pull, in m/s^2 on the body's mass: enough to throw it, and too little to crush it against a floor. */
 const PULL = 50;
@@ -42,7 +43,7 @@ export class Grip {
     const { mass, made, state } = requireBody(world, body).hostBody;
     const size = Math.max(...minus(state.bounds.max, state.bounds.min));
     // A strand dangles from one node, and two make it turn with the hand.
-    const patch = made.body.strand
+    const patch = strandOf(made.body)
       ? { radius: 0, fewest: rotation ? 2 : 1 }
       : { radius: radius ?? PATCH * size, fewest: FEWEST_NODES };
     const force = maxForce ?? PULL * mass;
@@ -84,7 +85,8 @@ export class Grip {
     if (!this.isHolding) return [0, 0, 0];
     // A link to a body that is being made again has no state yet.
     const record = reconcilerOf(this.#link).recordOf(this.#link);
-    return (record?.attachment ?? record?.joint)?.state.force ?? [0, 0, 0];
+    const [link] = record?.ownLinks.values() ?? [];
+    return link?.state.force ?? [0, 0, 0];
   }
 
   moveTo(pose: PoseDescription): void {

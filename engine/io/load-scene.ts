@@ -1,6 +1,6 @@
 import { Input } from '../check.ts';
 import { FileError } from '../errors.ts';
-import type { EntityDescription, WorldOptions } from '../world/descriptions.ts';
+import type { EntityDescription, WorldOptions } from '../facade/descriptions.ts';
 import { parseJson } from './json.ts';
 import { isObject, type Scene, type SceneEntity } from './scene.ts';
 import { SceneMeshes } from './scene-meshes.ts';

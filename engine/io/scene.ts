@@ -1,4 +1,4 @@
-import type { EntityDescription, WorldOptions } from '../world/descriptions.ts';
+import type { EntityDescription, WorldOptions } from '../facade/descriptions.ts';
 
 type Part<Key extends keyof EntityDescription> = NonNullable<EntityDescription[Key]>;
 type Naming<Fields, Key extends keyof Fields> = Omit<Fields, Key> & Partial<Record<Key, string>>;

@@ -1,7 +1,7 @@
 import { Input, suggest } from '../check.ts';
 import type { Entity } from '../ecs/ecsy.ts';
+import type { EntityDescription } from '../facade/descriptions.ts';
 import type { World } from '../facade/world.ts';
-import type { EntityDescription } from '../world/descriptions.ts';
 import { isObject, type Scene } from './scene.ts';
 
 /** Where one entity may name another. */

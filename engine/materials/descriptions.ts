@@ -1,7 +1,7 @@
 // What users write of a material. Directions and regions are in the mesh's own space, before the transform.
 
 import type { Region, VectorLike } from '../world/descriptions.ts';
-import type { MaterialModel, MembraneModel } from './models.ts';
+import type { MaterialModel } from './models.ts';
 import type { MaterialPreset } from './presets.ts';
 
 /** One number, or one for each of the mesh's tetrahedra. */
@@ -111,28 +111,6 @@ export interface PlasticityDescription {
   yieldStress: number;
   /** What the yield stress gains for each unit of plastic strain, in pascals. Default: 0. */
   hardening?: number;
-}
-
-export interface MembraneMaterialDescription {
-  /** What the other fields start from. A membrane takes its modulus, Poisson's ratio and density. */
-  preset?: MaterialPreset;
-  /** Default: `'neo-hookean'`. */
-  model?: MembraneModel;
-  /** In pascals. Default: 1e6. */
-  youngsModulus?: number;
-  /** From 0 up to, but not including, 0.5. Default: 0.3. */
-  poissonRatio?: number;
-  /** In kg/m^3. Default: 1000. */
-  density?: number;
-  /** A factor on a needle's forces in it. Default: 1. */
-  needleResistance?: number;
-}
-
-export interface StrandMaterialDescription {
-  /** In pascals. Default: 1e8, or in a needle steel's 2e11. */
-  youngsModulus?: number;
-  /** In kg/m^3. Default: 1000, or in a needle 7900. */
-  density?: number;
 }
 
 /** From 0 to 1: for all of a body's muscles, or by name, with 0 for those that are left out. */

@@ -42,15 +42,6 @@ export const MODEL_CONSTANTS: readonly ModelConstant[] = [
   },
 ];
 
-/** Those for membranes, in `kernels/features/membrane/laws.wgsl`. */
-export const MEMBRANE_MODELS = {
-  'neo-hookean': constants.PLANE_NEO_HOOKEAN,
-  'peridynamic-stretch': constants.PERIDYNAMIC_STRETCH,
-} as const;
-
-export type MembraneModel = keyof typeof MEMBRANE_MODELS;
-export type MembraneMaterial = Material<MembraneModel>;
-
 export interface Material<Model extends string = MaterialModel> {
   /** All agree at small strain. Default: `'stable-neo-hookean'`, or `'neo-hookean'` in a membrane. */
   model: Model;
@@ -68,10 +59,6 @@ export interface Material<Model extends string = MaterialModel> {
 export interface PlainMaterial extends Material {
   /** The model's own constant, as its kernel takes it. */
   shape: number;
-}
-
-export function planeStressConstants(material: MembraneMaterial): { mu: number; gamma: number } {
-  return { mu: lameConstants(material).mu, gamma: material.poissonRatio / (1 - material.poissonRatio) };
 }
 
 export function lameConstants({ youngsModulus, poissonRatio }: Pick<Material, 'youngsModulus' | 'poissonRatio'>): {

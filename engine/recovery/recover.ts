@@ -1,11 +1,13 @@
 import { Input } from '../check.ts';
 import { constants } from '../compute/generated/layout.ts';
 import { createWorld } from '../facade/create-world.ts';
+import type { EntityDescription, WorldOptions } from '../facade/descriptions.ts';
+import { REGISTER } from '../features/index.ts';
+import { solidOf } from '../features/solid/solid.ts';
 import { isTissue } from '../features/solid/tissue/tissue.ts';
 import { isEmpty } from '../mesh/input.ts';
 import { parseLattice } from '../mesh/lattice/lattice-mesh.ts';
-import type { EntityDescription, WorldOptions } from '../world/descriptions.ts';
-import { type ParsedBody, parseBody } from '../world/parse/body.ts';
+import type { ParsedBody } from '../world/parse/body.ts';
 import { copyValue } from '../world/values.ts';
 import { type Guess, search } from './search.ts';
 import { Trials } from './trials.ts';
@@ -64,7 +66,7 @@ export async function recoverRestShape(
   const maxTrials = fields.maxTrials.or(100).number({ whole: true, least: 1 });
   const gravity = fields.gravity.optional((given) => given.vector());
   const entity = parseSubject(new Input(description, 'recoverRestShape', ''));
-  const made = parseBody(entity);
+  const made = REGISTER.parts.parseBody(entity);
   checkSupported(entity.member('deformableBody'), made, supports.length > 0);
 
   const trials = new Trials(entity, made);
@@ -123,7 +125,7 @@ function parseSubject(input: Input): Input {
 function checkSupported(solid: Input, { body, soft }: ParsedBody, hasSupports: boolean): void {
   if (soft?.pins.length === 0 && !hasSupports)
     solid.member('pinned').fail('holds no node, and there are no `supports`; a body that falls freely does not sag');
-  const material = body.solid?.material;
+  const material = solidOf(body)?.material;
   if (isTissue(material) && material.substances.some(({ relaxation }) => relaxation?.lasting === 0))
     solid
       .member('material')

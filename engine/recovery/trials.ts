@@ -1,12 +1,12 @@
 import type { Nodes } from '../bodies/body.ts';
 import { invertFrame, placePoints, scalePoints } from '../bodies/pose.ts';
 import { Input } from '../check.ts';
+import type { EntityDescription } from '../facade/descriptions.ts';
 import type { World } from '../facade/world.ts';
 import { boundsOf, pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import { minus } from '../mesh/vectors.ts';
-import type { EntityDescription } from '../world/descriptions.ts';
-import type { ParsedBody, SoftBody } from '../world/parse/body.ts';
+import type { ParsedBody, ParsedSoftBody } from '../world/parse/body.ts';
 import type { Miss } from './search.ts';
 import { Unloading } from './unloading.ts';
 
@@ -20,7 +20,7 @@ export class Trials {
   readonly #made: ParsedBody;
 
   constructor(entity: Input, made: ParsedBody) {
-    const soft = made.soft as SoftBody;
+    const soft = made.soft as ParsedSoftBody;
     const { low, high } = boundsOf(soft.shape.positions);
     this.unloading = new Unloading(entity.member('deformableBody'), soft);
     this.size = Math.max(...minus(high, low));
@@ -45,7 +45,7 @@ export class Trials {
   }
 
   get #isPinned(): boolean {
-    return (this.#made.soft as SoftBody).pins.length > 0;
+    return (this.#made.soft as ParsedSoftBody).pins.length > 0;
   }
 
   #missOf(sagged: Float32Array): Miss {

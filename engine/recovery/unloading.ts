@@ -2,14 +2,15 @@
 // same material, so regions become lists and the rest is carried along.
 
 import { type Input, isList } from '../check.ts';
+import type { DeformableBodyDescription } from '../features/solid/description.ts';
 import { parseTetrahedra } from '../features/solid/parse.ts';
 import { MUSCLE_FIELDS, POROSITY_FIELDS, SUBSTANCE_FIELDS } from '../features/solid/substance.ts';
 import type { FiberDescription, SolidMaterialDescription } from '../materials/descriptions.ts';
 import { Overlay } from '../materials/parse.ts';
 import { blendPoints, type Embedder } from '../mesh/embedding.ts';
 import type { DisplayMesh, TetrahedralMesh, TriangleMesh } from '../mesh/types.ts';
-import type { DeformableBodyDescription, VectorLike } from '../world/descriptions.ts';
-import type { SoftBody } from '../world/parse/body.ts';
+import type { VectorLike } from '../world/descriptions.ts';
+import type { ParsedSoftBody } from '../world/parse/body.ts';
 import { parseSkin } from '../world/parse/display.ts';
 import type { ParsedMesh } from '../world/parse/mesh.ts';
 import { parseNodeSelection } from '../world/parse/region.ts';
@@ -19,10 +20,10 @@ import { Scan } from './scan.ts';
 export class Unloading {
   readonly scan: Scan;
   readonly #input: Input;
-  readonly #soft: SoftBody;
+  readonly #soft: ParsedSoftBody;
 
   /** `input` is a `deformableBody` with tetrahedra, which has been checked and made into `soft`. */
-  constructor(input: Input, soft: SoftBody) {
+  constructor(input: Input, soft: ParsedSoftBody) {
     this.scan = new Scan(soft.mesh.positions, soft.mesh.tetrahedra as Uint32Array);
     this.#input = input;
     this.#soft = soft;

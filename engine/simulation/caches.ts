@@ -1,58 +1,57 @@
-// What a body carries from one step to the next. The names are part of the snapshot format.
+// What a moving body carries on the device from one step to the next, beside its material's memory.
 
-import type { BodyRows } from '../bodies/storage.ts';
+import type { BodyRows, TableName } from '../bodies/storage.ts';
 import type { Column, ColumnData, Read } from '../compute/backend.ts';
 import { tables } from '../compute/generated/layout.ts';
-import { allocateRows } from '../compute/rows.ts';
+import { type ArrayOf, allocateRows } from '../compute/rows.ts';
+import type { Solver } from '../solver/parts.ts';
+import { cachesOf } from '../solver/upload.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
-import type { HistoryColumns, Term } from '../terms/term.ts';
 
-const { accelerations, bodies, motions, nodes } = tables;
+const { nodes } = tables;
 
-/** By name: rows for each node, in the engine's order, and a row for the body. */
-export type History = Record<'nodes' | 'body', Record<string, ColumnData>>;
+/** The rows of one `Cache`, by name: for each node, in the engine's order, and for the body. */
+export type CachedRows = Record<'nodes' | 'body', Record<string, ColumnData>>;
 
-const OWN: HistoryColumns = {
-  nodes: { anchor: nodes.anchor, offset: nodes.start, velocity: nodes.velocity, change: nodes.change },
-  body: {
-    age: bodies.age,
-    agitation: bodies.agitation,
-    speed: bodies.speed,
-    drift: motions.drift,
-    accelerationWeight: motions.accelerationWeight,
-    predictorDamping: motions.predictorDamping,
-    spectrum: accelerations.largest,
-  },
-};
-
-export function historyColumns(terms: readonly Term[], part: keyof History): [string, Column][] {
-  return [OWN, ...terms.map((term) => term.history)].flatMap((columns) => Object.entries(columns?.[part] ?? {}));
+export interface DeviceState {
+  /** Each node is at anchor + offset. Without these, the nodes are as the body itself has them. */
+  nodes?: Record<'anchor' | 'offset' | 'velocity', Float32Array>;
+  /** By owner. One that is left out starts as in a new body. */
+  caches: Record<string, CachedRows>;
 }
 
-/** Adds the reads that will fill a moving body's history. */
-export function planHistory({ bodyRows }: DeviceBody, terms: readonly Term[], reads: Read[]): History {
-  const plan = (part: keyof History): Record<string, ColumnData> => {
-    const { start: first, count } = bodyRows.range(part === 'nodes' ? 'nodes' : 'bodies');
-    const entries = historyColumns(terms, part).map(([name, column]) => {
-      const into = allocateRows(column, count);
-      reads.push({ column, first, count, into });
-      return [name, into];
-    });
-    return Object.fromEntries(entries);
+/** Adds the reads that will fill a moving body's state. */
+export function planState({ bodyRows }: DeviceBody, solver: Solver, reads: Read[]): Required<DeviceState> {
+  const plan = <C extends Column>(column: C): ArrayOf<C> => {
+    const { start: first, count } = bodyRows.range(column.table as TableName);
+    const into = allocateRows(column, count);
+    reads.push({ column, first, count, into });
+    return into;
   };
-  return { nodes: plan('nodes'), body: plan('body') };
+  const planAll = (columns: Record<string, Column> = {}): Record<string, ColumnData> =>
+    Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, plan(column)]));
+  return {
+    nodes: { anchor: plan(nodes.anchor), offset: plan(nodes.start), velocity: plan(nodes.velocity) },
+    caches: Object.fromEntries(
+      cachesOf(solver).map((cache) => [cache.owner, { nodes: planAll(cache.nodes), body: planAll(cache.body) }]),
+    ),
+  };
 }
 
-/** Whatever is left out starts as in a new body. */
-export function writeHistory(bodyRows: BodyRows, terms: readonly Term[], history: History): void {
-  for (const part of ['nodes', 'body'] as const)
-    for (const [name, column] of historyColumns(terms, part))
-      if (history[part][name]) bodyRows.write(column, history[part][name]);
-  if (!history.nodes.offset) return;
-  bodyRows.write(nodes.offset, history.nodes.offset);
-  bodyRows.write(nodes.position, positionsOf(history));
+export function writeState(bodyRows: BodyRows, solver: Solver, state: DeviceState): void {
+  for (const cache of cachesOf(solver))
+    for (const part of ['nodes', 'body'] as const)
+      for (const [name, data] of Object.entries(state.caches[cache.owner]?.[part] ?? {}))
+        bodyRows.write(cache[part]?.[name] as Column, data);
+  if (!state.nodes) return;
+  const { anchor, offset, velocity } = state.nodes;
+  bodyRows.write(nodes.anchor, anchor);
+  bodyRows.write(nodes.start, offset);
+  bodyRows.write(nodes.offset, offset);
+  bodyRows.write(nodes.position, Float32Array.from(positionsOf(state.nodes)));
+  bodyRows.write(nodes.velocity, velocity);
 }
 
-export function positionsOf({ nodes: { anchor, offset } }: History): Float32Array {
-  return Float32Array.from(anchor, (value, index) => value + offset[index]);
+export function positionsOf({ anchor, offset }: Record<'anchor' | 'offset', Float32Array>): Float64Array {
+  return Float64Array.from(anchor, (value, index) => value + offset[index]);
 }

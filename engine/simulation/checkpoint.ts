@@ -1,10 +1,11 @@
 import type { Read } from '../compute/backend.ts';
-import type { Memory } from '../features/solid/tissue/memory.ts';
-import { inherited, type Parts, partsAfter, planMemory } from './memories.ts';
+import type { Memory } from '../terms/history.ts';
+import type { Term } from '../terms/term.ts';
+import { inherited, type MemorySources, partsAfter, planMemory } from './memories.ts';
 import type { Command } from './protocol.ts';
 import type { Scene } from './scene.ts';
 
-/** A memory is several times the size of a frame, so it is read only once in so many steps. */
+/** A memory is several times the size of a step's result, so it is read only once in so many steps. */
 const PERIOD = 16;
 
 /** A recent copy of what the materials remember. The ECS knows all else that a lost simulation can be built from. */
@@ -17,7 +18,7 @@ export class Checkpoint {
     return new Map([...this.#memories].map(([id, make]) => [id, make()]));
   }
 
-  note(command: Command): void {
+  note(command: Command, terms: readonly Term[]): void {
     if (command.type === 'reset') this.#memories.clear();
     if (command.type === 'remember') {
       const memory = structuredClone(command.memory);
@@ -26,7 +27,7 @@ export class Checkpoint {
     }
     if (command.type === 'inherit') this.#pass(command.from, command.id, command.parts);
     if (command.type === 'add' && command.patch && this.#memories.has(command.id))
-      this.#pass(command.id, command.id, partsAfter(command.patch, command.body));
+      this.#pass(command.id, command.id, partsAfter(terms, command.body, command.patch));
     if (['reset', 'remember', 'add', 'remove'].includes(command.type)) this.#reads = undefined;
   }
 
@@ -41,15 +42,15 @@ export class Checkpoint {
     this.#reads = reads;
   }
 
-  #pass(from: number, to: number, parts: Parts): void {
+  #pass(from: number, to: number, parts: MemorySources): void {
     const earlier = this.#memories.get(from);
     if (earlier) this.#memories.set(to, () => inherited(earlier(), parts));
   }
 }
 
-function planReads({ deviceBodies }: Scene, memories: Map<number, Memory>): Read[] {
+function planReads({ deviceBodies, solver }: Scene, memories: Map<number, Memory>): Read[] {
   return [...deviceBodies].flatMap(([id, deviceBody]) => {
-    const { memory, reads } = planMemory(deviceBody);
+    const { memory, reads } = planMemory(solver.terms, deviceBody);
     if (reads.length > 0) memories.set(id, memory);
     return reads;
   });

@@ -1,17 +1,15 @@
 import { vec3d } from 'wgpu-matrix';
 import type { Body } from '../bodies/body.ts';
-import type { Joint } from '../features/attachment/bonds.ts';
 import { boundsOf } from '../mesh/topology.ts';
+import type { LinkCommand } from '../terms/commands.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
 import type { Command } from './protocol.ts';
 import type { Sleep } from './sleep.ts';
 
-type Ends = Pick<Joint, 'body' | 'to'>;
-
 /** Wakes whatever a command may set in motion. */
 export class Disturbances {
-  readonly #attachments = new Map<number, Ends>();
-  readonly #joints = new Map<number, Joint>();
+  /** By term and id. */
+  readonly #links = new Map<string, LinkCommand>();
 
   constructor(
     readonly sleep: Sleep,
@@ -21,30 +19,18 @@ export class Disturbances {
   /** Before the command is carried out. */
   note(command: Exclude<Command, { type: 'reset' }>): void {
     switch (command.type) {
-      case 'attach':
-        this.#attachments.set(command.id, command.attachment);
-        this.#wakeEnds(command.attachment);
-        break;
-      case 'slide':
-        // They come before every step, and change only as their bodies move.
-        if (!this.#attachments.has(command.id)) this.#wakeEnds(command);
-        this.#attachments.set(command.id, command);
-        break;
-      case 'join':
-      case 'steer':
-        this.#joints.set(command.id, command.joint);
-        this.#wakeEnds(command.joint);
-        break;
-      case 'detach':
-      case 'unjoin': {
-        const links = command.type === 'detach' ? this.#attachments : this.#joints;
-        this.#wakeEnds(links.get(command.id));
-        links.delete(command.id);
+      case 'link': {
+        const key = `${command.term} ${command.id}`;
+        if (command.change !== 'follow' || !this.#links.has(key)) this.#wakeEnds(command);
+        this.#links.set(key, command);
         break;
       }
-      case 'air':
-        this.sleep.disturbAll();
+      case 'unlink': {
+        const key = `${command.term} ${command.id}`;
+        this.#wakeEnds(this.#links.get(key));
+        this.#links.delete(key);
         break;
+      }
       case 'add':
         if (command.patch) this.sleep.disturb(command.id);
         this.wakeAround(command.body);
@@ -53,7 +39,8 @@ export class Disturbances {
       case 'cap':
         break;
       default:
-        this.sleep.disturb(command.id);
+        if (command.id === undefined) this.sleep.disturbAll();
+        else this.sleep.disturb(command.id);
     }
   }
 
@@ -70,15 +57,13 @@ export class Disturbances {
 
   /** The bodies that have a link, and those of them that a motor keeps turning. */
   linkedBodies(): Record<'linked' | 'motorised', Set<number | undefined>> {
-    const joints = [...this.#joints.values()];
-    const endsOf = (links: Ends[]): Set<number | undefined> => new Set(links.flatMap(({ body, to }) => [body, to]));
-    return {
-      linked: endsOf([...this.#attachments.values(), ...joints]),
-      motorised: endsOf(joints.filter(({ motor }) => motor?.speed)),
-    };
+    const all = [...this.#links.values()];
+    const endsOf = (links: LinkCommand[]): Set<number | undefined> =>
+      new Set(links.flatMap(({ body, to }) => [body, to]));
+    return { linked: endsOf(all), motorised: endsOf(all.filter(({ isMotorised }) => isMotorised)) };
   }
 
-  #wakeEnds(link?: Ends): void {
+  #wakeEnds(link?: LinkCommand): void {
     for (const end of [link?.body, link?.to])
       if (end !== undefined && this.deviceBodies.get(end)?.body.nodes) this.sleep.disturb(end);
   }

@@ -1,10 +1,11 @@
-import type { Body, Solid } from '../bodies/body.ts';
+import type { Body } from '../bodies/body.ts';
 import type { TableName } from '../bodies/storage.ts';
 import type { TopologyPatch } from '../bodies/topology-patch.ts';
 import type { Read } from '../compute/backend.ts';
-import { type Memory, memoryColumns } from '../features/solid/tissue/memory.ts';
 import { copyRows, countTo, putIndices } from '../mesh/ordering.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
+import type { Memory } from '../terms/history.ts';
+import { memoryColumns, type Term } from '../terms/term.ts';
 import type { Command } from './protocol.ts';
 
 /**
@@ -16,34 +17,36 @@ export class Memories {
   /** Bodies that are back, and have yet to get theirs. */
   readonly #due = new Map<number, DeviceBody>();
 
+  constructor(readonly terms: readonly Term[]) {}
+
   /** For a body that is off the device. With no memory, it will start as new. */
   set(id: number, memory?: Memory): void {
     if (memory) this.#kept.set(id, Promise.resolve(memory));
     else this.#kept.delete(id);
   }
 
-  /** The heir may be on the device already. */
+  /** The successor may be on the device already. */
   inherit({ id, from, parts }: Extract<Command, { type: 'inherit' }>, deviceBody?: DeviceBody): void {
     const memory = this.#kept.get(from)?.then((old) => inherited(old, parts));
     if (!memory) return;
     memory.catch(() => {});
     this.#kept.set(id, memory);
-    if (deviceBody) this.noteArrival(id, deviceBody);
+    if (deviceBody) this.noteAdded(id, deviceBody);
   }
 
-  /** For a body that is amended before its memory is back on the device. */
+  /** For a body that is patched before its memory is back on the device. */
   applyPatch(id: number, body: Body, patch: TopologyPatch): void {
-    if (this.#due.has(id)) this.inherit({ type: 'inherit', id, from: id, parts: partsAfter(patch, body) });
+    if (this.#due.has(id)) this.inherit({ type: 'inherit', id, from: id, parts: partsAfter(this.terms, body, patch) });
   }
 
-  noteArrival(id: number, deviceBody: DeviceBody): void {
+  noteAdded(id: number, deviceBody: DeviceBody): void {
     if (this.#kept.has(id)) this.#due.set(id, deviceBody);
   }
 
   /** While it still has its rows. */
-  noteDeparture(id: number, deviceBody: DeviceBody): void {
-    if (this.#due.delete(id) || memoryColumns(deviceBody.body).length === 0) return;
-    const memory = readMemory(deviceBody);
+  noteRemoved(id: number, deviceBody: DeviceBody): void {
+    if (this.#due.delete(id) || memoryColumns(this.terms, deviceBody.body).length === 0) return;
+    const memory = readMemory(this.terms, deviceBody);
     // Nobody may ever ask for it, and whoever does hears of the failure.
     memory.catch(() => {});
     this.#kept.set(id, memory);
@@ -53,7 +56,7 @@ export class Memories {
   async settle(): Promise<void> {
     for (const [id, { body, bodyRows }] of this.#due) {
       const memory = (await this.#kept.get(id)) as Memory;
-      for (const { name, column, first } of memoryColumns(body))
+      for (const { name, column, first } of memoryColumns(this.terms, body))
         if (memory[name])
           bodyRows.storage.backend.write(column, bodyRows.range(column.table as TableName).start + first, memory[name]);
       this.#kept.delete(id);
@@ -67,15 +70,15 @@ export class Memories {
     const all = new Map<number, Memory>();
     for (const [id, memory] of this.#kept) all.set(id, await memory);
     for (const [id, deviceBody] of deviceBodies)
-      if (memoryColumns(deviceBody.body).length > 0) all.set(id, await readMemory(deviceBody));
+      if (memoryColumns(this.terms, deviceBody.body).length > 0) all.set(id, await readMemory(this.terms, deviceBody));
     return all;
   }
 }
 
-export type Parts = Extract<Command, { type: 'inherit' }>['parts'];
+export type MemorySources = Extract<Command, { type: 'inherit' }>['parts'];
 
-/** A memory in an heir's rows. */
-export function inherited(old: Memory, parts: Parts): Memory {
+/** A memory in a successor's rows. */
+export function inherited(old: Memory, parts: MemorySources): Memory {
   const known = parts.filter(({ name }) => old[name]);
   return Object.fromEntries(
     known.map(({ name, width, rows }) => [
@@ -85,15 +88,16 @@ export function inherited(old: Memory, parts: Parts): Memory {
   );
 }
 
-/** Where each row of an amended body's memory comes from. */
-export function partsAfter({ rows, sources }: TopologyPatch, body: Body): Parts {
-  const origins = putIndices(countTo((body.solid as Solid).volumes.length), rows, sources);
-  return memoryColumns(body).map(({ name, column }) => ({ name, width: column.components, rows: origins }));
+/** Where each row of a patched body's memory comes from. */
+export function partsAfter(terms: readonly Term[], body: Body, { rows, sources }: TopologyPatch): MemorySources {
+  const columns = memoryColumns(terms, body);
+  const origins = putIndices(countTo(columns[0]?.count ?? 0), rows, sources);
+  return columns.map(({ name, column }) => ({ name, width: column.components, rows: origins }));
 }
 
 /** A blank memory, and the reads that fill it from the device. */
-export function planMemory({ body, bodyRows }: DeviceBody): { memory: Memory; reads: Read[] } {
-  const reads = memoryColumns(body).map(({ name, column, first, count }) => ({
+export function planMemory(terms: readonly Term[], { body, bodyRows }: DeviceBody): { memory: Memory; reads: Read[] } {
+  const reads = memoryColumns(terms, body).map(({ name, column, first, count }) => ({
     name,
     column,
     first: bodyRows.range(column.table as TableName).start + first,
@@ -103,8 +107,8 @@ export function planMemory({ body, bodyRows }: DeviceBody): { memory: Memory; re
   return { memory: Object.fromEntries(reads.map(({ name, into }) => [name, into])), reads };
 }
 
-async function readMemory(deviceBody: DeviceBody): Promise<Memory> {
-  const { memory, reads } = planMemory(deviceBody);
+async function readMemory(terms: readonly Term[], deviceBody: DeviceBody): Promise<Memory> {
+  const { memory, reads } = planMemory(terms, deviceBody);
   await deviceBody.bodyRows.storage.backend.submit([], reads);
   return memory;
 }

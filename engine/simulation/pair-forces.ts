@@ -5,7 +5,7 @@ import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
 
-const { bodies, counts, pairBlocks, pairSlots, settings } = tables;
+const { counts, pairBlocks, pairRanges, pairSlots, settings } = tables;
 
 /** A vertex of a pair, by its index in its body. The shares of a side sum to one, and give the point of contact. */
 export interface Corner {
@@ -33,7 +33,7 @@ export async function readPairForces(one: DeviceBody, other: DeviceBody): Promis
     return into;
   };
   const [weight, frictionCount] = [plan(settings.loadWeight, 0), plan(counts.frictions, 0)];
-  const ranges = [bodies.contacts, bodies.frictions].map(({ start, count }) => [
+  const ranges = [pairRanges.contacts, pairRanges.frictions].map(({ start, count }) => [
     plan(start, owner.row),
     plan(count, owner.row),
   ]);

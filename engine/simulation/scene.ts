@@ -5,30 +5,29 @@ import { Grids } from '../collision/grids.ts';
 import type { Backend } from '../compute/backend.ts';
 import { constants, tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
-import { TieRows } from '../features/attachment/terms.ts';
-import { JointRows } from '../features/joint/terms.ts';
-import { integratorSettings } from '../solver/integrators/generalized-alpha.ts';
-import { type Solver, solverFor } from '../solver/register.ts';
+import type { Physics, Solver } from '../solver/parts.ts';
+import { assembleSolver } from '../solver/register.ts';
+import { uploadSettings, uploadSolverRows } from '../solver/upload.ts';
+import type { TermCommand } from '../terms/commands.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
-import type { Term, TermCommand } from '../terms/term.ts';
-import { writeHistory } from './caches.ts';
+import type { Term, TermScene, TermState } from '../terms/term.ts';
+import { writeState } from './caches.ts';
 import { Disturbances } from './disturbances.ts';
 import { Memories } from './memories.ts';
 import type { Command, Settings } from './protocol.ts';
 import { Sleep } from './sleep.ts';
-import { uploadSystem } from './upload.ts';
+import { uploadTerms } from './upload.ts';
 
 /** What is on the device: the bodies, their links and the terms that they need. Commands change it between steps. */
-export class Scene {
+export class Scene implements TermScene {
   readonly storage: Storage;
   readonly deviceBodies = new Map<number, DeviceBody>();
-  readonly ties: TieRows;
-  readonly joints: JointRows;
+  readonly states = new Map<Term, TermState>();
   readonly grids: Grids;
-  readonly memories = new Memories();
+  readonly memories: Memories;
   readonly sleep = new Sleep(this);
   readonly disturbances = new Disturbances(this.sleep, this.deviceBodies);
-  /** With every term, and with those that have been needed so far. The second is a new object after each change. */
+  /** With every term and preconditioner, and with those that have been needed so far. The second is a new object after each change. */
   readonly solver: Solver;
   active: Solver;
   /** Whether rows have been taken or given back since the last step, and whether other bodies may now meet. */
@@ -41,19 +40,30 @@ export class Scene {
   constructor(
     readonly backend: Backend,
     readonly settings: Settings,
+    features: readonly Physics[],
   ) {
-    const { timeStep, maxIterations, tolerance } = settings;
     this.storage = new Storage(backend);
     this.grids = new Grids(this.storage);
-    this.ties = new TieRows(this.storage, this.deviceBodies, timeStep);
-    this.joints = new JointRows(this.storage, this.deviceBodies, timeStep);
-    this.solver = solverFor(settings);
-    this.active = { ...this.solver, terms: this.solver.terms.filter((term) => !term.isNeededBy) };
-    for (const table of ['counts', 'control', 'air'] as const) this.storage.clear(table, { start: 0, count: 1 });
-    for (const table of ['firstPairSlots', 'firstTieSlots']) this.storage.fit(table, 1);
-    const integrator = integratorSettings(timeStep, settings.liveliness);
-    writeRow(backend, tables.settings, 0, { timeStep, maxIterations, tolerance, ...integrator });
-    writeRow(backend, tables.gates, 0, { open: constants.START });
+    const solver = assembleSolver(settings, features);
+    this.solver = solver;
+    this.active = {
+      ...solver,
+      terms: solver.terms.filter((term) => !term.isNeededBy),
+      preconditioners: solver.preconditioners.filter((preconditioner) => !preconditioner.claims),
+    };
+    this.memories = new Memories(solver.terms);
+    for (const table of ['counts', 'control'] as const) this.storage.clear(table, { start: 0, count: 1 });
+    this.storage.fit('firstPairSlots', 1);
+    uploadSettings(backend, solver, settings);
+    for (const term of solver.terms) if (term.open) this.states.set(term, term.open(this));
+  }
+
+  get timeStep(): number {
+    return this.settings.timeStep;
+  }
+
+  stateOf<State extends TermState>(term: { open(scene: TermScene): State }): State {
+    return this.states.get(term as unknown as Term) as State;
   }
 
   apply(command: Exclude<Command, { type: 'reset' }>): void {
@@ -63,7 +73,7 @@ export class Scene {
         this.#add(command);
         break;
       case 'remove':
-        this.memories.noteDeparture(command.id, this.#deviceBody(command.id));
+        this.memories.noteRemoved(command.id, this.#deviceBody(command.id));
         this.#remove(command.id);
         break;
       case 'remember':
@@ -72,17 +82,14 @@ export class Scene {
       case 'inherit':
         this.memories.inherit(command, this.deviceBodies.get(command.id));
         break;
-      case 'handle':
-        this.#handle(command.id, command.parameters);
+      case 'parameters':
+        this.#setParameters(command.id, command.parameters);
         break;
       case 'cap':
         writeRow(this.backend, tables.settings, 0, { maxIterations: command.iterations });
         break;
       case 'push':
         this.#deviceBody(command.id).bodyRows.write(tables.nodes.velocity, command.velocities);
-        break;
-      case 'steer':
-        this.joints.steer(command.id, command.joint);
         break;
       case 'exempt':
         this.#changeExemptions(command.pairs);
@@ -91,14 +98,6 @@ export class Scene {
       case 'mark':
         this.#mark(command);
         break;
-      case 'detach':
-        this.ties.remove(command.id);
-        this.hasMoved = true;
-        break;
-      case 'unjoin':
-        this.joints.remove(command.id);
-        this.hasMoved = true;
-        break;
       default:
         this.#passOn(command);
     }
@@ -106,7 +105,7 @@ export class Scene {
 
   /** Brings what depends on several commands up to date. */
   async prepare(): Promise<void> {
-    this.joints.update();
+    for (const state of this.states.values()) state.update?.();
     if (!this.#isRegrouped) return;
     this.#isRegrouped = false;
     await this.memories.settle();
@@ -117,10 +116,9 @@ export class Scene {
   }
 
   setAsleep(id: number, isAsleep: boolean): void {
-    const { body, bodyRows } = this.#deviceBody(id);
+    const { bodyRows } = this.#deviceBody(id);
     bodyRows.setHidden(isAsleep);
-    const flags = { isAsleep: Number(isAsleep), isRigid: Number(!isAsleep && body.rigid !== undefined) };
-    writeRow(this.backend, tables.bodies, bodyRows.row, flags);
+    writeRow(this.backend, tables.bodies, bodyRows.row, { isAsleep: Number(isAsleep) });
     this.storage.clear('progress', bodyRows.range('bodies'));
     this.grids.setAsleep(bodyRows, isAsleep);
     this.#isRegrouped = true;
@@ -157,26 +155,28 @@ export class Scene {
   }
 
   #passOn(command: TermCommand): void {
-    if (command.type === 'attach') this.ties.add(command.id, command.attachment);
-    if (command.type === 'join') this.joints.add(command.id, command.joint);
-    const hasNewRows = command.type === 'slide' && this.ties.slide(command.id, command);
-    // Links join islands.
-    if (command.type === 'attach' || command.type === 'join' || hasNewRows) this.hasMoved = this.#isRegrouped = true;
-    const deviceBody = 'id' in command ? this.deviceBodies.get(command.id) : undefined;
-    if (command.type === 'drive' && deviceBody && !isSameDrive(deviceBody.drive, command.drive)) {
-      deviceBody.drive = command.drive;
-      this.joints.touch(deviceBody);
+    const term = this.solver.terms.find(({ name }) => name === command.term) as Term;
+    if (command.type === 'unlink') {
+      this.states.get(term)?.unlink?.(command.id);
+      this.hasMoved = true;
+      return;
     }
-    this.#activate((term) => term.take?.(command, this.backend, deviceBody));
+    if (command.type === 'control') term.control?.(command.value, this, this.deviceBodies.get(command.id as number));
+    // Links join islands.
+    else if (this.states.get(term)?.link?.(command)) this.hasMoved = this.#isRegrouped = true;
+    this.#activate('terms', (other) => other === term);
   }
 
-  #activate(isWanted: (term: Term) => boolean | undefined): void {
-    const { solver, active } = this;
-    const terms = solver.terms.filter((term) => isWanted(term) || active.terms.includes(term));
-    if (terms.length > active.terms.length) this.active = { ...solver, terms };
+  #activate<Kind extends 'terms' | 'preconditioners'>(
+    kind: Kind,
+    isWanted: (part: Solver[Kind][number]) => unknown,
+  ): void {
+    const [all, active]: (readonly Solver[Kind][number][])[] = [this.solver[kind], this.active[kind]];
+    const next = all.filter((part) => active.includes(part) || isWanted(part));
+    if (next.length > active.length) this.active = { ...this.active, [kind]: next };
   }
 
-  #add({ id, body, parameters, history, family = 0, patch }: Extract<Command, { type: 'add' }>): void {
+  #add({ id, body, parameters, hasStepped, resumed, family = 0, patch }: Extract<Command, { type: 'add' }>): void {
     const { storage, solver } = this;
     // In a worker, the earlier body may have been refused.
     const former = patch && this.deviceBodies.get(id);
@@ -188,12 +188,13 @@ export class Scene {
     this.deviceBodies.set(id, deviceBody);
     this.hasMoved = this.#isRegrouped = true;
     try {
-      uploadNodes(bodyRows, body);
+      uploadNodes(bodyRows, body, hasStepped);
       uploadSurface(bodyRows, body.surface);
-      deviceBody.effectiveStiffnesses = uploadSystem(bodyRows, body, solver.terms, this.settings.timeStep, earlier);
+      deviceBody.effectiveStiffnesses = uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier);
+      uploadSolverRows(bodyRows, body, solver);
       this.grids.add(bodyRows, body);
     } catch (error) {
-      if (former) this.memories.noteDeparture(id, former);
+      if (former) this.memories.noteRemoved(id, former);
       this.#remove(id);
       retreat();
       throw error;
@@ -201,19 +202,20 @@ export class Scene {
     const [bodies, nodes] = [storage.allocator('bodies').end, storage.allocator('nodes').end];
     writeRow(this.backend, tables.counts, 0, { bodies, nodes });
     writeRow(this.backend, tables.surfaces, bodyRows.row, { family });
-    this.#handle(id, parameters);
-    if (history) writeHistory(bodyRows, solver.terms, history);
+    this.#setParameters(id, parameters);
+    if (resumed) writeState(bodyRows, solver, resumed);
     if (earlier) {
       for (const term of solver.terms) term.inherit?.(bodyRows, body, earlier.patch);
       this.memories.applyPatch(id, body, earlier.patch);
     }
-    this.memories.noteArrival(id, deviceBody);
-    if (body.rigid) this.joints.touch(deviceBody);
-    this.#activate((term) => term.isNeededBy?.(body));
+    this.memories.noteAdded(id, deviceBody);
+    for (const state of this.states.values()) state.bodyAdded?.(deviceBody);
+    this.#activate('terms', (term) => term.isNeededBy?.(body));
+    this.#activate('preconditioners', (preconditioner) => preconditioner.claims?.(body));
   }
 
   #vacate(deviceBody: DeviceBody): void {
-    this.joints.forget(deviceBody);
+    for (const state of this.states.values()) state.bodyRemoved?.(deviceBody);
     this.grids.remove(deviceBody.bodyRows);
     deviceBody.bodyRows.vacate();
   }
@@ -222,20 +224,19 @@ export class Scene {
     const deviceBody = this.#deviceBody(id);
     this.deviceBodies.delete(id);
     this.hasMoved = this.#isRegrouped = true;
-    this.joints.forget(deviceBody);
+    for (const state of this.states.values()) state.bodyRemoved?.(deviceBody);
     this.grids.remove(deviceBody.bodyRows);
     deviceBody.bodyRows.release();
     this.storage.clear('progress', deviceBody.bodyRows.range('bodies'));
   }
 
-  #handle(id: number, { force, gravityScale, friction, group, mask, activations }: BodyParameters): void {
+  #setParameters(id: number, { force, gravityScale, friction, group, mask }: BodyParameters): void {
     const deviceBody = this.#deviceBody(id);
     const { row } = deviceBody.bodyRows;
     const mass = massOf(deviceBody.body) || Infinity;
     const acceleration = this.settings.gravity.map((pull, axis) => gravityScale * pull + force[axis] / mass);
     writeRow(this.backend, tables.bodies, row, { acceleration });
     writeRow(this.backend, tables.surfaces, row, { friction, group, mask });
-    if (activations) deviceBody.bodyRows.write(tables.activations, Float32Array.from(activations));
     if (this.#filters.has(deviceBody) && this.#filters.get(deviceBody) !== `${group} ${mask}`) this.#refilter(id);
     this.#filters.set(deviceBody, `${group} ${mask}`);
   }
@@ -243,8 +244,4 @@ export class Scene {
   #deviceBody(id: number): DeviceBody {
     return this.deviceBodies.get(id) as DeviceBody;
   }
-}
-
-function isSameDrive(old: DeviceBody['drive'], next: NonNullable<DeviceBody['drive']>): boolean {
-  return old?.maxForce === next.maxForce && old.reach === next.reach;
 }

@@ -4,23 +4,21 @@ import { chooseSuccessor } from '../compute/choose.ts';
 import { constants, tables } from '../compute/generated/layout.ts';
 import { fillColumn, readColumn, writeRow } from '../compute/rows.ts';
 import { BackendError } from '../errors.ts';
-import { TERMS } from '../features/physics.ts';
-import type { Memory } from '../features/solid/tissue/memory.ts';
 import { MOST_PAIRS } from '../limits.ts';
-import { stepPrograms } from '../solver/program.ts';
-import type { Solver } from '../solver/register.ts';
+import type { Physics, Solver, StepStages } from '../solver/parts.ts';
+import { stepStages } from '../solver/program.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
-import { type History, planHistory } from './caches.ts';
+import type { ElementStates } from '../terms/element-states.ts';
+import type { Memory } from '../terms/history.ts';
+import { type DeviceState, planState } from './caches.ts';
 import { Checkpoint } from './checkpoint.ts';
 import { type PairForce, readPairForces } from './pair-forces.ts';
 import type { Command, Settings, StepResult } from './protocol.ts';
 import { Readback } from './readback.ts';
-import { type ElementStates, measureElements, measureEnergies } from './reports.ts';
+import { measureElements, measureEnergies } from './reports.ts';
 import { Scene } from './scene.ts';
 
 const { control, counts, gates } = tables;
-const LISTS = [...COLLISION_LISTS, ...TERMS.flatMap((term) => term.lists ?? [])];
-const STATUS = [gates.open, ...Object.values(control), ...LISTS.map(({ count }) => count)];
 
 /** The program's length follows the hardest of this many steps, up to a bound on the size of one submission. */
 const REMEMBERED_STEPS = 8;
@@ -31,8 +29,9 @@ const PROBATION_STEPS = 600;
 /** Steps a scene on a back end. Between steps it takes commands and answers questions. */
 export class Simulation {
   #scene: Scene;
+  #lists: List[] = [];
   readonly #recentRounds: number[] = new Array(REMEMBERED_STEPS).fill(4);
-  #programs?: { solver: Solver; ofLength: (rounds: number) => Program };
+  #programs?: { solver: Solver; stages: StepStages; byRounds: Program[] };
   #readback?: Readback;
   #steps = 0;
   readonly #checkpoint = new Checkpoint();
@@ -42,10 +41,10 @@ export class Simulation {
   constructor(
     public backend: Backend,
     settings: Settings,
+    readonly features: readonly Physics[],
     readonly listCapacity = 256,
   ) {
-    this.#scene = new Scene(backend, settings);
-    for (const list of LISTS) this.#growList(list, listCapacity);
+    this.#scene = this.#openScene(settings);
   }
 
   get settings(): Settings {
@@ -58,11 +57,11 @@ export class Simulation {
   }
 
   apply(command: Command): void {
-    this.#checkpoint.note(command);
+    this.#checkpoint.note(command, this.#scene.solver.terms);
     // The next step or question fails, and everything is then sent again.
     if (this.backend.loss) return;
     if (command.type === 'reset') {
-      this.#scene = new Scene(this.backend, command.settings);
+      this.#scene = this.#openScene(command.settings);
       this.#steps = command.steps;
     } else this.#scene.apply(command);
   }
@@ -71,29 +70,32 @@ export class Simulation {
     const began = performance.now();
     const scene = this.#scene;
     const { sleep } = scene;
-    if (this.#readback?.scene !== scene) this.#readback = new Readback(scene, STATUS);
+    if (this.#readback?.scene !== scene)
+      this.#readback = new Readback(scene, [
+        gates.open,
+        ...Object.values(control),
+        ...this.#lists.map(({ count }) => count),
+      ]);
     const readback = this.#readback;
     await scene.prepare();
-    if (this.#programs?.solver !== scene.active)
-      this.#programs = { solver: scene.active, ofLength: stepPrograms(scene.active) };
     let rounds = Math.min(Math.ceil(1.25 * Math.max(...this.#recentRounds)), MOST_ROUNDS);
     for (let submissions = 1; ; submissions++) {
       if (scene.hasMoved) readback.arrange();
       scene.hasMoved = false;
-      await this.backend.submit(this.#programs.ofLength(rounds), readback.reads.concat(sleep.plan()));
+      await this.backend.submit(this.#program(rounds), readback.reads.concat(sleep.plan()));
       const stage = readback.value(gates.open);
       if (stage === constants.START) {
         const result = this.#finish(readback, submissions, performance.now() - began);
         if (result.diverged.length > 0) return result;
         await this.#checkpoint.refresh(scene, this.#steps);
         sleep.fill(result);
-        const drowsy = this.settings.sleep ? sleep.findDrowsy(result.bodies) : [];
-        if (drowsy.length > 0) await sleep.putToSleep(drowsy, result.bodies);
+        const resting = this.settings.sleep ? sleep.findResting(result.bodies) : [];
+        if (resting.length > 0) await sleep.putToSleep(resting, result.bodies);
         return result;
       }
       if (stage !== 0) rounds = Math.min(2 * rounds, MOST_ROUNDS);
       else if (sleep.answerAlarms()) await this.#abandonStep().then(() => scene.prepare());
-      else await this.#mendOverflow(readback);
+      else await this.#growLists(readback);
     }
   }
 
@@ -107,7 +109,6 @@ export class Simulation {
     this.backend.dispose();
     this.backend = await chooseSuccessor(this.backend, wantsGpu);
     this.#replacedAt = this.#steps;
-    for (const list of LISTS) this.#growList(list, this.listCapacity);
     return { backend: { kind: this.backend.kind, description: this.backend.description }, loss };
   }
 
@@ -117,13 +118,13 @@ export class Simulation {
   }
 
   /** Of every moving body. */
-  async histories(): Promise<Map<number, History>> {
+  async deviceStates(): Promise<Map<number, Required<DeviceState>>> {
     const { deviceBodies, solver } = this.#scene;
     const reads: Read[] = [];
     const moving = [...deviceBodies].filter(([, { body }]) => body.nodes);
-    const histories = new Map(moving.map(([id, deviceBody]) => [id, planHistory(deviceBody, solver.terms, reads)]));
+    const states = new Map(moving.map(([id, deviceBody]) => [id, planState(deviceBody, solver, reads)]));
     await this.backend.submit([], reads);
-    return histories;
+    return states;
   }
 
   /** What the materials remember, of disabled bodies too. */
@@ -148,8 +149,24 @@ export class Simulation {
   }
 
   elementStates(id: number, elementIndices: Uint32Array): Promise<ElementStates> {
-    const { bodyRows, body } = this.#scene.deviceBodies.get(id) as DeviceBody;
-    return this.#whileShown(() => measureElements(bodyRows, body, elementIndices));
+    const { deviceBodies, solver } = this.#scene;
+    return this.#whileShown(() => measureElements(solver.terms, deviceBodies.get(id) as DeviceBody, elementIndices));
+  }
+
+  #openScene(settings: Settings): Scene {
+    const scene = new Scene(this.backend, settings, this.features);
+    this.#lists = [...COLLISION_LISTS, ...scene.solver.terms.flatMap((term) => term.lists ?? [])];
+    for (const list of this.#lists) this.#growList(list, this.listCapacity);
+    return scene;
+  }
+
+  /** Its length never changes a result. */
+  #program(rounds: number): Program {
+    const solver = this.#scene.active;
+    if (this.#programs?.solver !== solver) this.#programs = { solver, stages: stepStages(solver), byRounds: [] };
+    const { stages, byRounds } = this.#programs;
+    byRounds[rounds] ??= solver.integrator.program(stages, rounds);
+    return byRounds[rounds];
   }
 
   /** Kernels see the sleepers for as long as a report takes. */
@@ -165,10 +182,10 @@ export class Simulation {
     }
   }
 
-  async #mendOverflow(readback: Readback): Promise<void> {
+  async #growLists(readback: Readback): Promise<void> {
     this.#scene.hasMoved = true;
     try {
-      for (const list of LISTS) {
+      for (const list of this.#lists) {
         const count = readback.value(list.count);
         if (count > MOST_PAIRS)
           throw new BackendError(
@@ -190,7 +207,7 @@ export class Simulation {
     const { storage } = this.#scene;
     const starts = await readColumn(backend, tables.nodes.start, 0, storage.allocator('nodes').end);
     backend.write(tables.nodes.offset, 0, starts);
-    for (const { count } of LISTS) fillColumn(backend, count, 0, 1, 0);
+    for (const { count } of this.#lists) fillColumn(backend, count, 0, 1, 0);
     fillColumn(backend, tables.shapes.hasChanged, 0, storage.allocator('bodies').end, 1);
     fillColumn(backend, tables.escapes, 0, storage.allocator('bodies').end, constants.LEFT);
     writeRow(backend, control, 0, { flags: constants.ESCAPED });

@@ -2,22 +2,22 @@ import { vec3d } from 'wgpu-matrix';
 import type { Column, Read } from '../compute/backend.ts';
 import { tables } from '../compute/generated/layout.ts';
 import { type ArrayOf, allocateRows, fillColumn, readColumn, writeRow } from '../compute/rows.ts';
-import { tissueOf } from '../features/solid/tissue/constants.ts';
 import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import { cross, plusScaled } from '../mesh/vectors.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
+import type { BodyResult } from '../terms/readout.ts';
 import { type PairForce, readPairForces } from './pair-forces.ts';
-import type { BodyResult, StepResult } from './protocol.ts';
+import type { StepResult } from './protocol.ts';
 import type { Scene } from './scene.ts';
 
-const { bodies, freeMotions, motions, neighbours, nodes, progress } = tables;
+const { bodies, motions, neighbours, nodes, progress } = tables;
 
 /** An island falls asleep after this many seconds below this share of the solver's error in velocity, 0.1 mm/s. */
-const DROWSY_SECONDS = 0.5;
+const RESTING_SECONDS = 0.5;
 const STILL = 0.2;
 /** One that nothing holds has no reason to stop, and must be this much slower still. */
-const ADRIFT = 1e-3;
+const UNSUPPORTED_STILL = 1e-3;
 
 /** What a sleeping body exerts on a neighbour, as the last step in which it took part left it. */
 interface Touch {
@@ -86,7 +86,7 @@ export class Sleep {
     return alarmed.length > 0;
   }
 
-  /** Gives the sleepers their place in a finished step's frame. */
+  /** Gives the sleepers their place in a finished step's result. */
   fill({ bodies: results, touching }: Omit<StepResult, 'stats'>): void {
     for (const [id, { kept, touches }] of this.sleepers) {
       const result = results.get(id) as BodyResult;
@@ -108,15 +108,15 @@ export class Sleep {
   }
 
   /** After a finished step: the islands, as ids, that have been still for long enough. */
-  findDrowsy(results: StepResult['bodies']): number[][] {
+  findResting(results: StepResult['bodies']): number[][] {
     const { deviceBodies, settings } = this.scene;
     const limit = STILL * settings.tolerance * settings.timeStep * 9.81;
     let isAnyDue = false;
-    const needed = Math.ceil(DROWSY_SECONDS / settings.timeStep);
+    const needed = Math.ceil(RESTING_SECONDS / settings.timeStep);
     for (const [id, { body, bodyRows }] of deviceBodies) {
       if (!body.nodes || this.sleepers.has(id)) continue;
       // A material that is still relaxing changes its forces though it may not move.
-      const unsettled = -Math.ceil((tissueOf(body)?.material.settlingTime ?? 0) / settings.timeStep);
+      const unsettled = -Math.ceil((body.settlingTime ?? 0) / settings.timeStep);
       const calm = this.#speeds[bodyRows.row] < limit ? (this.#calm.get(id) ?? unsettled) + 1 : unsettled;
       this.#calm.set(id, calm);
       isAnyDue ||= calm > 0 && calm % needed === 0;
@@ -128,18 +128,21 @@ export class Sleep {
       islands.set(island, [...(islands.get(island) ?? []), id]);
     }
     const { linked, motorised } = this.scene.disturbances.linkedBodies();
-    const isHeld = (id: number): boolean => {
-      const { body, drive, bodyRows } = this.#deviceBody(id);
-      const isFixed = drive || linked.has(id) || body.nodes?.mobilities.includes(0);
-      return Boolean(isFixed || results.get(id)?.contactEnergy) || this.#speeds[bodyRows.row] < ADRIFT * limit;
+    const isSupported = (id: number): boolean => {
+      const { body, isHeld, bodyRows } = this.#deviceBody(id);
+      const isFixed = isHeld || linked.has(id) || body.nodes?.mobilities.includes(0);
+      return (
+        Boolean(isFixed || results.get(id)?.contactEnergy) || this.#speeds[bodyRows.row] < UNSUPPORTED_STILL * limit
+      );
     };
     return [...islands.values()].filter(
       (island) =>
-        island.every((id) => (this.#calm.get(id) as number) >= needed && !motorised.has(id)) && island.some(isHeld),
+        island.every((id) => (this.#calm.get(id) as number) >= needed && !motorised.has(id)) &&
+        island.some(isSupported),
     );
   }
 
-  /** Straight after the step whose frames these are. */
+  /** Straight after the step whose results these are. */
   async putToSleep(islands: number[][], results: StepResult['bodies']): Promise<void> {
     const { scene } = this;
     const ids = new Map([...scene.deviceBodies].map(([id, { bodyRows }]) => [bodyRows.row, id]));
@@ -159,7 +162,8 @@ export class Sleep {
       const { bodyRows } = this.#deviceBody(id);
       const { start, count } = bodyRows.range('nodes');
       for (const column of [nodes.velocity, nodes.change]) fillColumn(scene.backend, column, start, count, 0);
-      for (const column of [motions.velocity, freeMotions.spin]) fillColumn(scene.backend, column, bodyRows.row, 1, 0);
+      for (const column of [motions.velocity, ...scene.solver.terms.flatMap((term) => term.velocities ?? [])])
+        fillColumn(scene.backend, column, bodyRows.row, 1, 0);
       this.#calm.delete(id);
       this.sleepers.set(id, sleeper);
       scene.setAsleep(id, true);

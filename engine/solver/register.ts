@@ -1,31 +1,56 @@
-import { constants, type KernelName } from '../compute/generated/layout.ts';
-import { PROJECTED_TERMS, TERMS } from '../features/physics.ts';
-import type { Settings } from '../simulation/protocol.ts';
-import type { Term } from '../terms/term.ts';
+import { tables } from '../compute/generated/layout.ts';
+import { CONTACT_MODELS, type ContactModel } from '../contact/model.ts';
 import { generalizedAlpha } from './integrators/generalized-alpha.ts';
-import { inertia } from './integrators/implicit-euler.ts';
+import { implicitEuler } from './integrators/implicit-euler.ts';
+import type { Integrator, Minimiser, Physics, Preconditioner, Solver } from './parts.ts';
+import { jacobi } from './preconditioners/jacobi.ts';
+import { multilevel } from './preconditioners/multilevel.ts';
 
-/** A way from the gradient to a direction. The energy, the search along it and the safe step are common. */
-export interface Solver {
-  terms: readonly Term[];
-  /** How many levels of steady blocks it wants. */
-  levels: number;
-  /** In order. */
-  kernels: readonly KernelName[];
+export const INTEGRATORS = {
+  'implicit-euler': implicitEuler,
+  'generalized-alpha': generalizedAlpha,
+} satisfies Record<string, Integrator>;
+
+export const PRECONDITIONERS = { multilevel, jacobi } satisfies Record<string, Preconditioner>;
+
+export const MINIMISERS = {
+  pncg: { direction: 'chooseDirection', preconditioner: 'multilevel', isConjugate: true },
+  projective: {
+    direction: 'chooseAcceleration',
+    preconditioner: 'jacobi',
+    isConjugate: false,
+    wantsLocalSteps: true,
+    cache: { owner: 'chebyshev', revision: 1, body: { largestEigenvalue: tables.accelerations.largest } },
+    upload: (bodyRows) => bodyRows.mirror('accelerations', 'bodies'),
+  },
+} satisfies Record<string, Minimiser<keyof typeof PRECONDITIONERS>>;
+
+/** Names from the registers. Users choose only the first two. */
+export interface SolverChoice {
+  solver: keyof typeof MINIMISERS;
+  integrator: keyof typeof INTEGRATORS;
+  /** Default: the minimiser's. */
+  preconditioner?: keyof typeof PRECONDITIONERS;
+  contactModel?: keyof typeof CONTACT_MODELS;
 }
 
-export const SOLVERS = {
-  pncg: {
-    terms: TERMS,
-    levels: constants.LEVELS,
-    kernels: ['sumLeaves', 'solveClusters', 'precondition', 'chooseDirection'],
-  },
-  projective: { terms: PROJECTED_TERMS, levels: 1, kernels: ['relaxNodes', 'chooseAcceleration'] },
-} as const satisfies Record<string, Solver>;
-
-export type SolverName = keyof typeof SOLVERS;
-
-export function solverFor({ solver, integrator }: Settings): Solver {
-  const chosen = integrator === 'generalized-alpha' ? generalizedAlpha : inertia;
-  return { ...SOLVERS[solver], terms: SOLVERS[solver].terms.map((term) => (term === inertia ? chosen : term)) };
+export function assembleSolver(choice: SolverChoice, features: readonly Physics[]): Solver {
+  const integrator: Integrator = INTEGRATORS[choice.integrator];
+  const minimiser: Minimiser<keyof typeof PRECONDITIONERS> = MINIMISERS[choice.solver];
+  const contactModel: ContactModel = CONTACT_MODELS[choice.contactModel ?? 'ipc'];
+  const terms = features.flatMap((feature) => feature.terms);
+  return {
+    integrator,
+    minimiser,
+    contactModel,
+    preconditioners: [
+      ...features.flatMap(({ preconditioners }) => preconditioners ?? []),
+      PRECONDITIONERS[choice.preconditioner ?? minimiser.preconditioner],
+    ],
+    terms: [
+      integrator.inertia,
+      ...terms.map((term) => (minimiser.wantsLocalSteps && term.projected) || term),
+      ...contactModel.terms,
+    ],
+  };
 }

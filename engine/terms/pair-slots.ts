@@ -7,6 +7,7 @@ const { counts, pairSlots: slotTable, firstPairSlots } = tables;
 
 /** Has no energy of its own: it carries the forces of the terms before it from surface vertices to nodes. */
 export const pairSlots: Term = {
+  name: 'pairSlots',
   kernels: { gather: 'gatherPairSlots', finish: 'sumContactForces' },
   lists: [{ table: 'pairSlots', count: counts.pairSlots, follower: { table: 'pairBlocks', every: 4 } }],
   select: (gate) => [
@@ -20,17 +21,17 @@ export const pairSlots: Term = {
     },
   ],
 
-  liveSlots: ({ rigid, surface: { blends } }) => (rigid ? undefined : blends && bearersOf(blends)),
+  liveSlots: ({ isReduced, surface: { blends } }) => (isReduced ? undefined : blends && weightedNodes(blends)),
 
-  upload(bodyRows, { nodes, rigid, surface: { blends } }, { liveSlots, effectiveStiffnesses }) {
+  upload(bodyRows, { nodes, isReduced, surface: { blends } }, { liveSlots, effectiveStiffnesses }) {
     const { storage } = bodyRows;
-    bodyRows.mirror('selfEnergies', 'bodies');
+    for (const table of ['selfEnergies', 'pairRanges'] as const) bodyRows.mirror(table, 'bodies');
     const vertices = storage.allocator('vertices').end;
     storage.fit('firstPairSlots', vertices + 1);
     writeRow(storage.backend, counts, 0, { vertices });
 
-    // A rigid body's resistance is its assembly's.
-    if (rigid) return;
+    // A reduced body's own feature knows how hard its surface is to move.
+    if (isReduced) return;
     const stiffnesses = new Float32Array(bodyRows.range('vertices').count).fill(constants.HUGE);
     if (nodes && blends) {
       bodyRows.write(tables.vertices.slots, spreadSlots(blends, liveSlots));
@@ -41,14 +42,14 @@ export const pairSlots: Term = {
 };
 
 /** The nodes that have a weight. */
-function bearersOf({ nodes, weights }: Blends): Uint32Array {
-  const bearers = new Uint32Array(nodes.length);
+function weightedNodes({ nodes, weights }: Blends): Uint32Array {
+  const weighted = new Uint32Array(nodes.length);
   let count = 0;
-  for (let at = 0; at < nodes.length; at++) if (weights[at] !== 0) bearers[count++] = nodes[at];
-  return bearers.subarray(0, count);
+  for (let at = 0; at < nodes.length; at++) if (weights[at] !== 0) weighted[count++] = nodes[at];
+  return weighted.subarray(0, count);
 }
 
-/** From one for each bearer to four for each vertex. */
+/** From one for each weighted node to four for each vertex. */
 function spreadSlots({ weights }: Blends, granted: Uint32Array): Uint32Array {
   const slots = new Uint32Array(weights.length);
   for (let at = 0, next = 0; at < slots.length; at++) if (weights[at] !== 0) slots[at] = granted[next++];

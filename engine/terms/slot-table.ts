@@ -18,7 +18,7 @@ export class Slots {
     this.#room = expectsPatches ? withSlack(this.#buckets.end) : undefined;
   }
 
-  /** `changes` has the indices of the requests that name the amendment's nodes. False, and spoilt, if there is no room. */
+  /** `changes` has the indices of the requests that name the patch's nodes. If there is no room it returns false, and this table is of no more use. */
   applyPatch({ nodes }: TopologyPatch, requests: Uint32Array[], changes: Uint32Array[]): boolean {
     const lists = requests.map((all, term) => pickIndices(all, changes[term]));
     this.#buckets.prepare(nodes, lists);
@@ -34,7 +34,7 @@ export class Slots {
   upload(bodyRows: BodyRows, table: 'slots' | 'liveSlots'): void {
     const { starts, counts, end } = this.#buckets;
     const nodeCount = bodyRows.range('nodes').count;
-    bodyRows.claim(table, end, this.#room);
+    bodyRows.claim(tables.bodies[table], end, this.#room);
     bodyRows.write(tables.nodeSums[table].start, starts.subarray(0, nodeCount));
     bodyRows.write(tables.nodeSums[table].count, counts.subarray(0, nodeCount));
   }

@@ -1,9 +1,9 @@
 import { type Camera, Plane, Raycaster, Vector2, Vector3 } from 'three';
 import { Input } from '../check.ts';
 import type { Entity } from '../ecs/ecsy.ts';
+import { findBody } from '../facade/inspect.ts';
 import type { World } from '../facade/world.ts';
 import { Grip } from '../interaction/grip.ts';
-import { findBody } from '../world/inspect.ts';
 
 export interface DragOptions {
   /** What hears the pointer. Default: the renderer's canvas. */

@@ -1,6 +1,6 @@
 import { type Entity, System, type SystemConstructor } from '../ecs/ecsy.ts';
+import { findBody } from '../facade/inspect.ts';
 import type { World } from '../facade/world.ts';
-import { findBody } from '../world/inspect.ts';
 import type { Garment } from './garment.ts';
 
 /** Aims a stage's garments before each step. One frame's motion is spread over its steps, since a jump would whip them. */

@@ -1,11 +1,12 @@
 import { Matrix4, Quaternion, type SkinnedMesh, Vector3 } from 'three';
 import type { Input } from '../check.ts';
 import type { Entity } from '../ecs/ecsy.ts';
+import { reconcilerOf, requireBody } from '../facade/inspect.ts';
 import type { World } from '../facade/world.ts';
 import { parseNodes } from '../features/attachment/parse.ts';
-import type { MembraneDescription, Region } from '../world/descriptions.ts';
-import { reconcilerOf, requireBody } from '../world/inspect.ts';
-import type { SoftBody } from '../world/parse/body.ts';
+import type { MembraneDescription } from '../features/membrane/description.ts';
+import type { Region } from '../world/descriptions.ts';
+import type { ParsedSoftBody } from '../world/parse/body.ts';
 import { fitLimbs, type Limb } from './capsules.ts';
 import { bonesAt, refresh, surfacesOf } from './surfaces.ts';
 
@@ -89,7 +90,7 @@ export class Garment {
       return { start, bones: bonesAt(figure.geometry, nearestVertex(skin, start)) };
     });
     this.#goals = Float64Array.from(this.#seam.flatMap(({ start }) => start.toArray()));
-    const { order } = (hostBody.made.soft as SoftBody).shape.ordering;
+    const { order } = (hostBody.made.soft as ParsedSoftBody).shape.ordering;
     this.#targets = { nodes: Uint32Array.from(rows, (row) => order[row]), positions: this.#goals.slice(), maxForce };
     const center = centerOf(this.#goals, new Vector3());
     this.#centers = { running: center, latest: center.clone(), previous: center.clone() };

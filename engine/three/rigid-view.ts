@@ -1,6 +1,6 @@
 import { Matrix4, type Object3D, Quaternion, Vector3 } from 'three';
 import type { World } from '../facade/world.ts';
-import type { BodyRecord } from '../world/inspect.ts';
+import type { BodyRecord } from '../world/lifecycle/record.ts';
 import type { View } from './view.ts';
 
 const [position, rotation, scale, inverse] = [new Vector3(), new Quaternion(), new Vector3(), new Matrix4()];

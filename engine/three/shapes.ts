@@ -13,10 +13,10 @@ import {
   SphereGeometry,
 } from 'three';
 import type { Shape, SimpleShape } from '../bodies/shape.ts';
+import type { PartShapeDescription } from '../features/rigid/description.ts';
 import { vertexNormals, withCreases } from '../mesh/normals.ts';
 import { boundsOf, pointAt } from '../mesh/topology.ts';
 import type { DisplayMesh, Vector3 } from '../mesh/types.ts';
-import type { PartShapeDescription } from '../world/descriptions.ts';
 import { joinSurfaces, type Surface, weld } from './surfaces.ts';
 
 /** How far a plane is drawn, in metres. */

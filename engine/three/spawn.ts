@@ -2,12 +2,10 @@
 
 import { Matrix4 } from 'three';
 import { type Input, isList } from '../check.ts';
-import type {
-  ColliderDescription,
-  DeformableBodyDescription,
-  EntityDescription,
-  MembraneDescription,
-} from '../world/descriptions.ts';
+import type { EntityDescription } from '../facade/descriptions.ts';
+import type { MembraneDescription } from '../features/membrane/description.ts';
+import type { ColliderDescription } from '../features/rigid/description.ts';
+import type { DeformableBodyDescription } from '../features/solid/description.ts';
 import { parseIndices } from '../world/parse/mesh.ts';
 import { shapeOf } from './shapes.ts';
 import { joinSurfaces, parseObject, placementOf, refresh, type Surface, surfacesOf, weld } from './surfaces.ts';

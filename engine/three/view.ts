@@ -1,5 +1,5 @@
 import type { Object3D } from 'three';
-import type { BodyRecord } from '../world/inspect.ts';
+import type { BodyRecord } from '../world/lifecycle/record.ts';
 import type { Gpu } from './renderer.ts';
 
 /** What one `sync` gives every view. */

@@ -2,11 +2,12 @@ import { chooseBackend } from '../compute/choose.ts';
 import { messageOf } from '../errors.ts';
 import type { Command, StepResult } from '../simulation/protocol.ts';
 import { Simulation } from '../simulation/simulation.ts';
+import type { Physics } from '../solver/parts.ts';
 import type { BackendSummary, Opening, Port, Reply, Request, StepAnswer } from './messages.ts';
 import { Original } from './mirror.ts';
 
 /** The worker's side: runs a simulation for whoever is at the other end of the port. */
-export function hostSimulation(port: Port<Reply, Request>): void {
+export function hostSimulation(port: Port<Reply, Request>, features: readonly Physics[]): void {
   let host: Host;
   const reply = (work: () => Promise<unknown>): Promise<void> =>
     work()
@@ -18,7 +19,7 @@ export function hostSimulation(port: Port<Reply, Request>): void {
     switch (request.type) {
       case 'open':
         return reply(async (): Promise<BackendSummary> => {
-          host = await Host.open(request);
+          host = await Host.open(request, features);
           const { kind, description } = host.simulation.backend;
           return { kind, description };
         });
@@ -40,11 +41,10 @@ function transferablesOf(answer: unknown): ArrayBuffer[] {
   return numbers ? [numbers.buffer] : [];
 }
 
-/** One id may stand for a body, an attachment and a joint. */
+/** One id may stand for a body and for a link of each term. */
 function subjectOf(command: Command): string {
-  if (!('id' in command)) return 'world';
-  if (command.type === 'attach' || command.type === 'detach') return `attachment ${command.id}`;
-  return `${['join', 'unjoin', 'steer'].includes(command.type) ? 'joint' : 'body'} ${command.id}`;
+  if (command.type === 'link' || command.type === 'unlink') return `${command.term} ${command.id}`;
+  return 'id' in command && command.id !== undefined ? `body ${command.id}` : 'world';
 }
 
 class Host {
@@ -54,8 +54,8 @@ class Host {
   /** Bodies and links for which there was no room. The world still speaks of them. */
   readonly #refused = new Set<string>();
 
-  static async open({ settings, backend, threads, library }: Opening): Promise<Host> {
-    return new Host(new Simulation(await chooseBackend({ backend, threads }, async () => library), settings));
+  static async open({ settings, backend, threads, library }: Opening, features: readonly Physics[]): Promise<Host> {
+    return new Host(new Simulation(await chooseBackend({ backend, threads }, async () => library), settings, features));
   }
 
   constructor(readonly simulation: Simulation) {}
@@ -66,8 +66,8 @@ class Host {
       this.#failures.length = 0;
       refused.clear();
     }
-    const isArrival = command.type === 'add' || command.type === 'attach' || command.type === 'join';
-    if (isArrival) refused.delete(subjectOf(command));
+    const isNew = command.type === 'add' || (command.type === 'link' && !command.change);
+    if (isNew) refused.delete(subjectOf(command));
     if (refused.size > 0 && refused.has(subjectOf(command))) return;
     const isPresent = (pair: number[]): boolean => !pair.some((id) => refused.has(`body ${id}`));
     try {
@@ -78,7 +78,7 @@ class Host {
       );
     } catch (error) {
       this.#failures.push(error);
-      if (isArrival) refused.add(subjectOf(command));
+      if (isNew) refused.add(subjectOf(command));
     }
   }
 

@@ -36,7 +36,7 @@ export type Request =
 
 export type Reply = { answer: unknown } | { failure: string };
 
-/** A frame in full if its shape has changed, and otherwise only its numbers. */
+/** A result in full if its shape has changed, and otherwise only its numbers. */
 export type StepAnswer = { stats: Stats } & (
   | { whole: Omit<StepResult, 'stats'> }
   | { numbers: Float64Array<ArrayBuffer> }

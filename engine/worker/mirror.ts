@@ -1,5 +1,5 @@
 // Keeps a copy of some plain data on another thread up to date by sending only its numbers. A structured clone of each
-// frame would leave garbage in proportion to the scene on the thread that draws.
+// step's result would leave garbage in proportion to the scene on the thread that draws.
 
 type Numbers = Float64Array<ArrayBuffer>;
 type Tree = Record<string | number, unknown>;

@@ -1,9 +1,26 @@
 import type { BackendKind } from '../compute/backend.ts';
 import type { Entity } from '../ecs/ecsy.ts';
 import { Emitter } from '../emitter.ts';
-import type { TopologyChange } from '../features/cutting/description.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import type { Stats } from '../simulation/protocol.ts';
+
+export interface CutResult {
+  /** Whether any material came apart, or was removed. */
+  changed: boolean;
+  /** The nodes that were there keep their indices, and new ones follow them. This has the old node that each copies. */
+  nodeParents: Uint32Array;
+  /** How many the body is in now. With none, the entity has been removed. */
+  pieceCount: number;
+}
+
+export interface TopologyChange extends Omit<CutResult, 'changed'> {
+  entity: Entity;
+  cause: 'cut' | 'ablation' | 'tear' | 'split';
+  /** The entity whose blade did it, if any. */
+  tool?: Entity;
+  /** After a split, the new entities. */
+  newEntities?: Entity[];
+}
 
 /** What `world.on` hears. Those of a step come after its systems have run, and `step` last. */
 export interface WorldEvents {

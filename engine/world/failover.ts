@@ -1,7 +1,8 @@
 import { BackendError, SimulationError } from '../errors.ts';
-import type { Command, StepResult } from '../simulation/protocol.ts';
+import type { StepResult } from '../simulation/protocol.ts';
 import type { Events } from './events.ts';
 import type { Reconciler } from './lifecycle/reconciler.ts';
+import { resuming } from './snapshot/format.ts';
 
 /** Builds the simulation again from the last finished step, after a lost device or a step that was not finite. */
 export class Failover {
@@ -51,8 +52,6 @@ export class Failover {
     const memories = await channel.simulation.checkpoint();
     const { store } = this.reconciler;
     for (const { hostBody } of store.records.values()) if (hostBody) hostBody.hasPairs = false;
-    const [reset, ...commands] = store.reloading(stats.step);
-    const remembering = [...memories].map(([id, memory]): Command => ({ type: 'remember', id, memory }));
-    channel.reload([reset, ...remembering, ...commands, ...store.needles.commands()]);
+    channel.reload(resuming(store.rebuildCommands(stats.step, true), new Map(), memories));
   }
 }

@@ -2,9 +2,7 @@ import { Input } from '../check.ts';
 import { Entity, labelOf } from '../ecs/ecsy.ts';
 import { StaleError } from '../errors.ts';
 import type { Reconciler } from './lifecycle/reconciler.ts';
-import type { EntityRecord } from './lifecycle/record.ts';
-
-type Having<Part extends keyof EntityRecord> = EntityRecord & Required<Pick<EntityRecord, Part>>;
+import type { BodyRecord, EntityRecord } from './lifecycle/record.ts';
 
 /** Takes the entities that users pass to what they stand for, or throws an error that says what is amiss. */
 export class Handles {
@@ -23,15 +21,15 @@ export class Handles {
     this.reconciler.check(entity);
   }
 
-  bodyOf(entity: Entity): Having<'hostBody'> {
+  bodyOf(entity: Entity): BodyRecord {
     this.checkAlive(entity);
     const record = this.reconciler.recordOf(entity);
     if (!record?.hostBody) lacks(entity, 'deformableBody', 'give it one, or a membrane or a collider');
-    return record as Having<'hostBody'>;
+    return record as BodyRecord;
   }
 
   /** `field` names what the caller would have changed. */
-  movingBodyOf(entity: Entity, field: string): Having<'hostBody'> {
+  movingBodyOf(entity: Entity, field: string): BodyRecord {
     this.checkAlive(entity);
     // What was done to its components came first, and may have teleported it or set it free.
     this.reconciler.catchUp(entity);
@@ -41,11 +39,11 @@ export class Handles {
     return record;
   }
 
-  partOf<Part extends 'attachment' | 'joint' | 'needle'>(entity: Entity, part: Part): Having<Part> {
+  /** What a feature has made of one of the entity's parts. */
+  partOf<State>(entity: Entity, part: string, stateOf: (record: EntityRecord) => State | undefined): State {
     this.checkAlive(entity);
     const record = this.reconciler.recordOf(entity);
-    if (!record?.[part]) lacks(entity, part, 'name the entity that has it');
-    return record as Having<Part>;
+    return (record && stateOf(record)) ?? lacks(entity, part, 'name the entity that has it');
   }
 }
 

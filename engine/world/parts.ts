@@ -1,112 +1,149 @@
 // An entity's input components, as one plain description.
 
+import type { Pose } from '../bodies/pose.ts';
 import { Input } from '../check.ts';
-import { type Entity, labelOf } from '../ecs/ecsy.ts';
-import {
-  type AnyComponent,
-  Attachment,
-  Blade,
-  Collider,
-  DeformableBody,
-  Disabled,
-  HapticProbe,
-  Joint,
-  Membrane,
-  Needle,
-  NodeTargets,
-  Sensor,
-  Strand,
-  Target,
-  Transform,
-} from './components.ts';
+import { type AnyComponent, type Entity, labelOf } from '../ecs/ecsy.ts';
+import { Disabled, Transform } from './components.ts';
+import type { Inherited, ParsedBody } from './parse/body.ts';
+import { parsePose } from './parse/controls.ts';
 import { copyValue, type Fields, isRecord } from './values.ts';
 
-export const PARTS = {
-  transform: Transform,
-  deformableBody: DeformableBody,
-  membrane: Membrane,
-  collider: Collider,
-  target: Target,
-  targets: NodeTargets,
-  attachment: Attachment,
-  joint: Joint,
-  sensor: Sensor,
-  disabled: Disabled,
-  hapticProbe: HapticProbe,
-  strand: Strand,
-  needle: Needle,
-  blade: Blade,
-} as const;
+/** Unchecked, by the names of the parts. */
+export type Description = Record<string, Fields | undefined>;
 
-export type PartName = keyof typeof PARTS;
-/** Unchecked. */
-export type Description = Partial<Record<PartName, Fields>>;
-
-export const PART_NAMES = Object.keys(PARTS) as PartName[];
-/** The first of these that an entity has holds the fields of `BodyDescription`. */
-export const BODY_PARTS: readonly PartName[] = ['deformableBody', 'membrane', 'strand', 'collider'];
-
-export function bodyPartOf(description: Description): PartName | undefined {
-  return BODY_PARTS.find((name) => description[name]);
+/** One input component. */
+export interface Part {
+  /** Its key in descriptions, scene files and snapshots. */
+  name: string;
+  component: AnyComponent;
+  /** If it makes a body. Its component then has the fields of `BODY_FIELDS` too. */
+  body?: BodyKind;
+  /** Whether an entity may have it without a body. It then ends the moment that its component is removed. */
+  standsAlone?: boolean;
+  /** A body part with which it is removed. If it makes a body itself, then beside that one it is only a covering. */
+  goesWith?: string;
+  /** Whether the entity's body has to be made again when it comes or goes. */
+  changesBody?: boolean;
+  /** Whether users edit its large arrays in place, so that those are copied at every change. */
+  isEditedInPlace?: boolean;
+  /** For the fields that `world.set` merges and does not replace, other than a material. */
+  merges?: Record<string, (old: Fields, next: Fields) => Fields>;
 }
 
-export function nameOfPart(type: object): PartName | undefined {
-  return PART_NAMES.find((name) => PARTS[name] === type);
+export interface BodyKind {
+  /** Checks an entity's whole description and builds its body. It changes nothing. */
+  parse(entity: Input, pose: Pose, inherited: Inherited): ParsedBody;
+  /** Its own fields that can change without the body being made again. */
+  controls?: readonly string[];
 }
 
-/** The fields that the component has been given, as they are. */
-export function fieldsOf(entity: Entity, name: PartName): Fields | undefined {
-  const component = entity.getComponent(PARTS[name] as AnyComponent) as Fields | undefined;
-  const given = Object.keys(PARTS[name].schema ?? {}).filter((field) => component?.[field] !== undefined);
-  return component && Object.fromEntries(given.map((field) => [field, component[field]]));
-}
+const OWN_PARTS: Part[] = [
+  { name: 'transform', component: Transform },
+  { name: 'disabled', component: Disabled },
+];
 
-/** Gives the component just these fields, adding it or taking it off as need be. */
-export function writeFields(entity: Entity, name: PartName, fields: Fields | undefined): void {
-  const type = PARTS[name] as AnyComponent;
-  if (!fields) entity.removeComponent(type, true);
-  else if (!entity.hasComponent(type)) entity.addComponent(type, fields);
-  else {
-    const component = entity.getMutableComponent(type) as unknown as Fields;
-    for (const field of Object.keys(type.schema ?? {})) component[field] = fields[field];
+/** The parts that a world knows. */
+export class Parts {
+  readonly all: readonly Part[];
+  readonly names: readonly string[];
+  /** The first of these that an entity has is its body. */
+  readonly bodyNames: readonly string[];
+  readonly #byName: Map<string, Part>;
+
+  constructor(parts: readonly Part[]) {
+    this.all = [...OWN_PARTS, ...parts];
+    this.names = this.all.map(({ name }) => name);
+    this.bodyNames = this.all.flatMap(({ name, body }) => (body ? name : []));
+    this.#byName = new Map(this.all.map((part) => [part.name, part]));
+  }
+
+  get(name: string): Part {
+    return this.#byName.get(name) as Part;
+  }
+
+  nameOf(component: object): string | undefined {
+    return this.all.find((part) => part.component === component)?.name;
+  }
+
+  fieldNames(name: string): string[] {
+    return Object.keys(this.get(name).component.schema ?? {});
+  }
+
+  bodyPartOf(description: Description): string | undefined {
+    return this.bodyNames.find((name) => description[name]);
+  }
+
+  /** Whether it has a part that is worth an entity. */
+  isWhole(description: Description): boolean {
+    return this.all.some(({ name, body, standsAlone }) => description[name] && (body || standsAlone));
+  }
+
+  /** `entity` holds a description that has a body. */
+  parseBody(entity: Input, inherited: Inherited = {}): ParsedBody {
+    const [name, ...others] = this.bodyNames.filter((part) => entity.member(part).given);
+    const pose = { ...parsePose(entity.member('transform').or({})), ...inherited.frame };
+    for (const other of others)
+      if (this.get(other).goesWith !== name)
+        entity.member(other).fail(`cannot share an entity with a ${name}; spawn two entities`);
+    const kind = this.get(name).body as BodyKind;
+    if (!inherited.remake) return kind.parse(entity, pose, inherited);
+    return inherited.remake(kind.parse(entity, pose, { pins: new Uint32Array() }), entity.member(name), inherited);
+  }
+
+  /** The fields that the component has been given, as they are. */
+  read(entity: Entity, name: string): Fields | undefined {
+    const component = entity.getComponent(this.get(name).component) as Fields | undefined;
+    const given = this.fieldNames(name).filter((field) => component?.[field] !== undefined);
+    return component && Object.fromEntries(given.map((field) => [field, component[field]]));
+  }
+
+  /** Gives the component just these fields, adding it or taking it off as need be. */
+  write(entity: Entity, name: string, fields: Fields | undefined): void {
+    const type = this.get(name).component;
+    if (!fields) entity.removeComponent(type, true);
+    else if (!entity.hasComponent(type)) entity.addComponent(type, fields);
+    else {
+      const component = entity.getMutableComponent(type) as unknown as Fields;
+      for (const field of this.fieldNames(name)) component[field] = fields[field];
+    }
+  }
+
+  /** The parts that a user's description or patch names, as they will be. `undefined` takes one off. */
+  patched(entity: Entity, patch: unknown): Description {
+    const names = this.names.filter((name) => name !== 'disabled');
+    const input = new Input(patch, labelOf(entity), '').members('name', 'enabled', ...names);
+    input.name.optional((name) => name.text());
+    const parts: Description = {};
+    if (input.enabled.given) parts.disabled = input.enabled.boolean() ? undefined : {};
+    for (const name of names.filter((part) => input[part].given)) {
+      const { body, goesWith, merges } = this.get(name);
+      const isOptional = body ? goesWith && entity.hasComponent(this.get(goesWith).component) : name !== 'transform';
+      parts[name] =
+        input[name].value === null && isOptional
+          ? undefined
+          : merge(this.read(entity, name) ?? {}, this.ownFields(input[name], name), merges);
+    }
+    return parts;
+  }
+
+  /** The fields that a user has named, copied so that the same vectors can serve for the next call. */
+  ownFields(input: Input, name: string): Fields {
+    const members = Object.entries(input.members(...this.fieldNames(name)));
+    const named = members.filter(([field]) => field in (input.value as object));
+    return Object.fromEntries(
+      named.map(([field, { value }]) => [field, field === 'mesh' ? value : copyValue(value, field)]),
+    );
   }
 }
 
-/** The parts that a user's description or patch names, as they will be. `undefined` takes one off. */
-export function patchedParts(entity: Entity, patch: unknown): Description {
-  const names = PART_NAMES.filter((name) => name !== 'disabled');
-  const input = new Input(patch, labelOf(entity), '').members('name', 'enabled', ...names);
-  input.name.optional((name) => name.text());
-  const parts: Description = {};
-  if (input.enabled.given) parts.disabled = input.enabled.boolean() ? undefined : {};
-  for (const name of names.filter((part) => input[part].given)) {
-    const current = fieldsOf(entity, name);
-    const isCapsule = name === 'membrane' && entity.hasComponent(DeformableBody);
-    const isOptional = isCapsule || !(BODY_PARTS.includes(name) || name === 'transform');
-    parts[name] =
-      input[name].value === null && isOptional ? undefined : merge(current ?? {}, ownFields(input[name], name));
-  }
-  return parts;
-}
-
-/** The fields that a user has named, copied so that the same vectors can serve for the next call. */
-export function ownFields(input: Input, name: PartName): Fields {
-  const members = Object.entries(input.members(...Object.keys(PARTS[name].schema)));
-  const named = members.filter(([field]) => field in (input.value as object));
-  return Object.fromEntries(
-    named.map(([field, { value }]) => [field, field === 'mesh' ? value : copyValue(value, field)]),
-  );
-}
-
-/** A material and a motor are merged too, where a shape or a region is replaced. */
-function merge(current: Fields, patch: Fields): Fields {
+/** A material is merged too, where a shape or a region is replaced. */
+function merge(current: Fields, patch: Fields, merges: Part['merges']): Fields {
   const merged = { ...current, ...patch };
-  for (const field of ['material', 'motor']) {
-    const [given, next] = [current[field], patch[field]];
-    const old = typeof given === 'string' ? { preset: given } : given;
-    if (!isRecord(old) || !isRecord(next)) continue;
-    const isReaimed = field === 'motor' && (next.target !== undefined || next.speed !== undefined);
-    merged[field] = { ...(isReaimed ? { maxForce: old.maxForce } : old), ...next };
+  const material = typeof current.material === 'string' ? { preset: current.material } : current.material;
+  if (isRecord(material) && isRecord(patch.material)) merged.material = { ...material, ...patch.material };
+  for (const [field, combine] of Object.entries(merges ?? {})) {
+    const [old, next] = [current[field], patch[field]];
+    if (isRecord(old) && isRecord(next)) merged[field] = combine(old, next);
   }
   return merged;
 }

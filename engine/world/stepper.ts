@@ -1,14 +1,21 @@
 import { angularVelocityOf } from '../bodies/velocity.ts';
+import type { AnyComponent, Entity, Registry } from '../ecs/ecsy.ts';
+import { Priority } from '../ecs/priority.ts';
+import { type Matches, registerSystems, type StepWork } from '../ecs/systems.ts';
 import { scaled } from '../mesh/vectors.ts';
 import type { StepResult } from '../simulation/protocol.ts';
 import { Budget } from './budget.ts';
 import { Events } from './events.ts';
 import { Failover } from './failover.ts';
 import type { Reconciler } from './lifecycle/reconciler.ts';
-import { land } from './lifecycle/write-back.ts';
+import type { EntityRecord } from './lifecycle/record.ts';
+import { HasBody, HasLinks } from './lifecycle/show.ts';
+import type { EntityStore } from './lifecycle/store.ts';
+import { writeBackBody, writeBackContacts, writeBackLinks } from './lifecycle/write-back.ts';
+import { BodyState } from './states.ts';
 
-/** Sees one step through: starts it, waits for its frame, and takes that in. */
-export class Stepper {
+/** Sees one step through: runs the systems, which start it and take in its result, and waits for the device between. */
+export class Stepper implements StepWork {
   readonly events = new Events();
   readonly failover: Failover;
   #budget?: Budget;
@@ -16,9 +23,20 @@ export class Stepper {
   #enforced?: Budget;
   #running?: Promise<StepResult>;
   #arrived?: StepResult;
+  readonly #matches: Matches;
+  readonly #lists = new Map<Entity[], EntityRecord[]>();
 
-  constructor(readonly reconciler: Reconciler) {
+  constructor(
+    readonly reconciler: Reconciler,
+    readonly registry: Registry,
+  ) {
     this.failover = new Failover(reconciler, this.events);
+    const { features, parts } = reconciler.store.register;
+    const outputs = features.flatMap(({ output }) => output ?? []);
+    for (const type of [...parts.all.map(({ component }) => component), BodyState, ...outputs, HasBody, HasLinks])
+      registry.registerComponent(type as AnyComponent);
+    const queries = Object.fromEntries(features.flatMap(({ key, query }) => (query ? [[key, query]] : [])));
+    this.#matches = registerSystems(registry, this, { ...queries, bodies: [HasBody], links: [HasLinks] });
   }
 
   /** In milliseconds. */
@@ -32,22 +50,44 @@ export class Stepper {
     else this.#budget = new Budget(milliseconds);
   }
 
-  start(): void {
+  async step(): Promise<void> {
+    const { registry, events } = this;
+    const { timeStep } = this.reconciler.store.settings;
+    const time = this.reconciler.stats.step * timeStep;
+    try {
+      try {
+        registry.executeBetween(-Infinity, Priority.simulation, timeStep, time);
+      } finally {
+        await this.#wait();
+      }
+      registry.executeBetween(Priority.simulation, Infinity, timeStep, time + timeStep);
+      for (const [{ key }, hooks] of this.reconciler.store.features) {
+        // Most steps need no promise.
+        const asking = hooks.betweenSteps?.(this.#recordsOf(this.#matches[key]), events, (work) =>
+          this.failover.retrying(work),
+        );
+        if (asking) await asking;
+      }
+    } finally {
+      // Even if a user's system has thrown, a step that was started has to be seen through.
+      this.writeBack(this.#matches);
+      events.emit();
+    }
+  }
+
+  reconcile(): void {
+    this.reconciler.settle();
+    this.reconciler.channel.reportFailure();
+  }
+
+  start(matches: Matches): void {
     const { channel, store } = this.reconciler;
     store.overlaps.separate();
-    channel.send(...store.needles.review(), ...store.overlaps.review());
-    store.blades.send();
-    for (const record of store.records.values()) {
-      const { hostBody, attachment, joint } = record;
-      if (attachment) attachment.wasStepped = attachment.isSimulated;
-      if (joint) joint.wasStepped = joint.isSimulated;
-      const torque = hostBody?.isSimulated && hostBody.controls.torque;
-      if (!torque) continue;
-      store.push(record, () => {
-        const angular = angularVelocityOf(hostBody.nodes, scaled(torque, store.settings.timeStep));
-        hostBody.addVelocity({ linear: [0, 0, 0], angular });
-      });
-    }
+    for (const [{ key }, hooks] of store.features) hooks.beforeStep?.(this.#recordsOf(matches[key]));
+    channel.send(...store.exemptions.review());
+    for (const { ownLinks } of this.#recordsOf(matches.links))
+      for (const link of ownLinks.values()) link.wasStepped = link.isSimulated;
+    for (const record of this.#recordsOf(matches.bodies)) applyTorque(store, record);
     const { maxIterations } = store.settings;
     // In every step, since a snapshot or a restore resets the simulation's cap.
     if (this.#budget || this.#enforced)
@@ -56,19 +96,61 @@ export class Stepper {
     this.#running = this.failover.step();
   }
 
-  async wait(): Promise<void> {
+  /** Takes in the result of the step that was started, if there is one, and then the changes that waited for it. */
+  writeBack(matches: Matches): void {
+    if (!this.#running) return;
+    const { channel, store } = this.reconciler;
+    const { events } = this;
+    const result = this.#arrived;
+    this.#running = this.#arrived = undefined;
+    if (result) {
+      for (const record of this.#recordsOf(matches.bodies)) writeBackBody(record, result);
+      for (const record of this.#recordsOf(matches.links)) writeBackLinks(record, result, events);
+      store.overlaps.tell(events);
+      writeBackContacts(store, result, events);
+      for (const [{ key }, hooks] of store.features) hooks.afterStep?.(this.#recordsOf(matches[key]), result, events);
+      events.add('step', result.stats);
+    }
+    channel.release();
+  }
+
+  async #wait(): Promise<void> {
     this.#arrived = await this.#running;
     if (!this.#arrived) return;
     this.reconciler.stats = this.#arrived.stats;
     this.#enforced?.learn(this.#arrived.stats);
   }
 
-  /** Takes in the frame of the step that was started, if there is one, and then the changes that waited for it. */
-  finish(): void {
-    if (!this.#running) return;
-    const result = this.#arrived;
-    this.#running = this.#arrived = undefined;
-    if (result) land(this.reconciler.store, result, this.events);
-    this.reconciler.channel.release();
+  /** In the order of their making, which a restored world has too. The list is reused for the query's next turn. */
+  #recordsOf(match: Matches[string] | undefined): readonly EntityRecord[] {
+    if (!match) return [];
+    const entities = match.results;
+    const records = this.#lists.get(entities) ?? [];
+    this.#lists.set(entities, records);
+    let count = 0;
+    let isSorted = true;
+    for (const entity of entities) {
+      const record = this.reconciler.store.records.get(entity);
+      // Its components have yet to be taken in.
+      if (!record) continue;
+      isSorted &&= count === 0 || records[count - 1].key < record.key;
+      records[count++] = record;
+    }
+    records.length = count;
+    if (isSorted) return records;
+    // The query's own list too, so that the next step finds it in order.
+    const keyOf = (entity: Entity): number => this.reconciler.store.records.get(entity)?.key ?? 0;
+    entities.sort((a, b) => keyOf(a) - keyOf(b));
+    return records.sort((a, b) => a.key - b.key);
   }
+}
+
+/** A body's `torque` acts as a change of its spin at the start of each step. */
+function applyTorque(store: EntityStore, record: EntityRecord): void {
+  const torque = record.hostBody?.isSimulated && record.hostBody.controls.torque;
+  if (!torque) return;
+  store.push(record, (hostBody) => {
+    const angular = angularVelocityOf(hostBody.nodes, scaled(torque, store.settings.timeStep));
+    hostBody.addVelocity({ linear: [0, 0, 0], angular });
+  });
 }

@@ -50,9 +50,14 @@ export function isSame(a: unknown, b: unknown, ignored: readonly string[] = []):
 const BULKY_FIELDS = [...MESH_KEYS, 'shape', 'initialPositions', 'pinned', 'nodes'];
 
 /** Copies `fields`, given what the component held when it was last `copied`. */
-export function copyFields(name: string, fields?: Fields, held: Fields = {}, copied: Fields = {}): Fields | undefined {
+export function copyFields(
+  isEditedInPlace: boolean,
+  fields?: Fields,
+  held: Fields = {},
+  copied: Fields = {},
+): Fields | undefined {
   const copy = ([field, value]: [string, unknown]): [string, unknown] => {
-    const isKept = name !== 'targets' && BULKY_FIELDS.includes(field) && value === held[field];
+    const isKept = !isEditedInPlace && BULKY_FIELDS.includes(field) && value === held[field];
     // A material may hold arrays as large as the body, and is often edited in place.
     const isUnchanged = field === 'material' && isSame(value, copied[field]);
     return [field, isKept || isUnchanged ? copied[field] : copyValue(value, field)];

@@ -1,5 +1,6 @@
-// Bodies and their nodes. Every table with a `body` field is divided among the bodies by a Range in `Body`, and
-// indices stored in its rows count from the start of that body's ranges, so that a body can be moved or regrown.
+// Bodies and their nodes. A table with a `body` field is divided among the bodies by a Range, which is kept here or in
+// a feature's own table. Indices stored in its rows count from the start of that body's ranges, so that a body can be
+// moved or regrown.
 
 import package::compute::tables::{Range};
 
@@ -20,9 +21,6 @@ struct Counts {
   bodies: u32,
   nodes: u32,
   vertices: u32,
-  ties: u32,
-  tieSlots: u32,
-  joints: u32,
   exemptions: u32,
   sunkPairs: u32,
   neighbours: atomic<u32>,
@@ -39,37 +37,19 @@ struct Body {
   nodes: Range,
   slots: Range,
   liveSlots: Range,
-  leaves: Range,
-  clusters: Range,
-  tetrahedra: Range,
-  elements: Range,
-  pools: Range,
-  pores: Range,
-  families: Range,
-  bonds: Range,
-  bends: Range,
-  bendBonds: Range,
-  walls: Range,
-  sails: Range,
-  segments: Range,
   vertices: Range,
   primitives: Range,
-  // These three are written on the device.
+  /// Written by the broad phase.
   neighbours: Range,
-  frictions: Range,
-  contacts: Range,
   /// Kilograms.
   mass: f32,
   /// From gravity and the user's force.
   acceleration: vec3f,
   /// Like `loadWeight`, for the steady terms.
   elasticWeight: f32,
-  isRigid: u32,
+  /// See `reduced.wgsl`.
+  isReduced: u32,
   isAsleep: u32,
-  /// Whether its stiffness turns and changes so much within a step that its steady blocks need refreshing.
-  isVolatile: u32,
-  /// Whether those from an earlier step still serve.
-  hasBlocks: u32,
   /// Steps taken.
   age: u32,
   /// The root mean square of the last step's change in velocity, in m/s. Implicit Euler itself errs by half of h
@@ -87,7 +67,7 @@ struct Node {
   offset: vec3f,
   /// The offset at the start of the step.
   start: vec3f,
-  /// The offset where the last sweep ended.
+  /// The offset at the last point that CCD found safe.
   swept: vec3f,
   /// p, the solver's search direction.
   direction: vec3f,
@@ -101,6 +81,9 @@ struct Node {
   /// 1, or 0 if pinned.
   mobility: f32,
 }
+
+/// The tolerance is a share of this acceleration, whatever the world's gravity, or of the body's own if that is greater.
+const STANDARD_GRAVITY = 9.81;
 
 /// 2^-12 m. Anchors are exact up to 4 km from the origin.
 const ANCHOR_SPACING = 0.000244140625;

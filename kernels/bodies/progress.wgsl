@@ -22,9 +22,9 @@ struct Line {
   surplus: vec4f,
   /// The longest step along p that every term allows.
   @min limit: f32,
-  /// The longest step along p for which the selected contacts are complete.
+  /// The longest step along p for which the active set holds every pair that can touch.
   @min activeSetLimit: f32,
-  /// And the longest that is taken on trust.
+  /// The longest step along p that may be taken at once, and checked by CCD later.
   @min deferredCcdLimit: f32,
 }
 
@@ -48,20 +48,20 @@ struct Progress {
   line: Line,
   /// alpha: the nodes are about to move by this times their direction.
   stepLength: f32,
-  /// Whether it has gone beyond its contacts' reach since the last sweep, so that the way has yet to be checked.
+  /// Whether it has left the region of its active set since the last CCD, which therefore has yet to check that motion.
   hasUncheckedMotion: u32,
-  /// Whether the pending move takes it there.
+  /// Whether the pending move leaves that region.
   leavesActiveSet: u32,
-  /// How much of the pending sweep is safe.
+  /// The share of the pending motion that CCD has found safe.
   fraction: f32,
-  /// The share of `deferredCcdRadius` that holds.
+  /// The share of `deferredCcdRadius` that is in force. It shrinks whenever CCD has to undo deferred motion.
   deferredCcdScale: f32,
 }
 
 // Flags that kernels raise for the step's controller.
-/// A move goes beyond the selected contacts' reach, so it needs a sweep.
+/// A move must pass CCD before it is made.
 const NEEDS_CCD = 1u;
-/// A sweep leaves the candidates' region, or the bodies have changed.
+/// The pending motion leaves the candidates' region, or the bodies have changed.
 const ESCAPED = 2u;
 /// The host has to grow a list, or wake a body.
 const STALLED = 4u;
@@ -72,12 +72,10 @@ const CAPPED = 16u;
 
 struct Control {
   flags: atomic<u32>,
-  /// The level of the preconditioner whose steady blocks are being summed.
-  level: u32,
-  /// The pass in which they last were, and whether any body wants them refreshed within a step.
+  /// The pass in which the preconditioner was last set up, and whether any body needs that again within a step.
   lastSetup: u32,
   hasVolatileBlocks: u32,
-  /// The gates to open once the host has mended an overflow.
+  /// The gates to open once the host has grown a list that overflowed.
   stalled: u32,
   // Counted from the start of the step.
   passes: u32,

@@ -11,7 +11,7 @@ struct Vertex {
   offset: vec3f,
   direction: vec3f,
   nodes: vec4u,
-  /// They sum to one. In a soft body the first is never zero, and unused ones are.
+  /// They sum to one. Unless the body is reduced, the first is never zero, and unused ones are.
   weights: vec4f,
   /// For each of those nodes, the live slot through which forces return to it.
   slots: vec4u,
@@ -54,12 +54,12 @@ struct Surface {
   /// The largest radius of any vertex.
   thickness: f32,
   friction: f32,
-  /// How far a vertex may go before the candidates are rebuilt, and before the contacts are selected again.
+  /// How far a vertex may go before the candidates are rebuilt, and before the active set is selected again.
   candidateRadius: f32,
   contactRadius: f32,
   /// In place of the first, and no less, for its candidates with itself while its shape is calm.
   shapeRadius: f32,
-  /// How far it may go on trust, before its way is checked.
+  /// How far a vertex may go before CCD must check the motion so far. See `collision/regions.wgsl`.
   deferredCcdRadius: f32,
   /// Two bodies meet only if each one's group shares a bit with the other's mask.
   group: u32,
@@ -69,6 +69,10 @@ struct Surface {
   family: u32,
   /// If set, the body's only primitive is a triangle that stands for everything behind its plane.
   isHalfSpace: u32,
+  /// If set, it is a chain of capsules with no triangles.
+  isChain: u32,
+  /// How often the stiffness of its barrier has been doubled, for this step and for the last. Only for reduced bodies.
+  barrierScale: vec2f,
 }
 
 var<storage, read_write> vertices: array<Vertex>;

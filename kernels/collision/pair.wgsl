@@ -79,14 +79,14 @@ fn hasBlend(pair: Pair) -> bool {
 }
 
 /// An edge of no length adds nothing against triangles, which its point meets already. Nor do two of them, if one
-/// ends a strand's segment.
+/// is a joint of a chain of capsules.
 fn isRedundant(pair: Pair, body: u32, other: u32) -> bool {
   let v = pair.vertices;
-  let areStrands = vec2u(bodies[body].segments.count, bodies[other].segments.count) > vec2u(0u);
-  let areBare = areStrands | (vec2f(surfaces[body].gap, surfaces[other].gap) >= vec2f(HUGE));
+  let areChains = vec2u(surfaces[body].isChain, surfaces[other].isChain) > vec2u(0u);
+  let areBare = areChains | (vec2f(surfaces[body].gap, surfaces[other].gap) >= vec2f(HUGE));
   let areRound = all(areBare) && min(vertices[v.x].radius, vertices[v.z].radius) > 0.0;
   let arePoints = v.xz == v.yw;
-  return pair.kind == EDGE_EDGE && any(arePoints) && (!areRound || (all(arePoints) && any(areStrands)));
+  return pair.kind == EDGE_EDGE && any(arePoints) && (!areRound || (all(arePoints) && any(areChains)));
 }
 
 /// Whether both primitives touch one knot, or are sunk in each other's bodies.

@@ -1,7 +1,7 @@
 // How far a pair may move along a straight line without crossing. Two convex primitives are apart for as long as
 // a plane separates their vertices, and separation along a fixed normal is linear in the step.
 
-import package::features::rigid::rigid::{isRigid};
+import package::bodies::reduced::{isReduced};
 import package::collision::distance::{Closest, POINT_HALF_SPACE, closestApproach, least, separationsAlong};
 import package::collision::pair::{Pair};
 import package::math::matrix::{HUGE, TINY};
@@ -71,5 +71,5 @@ fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, 
 /// Whether a pair is worth a turning plane. A soft body's primitives are only a few gaps long, and a half-space's
 /// vertices do not bound it.
 fn mayTurn(pair: Pair, body: u32, other: u32) -> bool {
-  return pair.kind != POINT_HALF_SPACE && (isRigid(body) || isRigid(other));
+  return pair.kind != POINT_HALF_SPACE && (isReduced(body) || isReduced(other));
 }

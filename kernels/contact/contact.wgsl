@@ -2,28 +2,28 @@
 
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, noLine, progress, quadraticLine};
-import package::features::rigid::rigid::{isRigid, rigids};
+import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{gapBetween, surfaces, vertices};
 import package::collision::candidates::{Candidate};
-import package::collision::distance::{EDGE_EDGE, POINT_HALF_SPACE, closestApproach, separationsAlong};
-import package::collision::pair::{Pair, pairDirections, pairPoints, restPoints};
-import package::collision::safe_step::{LEAST_CLEARANCE, keptClearance, stepWithin, turningStep};
 import package::collision::ccd::{
   contactMargin, nearCandidate, nearPairs, selectWithin, selectedCandidate, selectedCount, selectedRange
 };
+import package::collision::distance::{EDGE_EDGE, POINT_HALF_SPACE, closestApproach, separationsAlong};
+import package::collision::pair::{Pair, pairDirections, pairPoints, restPoints};
+import package::collision::safe_step::{LEAST_CLEARANCE, keptClearance, stepWithin, turningStep};
 import package::compute::tables::{Range};
+import package::contact::barrier::{PARALLEL, barrier, barrierSlopes, mollifier};
 import package::math::matrix::{HUGE};
 import package::math::symmetric::{directedBlock};
-import package::contact::barrier::{PARALLEL, barrier, barrierSlopes, mollifier};
-import package::terms::pair_slots::{openPairSlots, pairBlocks, pairSlots};
+import package::terms::pair_slots::{openPairSlots, pairBlocks, pairRanges, pairSlots};
 
 /// A candidate that can come within its gap before the next sweep.
 struct Contact {
   body: u32,
   pair: Pair,
-  /// kappa, in kilograms; but with a rigid body, which may harden at any time, kappa over the pair's resistance.
+  /// kappa, in kilograms; but with a reduced body, whose `barrierScale` may change at any time, kappa over `pairStiffness`.
   stiffness: f32,
-  hasRigid: u32,
+  hasReduced: u32,
   parallelThreshold: f32,
   // The gradient leaves the rest for the curvature.
   normal: vec3f,
@@ -41,19 +41,19 @@ struct Contact {
 
 var<storage, read_write> contacts: array<Contact>;
 
-/// kappa follows the softer side, so the barrier is about as stiff as what it pushes. A light rigid body does not give
+/// kappa follows the softer side, so the barrier is about as stiff as what it pushes. A light reduced body does not give
 /// way like a soft one, but passes on the load of a heavy one, so two of those take the geometric mean.
 fn pairStiffness(pair: Pair, isLagged: bool) -> f32 {
   let v = pair.vertices;
   let r = vec4f(vertices[v.x].effectiveStiffness, vertices[v.y].effectiveStiffness, vertices[v.z].effectiveStiffness, vertices[v.w].effectiveStiffness);
   var sides = select(vec2f(r.x, min(r.y, min(r.z, r.w))), min(r.xz, r.yw), pair.kind == EDGE_EDGE);
-  let areRigid = vec2<bool>(isRigid(vertices[v.x].body), isRigid(vertices[v.w].body));
-  if (any(areRigid)) {
-    let first = rigids[vertices[v.x].body].hardening;
-    let second = rigids[vertices[v.w].body].hardening;
+  let areReduced = vec2<bool>(isReduced(vertices[v.x].body), isReduced(vertices[v.w].body));
+  if (any(areReduced)) {
+    let first = surfaces[vertices[v.x].body].barrierScale;
+    let second = surfaces[vertices[v.w].body].barrierScale;
     sides *= exp2(select(vec2f(first.x, second.x), vec2f(first.y, second.y), isLagged));
   }
-  return select(min(sides.x, sides.y), sqrt(sides.x) * sqrt(sides.y), all(areRigid));
+  return select(min(sides.x, sides.y), sqrt(sides.x) * sqrt(sides.y), all(areReduced));
 }
 
 const NARROWEST = 0.01;
@@ -91,9 +91,9 @@ fn countContacts() {
 
 @each(bodies, counts.bodies) @serial
 fn divideContacts(body: u32) {
-  bodies[body].contacts = Range(0u, 0u);
+  pairRanges[body].contacts = Range(0u, 0u);
   if (isMoving(body)) {
-    bodies[body].contacts = selectedRange(body);
+    pairRanges[body].contacts = selectedRange(body);
   }
 }
 
@@ -106,14 +106,14 @@ fn fillContacts(contact: u32) {
   let pair = candidate.pair;
   contacts[contact].body = candidate.body;
   contacts[contact].pair = pair;
-  let hasRigid = isRigid(candidate.body) || isRigid(candidate.other);
-  contacts[contact].hasRigid = u32(hasRigid);
-  contacts[contact].stiffness = stiffnessFactor(candidate) * select(pairStiffness(pair, false), 1.0, hasRigid);
+  let hasReduced = isReduced(candidate.body) || isReduced(candidate.other);
+  contacts[contact].hasReduced = u32(hasReduced);
+  contacts[contact].stiffness = stiffnessFactor(candidate) * select(pairStiffness(pair, false), 1.0, hasReduced);
   contacts[contact].parallelThreshold = parallelThreshold(pair);
   openPairSlots(counts.frictions + contact, pair.vertices, vec4<bool>(true), candidate.other, vec3f(0.0));
 }
 
-@each(contacts, bodies.contacts)
+@each(contacts, pairRanges.contacts)
 fn contactGradient(contact: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -125,7 +125,7 @@ fn contactGradient(contact: u32, body: u32) {
   let b = barrier(clearance, pair.gap);
   let N = edgeNormal(points);
   var stiffness = contacts[contact].stiffness;
-  if (contacts[contact].hasRigid != 0u) {
+  if (contacts[contact].hasReduced != 0u) {
     stiffness *= pairStiffness(pair, false);
   }
   let m = stiffness * mollifier(dot(N, N), contacts[contact].parallelThreshold);
@@ -163,7 +163,7 @@ fn contactGradient(contact: u32, body: u32) {
 const USUAL_STEP = 4.0;
 
 /// Gauss-Newton, so never negative (Huang, Chitalu, Lin and Komura 2024): kappa (m b'' (dd)^2 + 2 m' b |dN|^2).
-@each(contacts, bodies.contacts) @into(progress.line)
+@each(contacts, pairRanges.contacts) @into(progress.line)
 fn contactCurvature(contact: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
@@ -181,7 +181,7 @@ fn contactCurvature(contact: u32, body: u32) -> Line {
   var line = quadraticLine(curvature);
   line.surplus = barrierSurplus(contact, opening);
   line.limit = stepWithin(contacts[contact].room, separationsAlong(pair.kind, normal, motion));
-  if (contacts[contact].hasRigid != 0u && pair.kind != POINT_HALF_SPACE && line.limit < USUAL_STEP) {
+  if (contacts[contact].hasReduced != 0u && pair.kind != POINT_HALF_SPACE && line.limit < USUAL_STEP) {
     let points = pairPoints(pair);
     let closest = closestApproach(pair.kind, points);
     let kept = pair.thickness + keptClearance(pair, closest.distance - pair.thickness);

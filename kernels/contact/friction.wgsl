@@ -5,19 +5,19 @@
 
 import package::bodies::bodies::{bodies, counts, isMoving, nodes, settings};
 import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, noLine, progress, quadraticLine};
-import package::features::rigid::rigid::{isRigid, rigids};
+import package::bodies::reduced::{frames, isReduced};
 import package::bodies::surface::{surfaces, vertices};
-import package::collision::distance::{closestApproach};
-import package::collision::pair::{pairDirections, pairOffsets, pairPoints};
 import package::collision::ccd::{
   nearCandidate, nearPairs, selectWithin, selectedCandidate, selectedCount, selectedRange
 };
+import package::collision::distance::{closestApproach};
+import package::collision::pair::{pairDirections, pairOffsets, pairPoints};
 import package::compute::tables::{NONE, Range};
-import package::math::matrix::{shortened};
-import package::math::symmetric::{directedBlock};
 import package::contact::barrier::{barrier, mollifier};
 import package::contact::contact::{edgeNormal, pairStiffness, parallelThreshold, stiffnessFactor};
-import package::terms::pair_slots::{openPairSlots, pairBlocks, pairSlots, rollingRadius};
+import package::math::matrix::{shortened};
+import package::math::symmetric::{directedBlock};
+import package::terms::pair_slots::{openPairSlots, pairBlocks, pairRanges, pairSlots, rollingRadius};
 import package::terms::saturation::{saturatingCurvature};
 
 /// In metres a second. A step's way at this speed is e.
@@ -39,7 +39,7 @@ struct Friction {
   origin: vec3f,
   /// u, where the gradient was last taken.
   slip: vec3f,
-  /// For each side that is a rigid body, its radius.
+  /// For each side that is a reduced body, its radius.
   radii: vec2f,
 }
 
@@ -67,9 +67,9 @@ fn countFrictions() {
 
 @each(bodies, counts.bodies) @serial
 fn divideFrictions(body: u32) {
-  bodies[body].frictions = Range(0u, 0u);
+  pairRanges[body].frictions = Range(0u, 0u);
   if (isMoving(body)) {
-    bodies[body].frictions = selectedRange(body);
+    pairRanges[body].frictions = selectedRange(body);
   }
 }
 
@@ -97,7 +97,7 @@ fn fillFrictions(friction: u32) {
   openPairSlots(friction, pair.vertices, closest.weights != vec4f(0.0), candidate.other, closest.normal);
 }
 
-@each(frictions, bodies.frictions)
+@each(frictions, pairRanges.frictions)
 fn frictionGradient(friction: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -106,7 +106,7 @@ fn frictionGradient(friction: u32, body: u32) {
   var slip = tangential(pairOffsets(pair.vertices) * pair.weights.yzw - pair.origin, pair.normal);
   if (any(pair.radii > vec2f(0.0))) {
     let sides = sidesOf(pair);
-    slip += rolling(pair, rigids[sides.x].travel.angular, rigids[sides.y].travel.angular);
+    slip += rolling(pair, frames[sides.x].travel.angular, frames[sides.y].travel.angular);
   }
   frictions[friction].slip = slip;
   let stiffness = pair.limit * secantSlope(length(slip), pair.sticking);
@@ -120,7 +120,7 @@ fn frictionGradient(friction: u32, body: u32) {
 }
 
 /// f1/y across the slip and f1' along it.
-@each(frictions, bodies.frictions) @into(progress.line)
+@each(frictions, pairRanges.frictions) @into(progress.line)
 fn frictionCurvature(friction: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
@@ -129,7 +129,7 @@ fn frictionCurvature(friction: u32, body: u32) -> Line {
   var q = tangential(pairDirections(pair.vertices) * pair.weights.yzw, pair.normal);
   if (any(pair.radii > vec2f(0.0))) {
     let sides = sidesOf(pair);
-    q += rolling(pair, rigids[sides.x].direction.angular, rigids[sides.y].direction.angular);
+    q += rolling(pair, frames[sides.x].direction.angular, frames[sides.y].direction.angular);
   }
   let y = length(pair.slip);
   let e = pair.sticking;
@@ -168,18 +168,18 @@ fn creepOf(corners: vec4u, weights: vec4f, normal: vec3f) -> vec3f {
   return shortened(tangential(creep, normal), settings.timeStep * STICKING_SPEED);
 }
 
-/// A rigid body's first node shortens all four alike, so that they still stand for a rigid motion.
+/// A reduced body's first node shortens all of them alike, so that they still stand for one motion of the body.
 @each(nodes, bodies.nodes)
 fn rememberCreep(node: u32, body: u32) {
   let most = 2.0 * settings.timeStep * STICKING_SPEED;
-  if (!isRigid(body)) {
+  if (!isReduced(body)) {
     creeps[node] = shortened(creptWay(node), most);
   } else if (node == bodies[body].nodes.start) {
     var longest = most;
-    for (var corner = 0u; corner < 4u; corner++) {
+    for (var corner = 0u; corner < bodies[body].nodes.count; corner++) {
       longest = max(longest, length(creptWay(node + corner)));
     }
-    for (var corner = 0u; corner < 4u; corner++) {
+    for (var corner = 0u; corner < bodies[body].nodes.count; corner++) {
       creeps[node + corner] = most / longest * creptWay(node + corner);
     }
   }

@@ -1,10 +1,10 @@
 // As rigid as possible: Psi = mu |F - R|^2 + lambda/2 (ln J)^2. The classic energy is the first term, whose
 // Poisson's ratio is 0; the second vanishes there and supplies any other ratio.
 
-import package::math::matrix::{contract, volumeRatio};
-import package::math::polar::{Polar, rotationCurvature};
 import package::materials::lame::{Lame};
 import package::materials::volume::{logarithmicEnergy, logarithmicLaw, volumeLawCurvature, volumeLawStress};
+import package::math::matrix::{contract, volumeRatio};
+import package::math::polar::{Polar, rotationCurvature};
 
 fn arapEnergy(lame: Lame, F: mat3x3f, polar: Polar) -> f32 {
   return rigidityEnergy(lame.mu, polar) + logarithmicEnergy(volumeRatio(F), 0.0, lame.lambda);

@@ -2,12 +2,12 @@
 // it: Psi = mu_0 sum_k c_k n^(k - 1) (i^k - 3^k) + kappa/2 (J - 1)^2, with i = c F : F and n = 1 / (locking stretch)^2.
 // mu_0 is chosen so that the shear modulus at rest is mu.
 
-import package::math::jets::{Law, chainJet, continued, scaleLaw};
-import package::math::matrix::{cofactor, contract, volumeRatio};
 import package::materials::isochoric::{
   bulkLaw, excessSquare, firstInvariantJet, isochoricFactor, isochoricJet, volumeJet
 };
 import package::materials::lame::{Lame};
+import package::math::jets::{Law, chainJet, continued, scaleLaw};
+import package::math::matrix::{cofactor, contract, volumeRatio};
 
 fn arrudaBoyceEnergy(lame: Lame, n: f32, F: mat3x3f) -> f32 {
   let J = volumeRatio(F);

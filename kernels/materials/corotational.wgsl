@@ -1,10 +1,10 @@
 // Linear elasticity in the element's rotated frame: Psi = mu |S - I|^2 + lambda/2 tr(S - I)^2 with F = R S. Its
 // gradient is the corotational force R K (R^T x - X) of Bui, Tomar and Bordas 2018.
 
-import package::math::matrix::{contract};
-import package::math::polar::{Polar, rotationCurvature};
 import package::materials::arap::{rigidityCurvature, rigidityEnergy, rigidityStress};
 import package::materials::lame::{Lame};
+import package::math::matrix::{contract};
+import package::math::polar::{Polar, rotationCurvature};
 
 fn corotationalEnergy(lame: Lame, F: mat3x3f, polar: Polar) -> f32 {
   return rigidityEnergy(lame.mu, polar) + 0.5 * lame.lambda * dilatation(polar) * dilatation(polar);

@@ -1,10 +1,10 @@
 // Psi = mu |F - R|^2 + lambda/2 (J - 1)^2 (Stomakhin, Howes, Schroeder and Teran 2012).
 
-import package::math::matrix::{volumeRatio};
-import package::math::polar::{Polar};
 import package::materials::arap::{rigidityCurvature, rigidityEnergy, rigidityStress};
 import package::materials::lame::{Lame};
 import package::materials::volume::{VolumeLaw, volumeLawCurvature, volumeLawStress};
+import package::math::matrix::{volumeRatio};
+import package::math::polar::{Polar};
 
 fn fixedCorotatedEnergy(lame: Lame, F: mat3x3f, polar: Polar) -> f32 {
   let swelling = volumeRatio(F) - 1.0;

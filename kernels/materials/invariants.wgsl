@@ -2,12 +2,12 @@
 // 2 dPsi/dI1 F + dPsi/dJ cof F, and whatever else depends on those two is added in as numbers and not as matrices
 // (Marchesseau, Heimann, Chatelin, Willinger and Delingette 2010).
 
-import package::math::jets::{Law};
 import package::materials::arruda_boyce::{chainLaw};
 import package::materials::isochoric::{bulkLaw};
 import package::materials::models::{ARRUDA_BOYCE, Elasticity, NEO_HOOKEAN, STABLE_NEO_HOOKEAN};
 import package::materials::stable_neo_hookean::{stableLaw};
 import package::materials::volume::{logarithmicLaw};
+import package::math::jets::{Law};
 
 /// Of Psi, by I1 and by J.
 struct Partials {

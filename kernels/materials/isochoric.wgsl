@@ -1,10 +1,10 @@
 // Invariants of shape alone, c g(F) with c = J^(-2/3), and the volume law that goes with them (Zhang, "A direct
 // Jacobian total Lagrangian explicit dynamics finite element algorithm").
 
-import package::math::jets::{Jet, Law, addLaws, chainJet, productJet};
-import package::math::matrix::{cofactor, contract, volumeCurvature, volumeRatio};
 import package::materials::lame::{Lame};
 import package::materials::stable_neo_hookean::{distortion};
+import package::math::jets::{Jet, Law, addLaws, chainJet, productJet};
+import package::math::matrix::{cofactor, contract, volumeCurvature, volumeRatio};
 
 /// Below this volume ratio c goes on along its tangent, so it survives inversion, and `crushingLaw` sets in.
 const CRUSHED = 0.4;

@@ -1,7 +1,6 @@
 // The register of material models. Each gives Psi, the stress dPsi/dF and the second derivative of Psi along D and E.
 // Those that need the polar decomposition share one, since a software adapter runs every branch.
 
-import package::math::polar::{polarDecomposition};
 import package::materials::arap::{arapCurvature, arapEnergy, arapStress};
 import package::materials::arruda_boyce::{arrudaBoyceCurvature, arrudaBoyceEnergy, arrudaBoyceStress};
 import package::materials::corotational::{corotationalCurvature, corotationalEnergy, corotationalStress};
@@ -15,6 +14,7 @@ import package::materials::st_venant_kirchhoff::{
 import package::materials::stable_neo_hookean::{
   stableNeoHookeanCurvature, stableNeoHookeanEnergy, stableNeoHookeanStress
 };
+import package::math::polar::{polarDecomposition};
 
 const STABLE_NEO_HOOKEAN = 0u;
 const NEO_HOOKEAN = 1u;

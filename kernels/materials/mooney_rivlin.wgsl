@@ -1,12 +1,12 @@
 // Psi = C10 (c I1 - 3) + C01 (c^2 I2 - 3) + kappa/2 (J - 1)^2, with I1 = F : F and I2 = cof F : cof F. The shear modulus
 // is 2 (C10 + C01), and `share` is the part of it that comes from C01.
 
-import package::math::jets::{Jet, chainJet, productJet};
-import package::math::matrix::{cofactor, contract, crossColumns, volumeRatio};
 import package::materials::isochoric::{
   bulkLaw, excessSquare, firstInvariantJet, isochoricFactor, isochoricJet, volumeJet
 };
 import package::materials::lame::{Lame};
+import package::math::jets::{Jet, chainJet, productJet};
+import package::math::matrix::{cofactor, contract, crossColumns, volumeRatio};
 
 fn mooneyRivlinEnergy(lame: Lame, share: f32, F: mat3x3f) -> f32 {
   let J = volumeRatio(F);

@@ -1,11 +1,11 @@
 // Psi = mu |G|^2 + lambda/2 (tr G)^2, with G = (F^T F - I)/2. G cannot tell an element from its mirror image, and the
 // model softens as it is squeezed, so the crushing law pushes it back out.
 
-import package::math::jets::{Law, chainJet};
-import package::math::matrix::{cofactor, contract, diagonalMatrix, volumeRatio};
 import package::materials::isochoric::{crushingLaw, volumeJet};
 import package::materials::lame::{Lame};
 import package::materials::viscosity::{secondStress, strainChange, viscousCurvature, viscousStress};
+import package::math::jets::{Law, chainJet};
+import package::math::matrix::{cofactor, contract, diagonalMatrix, volumeRatio};
 
 fn stVenantKirchhoffEnergy(lame: Lame, F: mat3x3f) -> f32 {
   let G = strainChange(F, diagonalMatrix(vec3f(1.0)));

@@ -1,9 +1,9 @@
 // Psi = mu/2 (F : F - 3) - mu (J - 1) + (lambda + mu)/2 (J - 1)^2, after Smith, de Goes and Kim 2018.
 // With lambda alone in the last term, Poisson's ratio would come out too low.
 
-import package::math::matrix::{cofactor, contract, diagonalMatrix, trace, volumeRatio};
 import package::materials::lame::{Lame};
 import package::materials::volume::{VolumeLaw, volumeLawCurvature, volumeLawStress};
+import package::math::matrix::{cofactor, contract, diagonalMatrix, trace, volumeRatio};
 
 fn stableNeoHookeanEnergy(lame: Lame, F: mat3x3f) -> f32 {
   let swelling = volumeRatio(F) - 1.0;

@@ -1,8 +1,8 @@
 // Kelvin-Voigt damping: Psi = mu |G|^2 + lambda/2 (tr G)^2, where G = (F^T F - F_n^T F_n)/2 is the step's change of
 // Green strain and the constants are the elastic ones times damping / h. No rigid motion, however large, changes G.
 
-import package::math::matrix::{contract, diagonalMatrix, trace};
 import package::materials::lame::{Lame};
+import package::math::matrix::{contract, diagonalMatrix, trace};
 
 fn viscousStress(lame: Lame, F: mat3x3f, before: mat3x3f) -> mat3x3f {
   return F * secondStress(lame, strainChange(F, before));

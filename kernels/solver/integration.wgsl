@@ -1,11 +1,10 @@
-// The two ends of a step: the first guess, and the sums over the minimum.
+// The two ends of a step: the predictor, and the sums over the minimum.
 
-import package::bodies::bodies::{ANCHOR_SPACING, bodies, counts, isMoving, nodes, settings};
-import package::bodies::progress::{progress};
-import package::features::rigid::rigid::{isRigid};
+import package::bodies::bodies::{ANCHOR_SPACING, STANDARD_GRAVITY, bodies, counts, isMoving, nodes, settings};
+import package::bodies::progress::{DONE, SEARCHING, progress};
+import package::bodies::reduced::{isReduced};
 import package::math::matrix::{TINY};
-import package::solver::gather::{nodeSums};
-import package::solver::direction::{STANDARD_GRAVITY};
+import package::terms::gather::{nodeSums};
 
 /// Sums over a body's nodes at the end of a step.
 struct Moments {
@@ -35,10 +34,8 @@ struct Motion {
   /// How much of its last change in velocity it is expected to repeat: 1 in free fall or a smooth swing, 0 after
   /// an impact.
   accelerationWeight: f32,
-  /// How much of its velocity the guess drops.
+  /// How much of its velocity the predictor drops.
   predictorDamping: f32,
-  /// How far it has turned or deformed since its steady blocks were summed, as a share of its size.
-  wear: f32,
 }
 
 var<storage, read_write> motions: array<Motion>;
@@ -46,18 +43,15 @@ var<storage, read_write> motions: array<Motion>;
 /// An acceleration within this many tolerances may be the solver's own error, and repeating it would keep it alive.
 const NOISE = 10.0;
 
-/// The stopping test hardly sees a soft motion of a stiff body, which therefore goes on as it was guessed. The guess
+/// The stopping test hardly sees a soft motion of a stiff body, which therefore goes on as predicted. The predictor
 /// drops this share of the velocity of a supported body near rest, so that such motion dies out.
 const PREDICTOR_DAMPING = 0.1;
 
-/// About a tenth of a radian.
-const MOST_WEAR = 0.03;
-
-/// The guess is x_n + h v_n, plus the part of the last acceleration that seems to persist.
-/// It is proposed as a move, so the first sweep shortens it to what is safe.
+/// The predictor is x_n + h v_n, plus the part of the last acceleration that seems to persist.
+/// It is proposed as a move, so the first CCD shortens it to what is safe.
 @each(nodes, bodies.nodes)
 fn predictNodes(node: u32, body: u32) {
-  if (!isRigid(body)) {
+  if (!isReduced(body)) {
     let kept = (1.0 - motions[body].predictorDamping) * settings.timeStep;
     let repeated = motions[body].accelerationWeight * settings.loadWeight / settings.timeStep;
     nodes[node].direction = nodes[node].mobility * (kept * nodes[node].velocity + repeated * nodes[node].change);
@@ -111,12 +105,13 @@ fn finishBodies(body: u32) {
   motions[body].velocity = sums.momentum / mass;
   motions[body].drift = select(vec3f(0.0), sums.momentum / mass, sums.load == 0.0 && sums.mobility > 0.0);
   motions[body].center = motions[body].origin + sums.moment / mass;
-  let stir = sqrt(max(speed * speed - dot(sums.momentum, sums.momentum) / (mass * mass), 0.0));
-  let wear = f32(bodies[body].hasBlocks) * motions[body].wear + settings.timeStep * stir / distance(sums.low, sums.high);
-  motions[body].wear = wear;
-  // A lively integrator changes their weight from step to step.
-  bodies[body].hasBlocks = u32(MOST_WEAR > wear && settings.loadMemory == 0.0);
   bodies[body].agitation = agitation;
   bodies[body].speed = speed;
   bodies[body].age += 1u;
+}
+
+/// Terms skip finished bodies, so a last look at the forces needs them all open.
+@each(bodies, counts.bodies)
+fn reopenBodies(body: u32) {
+  progress[body].phase = select(DONE, SEARCHING, isMoving(body));
 }

@@ -1,31 +1,36 @@
 // The controller of a step. Each stage is a gate, and `nextStage`, which ends every stage, opens the next:
 //
-//   START -> CHECK -> [SEARCH -> CULL] -> SCREEN -> [LAG] -> SWEEP -> SELECT -> [REFRESH] -> ITERATE ... -> FINISH
-//              ^----------------------------------------------------------------------------- held
+//   START -> REGION_CHECK -> [BROAD_PHASE -> NARROW_PHASE] -> CCD_FILTER -> [LAG] -> CCD -> ACTIVE_SET
+//         -> [PRECONDITIONER_SETUP] -> ITERATE ... -> FINISH
+//
+// An iteration whose move needs CCD goes back to REGION_CHECK.
 
 import package::bodies::progress::{CAPPED, ESCAPED, NEEDS_CCD, STALLED, UNFINISHED, control};
 import package::compute::tables::{gates};
 
+/// Terms prepare, and the predictor becomes the pending move.
 const START = 1u;
 /// Does the pending move stay in the candidates' region?
 const REGION_CHECK = 2u;
 /// If not, they are rebuilt: first the overlapping boxes, and from those the pairs that can really come near.
 const BROAD_PHASE = 4u;
 const NARROW_PHASE = 8u;
-/// Which of them can come near during this move?
+/// Lists the candidates that can come near during this move.
 const CCD_FILTER = 16u;
 /// Terms freeze what they lag, before the step's first move.
 const LAG = 32u;
 /// The pending move is shortened to what is safe, and made.
 const CCD = 64u;
+/// Lists the pairs that are in or near contact at the new positions.
 const ACTIVE_SET = 128u;
-/// Terms write their steady blocks.
+/// The preconditioner asks the terms for their blocks.
 const PRECONDITIONER_SETUP = 256u;
 const ITERATE = 512u;
 const FINISH = 1024u;
-const SOLVING = REGION_CHECK | BROAD_PHASE | NARROW_PHASE | CCD_FILTER | LAG | CCD | ACTIVE_SET | PRECONDITIONER_SETUP | ITERATE;
+const SOLVING = REGION_CHECK | BROAD_PHASE | NARROW_PHASE | CCD_FILTER
+  | LAG | CCD | ACTIVE_SET | PRECONDITIONER_SETUP | ITERATE;
 
-/// A refresh costs as much as a few iterations.
+/// Setting the preconditioner up costs as much as a few iterations.
 const PASSES_PER_SETUP = 16u;
 
 @once
@@ -70,17 +75,11 @@ fn nextStage() {
     next = select(FINISH, select(ITERATE, PRECONDITIONER_SETUP, control.passes == 0u || isStale), (flags & UNFINISHED) != 0u);
     flags &= ~UNFINISHED;
   } else if (stage == PRECONDITIONER_SETUP) {
-    control.level = 0u;
     control.lastSetup = control.passes;
     next = ITERATE;
   }
   atomicStore(&control.flags, flags);
   gates.open = next;
-}
-
-@once
-fn nextLevel() {
-  control.level += 1u;
 }
 
 /// Tells the host how long a program this step needed.

@@ -3,14 +3,13 @@
 
 import package::bodies::bodies::{bodies, counts, isMoving, settings};
 import package::bodies::progress::{isDone};
-import package::features::rigid::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids, strainAt};
+import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{vertexPosition, vertices};
 import package::collision::neighbours::{neighbours};
 import package::compute::tables::{NONE, Range};
-import package::math::matrix::{HUGE, unit};
-import package::math::screw::{Wrench, addAt, pointSystem};
-import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, isotropicBlock, scaleBlock};
-import package::features::rigid::loads::{Load, loads, roundingOf};
+import package::math::matrix::{HUGE};
+import package::math::screw::{Wrench};
+import package::math::symmetric::{Symmetric, addBlocks, isotropicBlock, scaleBlock};
 import package::terms::slots::{Slot, liveSlots};
 
 /// One row for each pair.
@@ -29,13 +28,20 @@ struct PairBlock {
 struct PairSlot {
   vertex: u32,
   /// The gradient, and in w the vertex's share of the pair's block. The shares of a side sum to one, so the blocks
-  /// are right for a cluster that holds that side, and bound the diagonal ones from above.
+  /// are right for an aggregate that holds that side, and bound the diagonal ones from above.
   gradient: vec4f,
   /// The vertex, or NONE if it cannot move; and the rows of this table sorted by that.
   key: u32,
   sorted: u32,
 }
 
+/// The rows of the contact model's lists that a body owns. One row for each body, written on the device.
+struct PairRanges {
+  frictions: Range,
+  contacts: Range,
+}
+
+var<storage, read_write> pairRanges: array<PairRanges>;
 var<storage, read_write> pairBlocks: array<PairBlock>;
 var<storage, read_write> pairSlots: array<PairSlot>;
 /// For each vertex, where its rows start in `pairSlots.sorted`.
@@ -56,7 +62,7 @@ fn openPairSlots(row: u32, corners: vec4u, isUsed: vec4<bool>, other: u32, lever
 
 @each(vertices, bodies.vertices) @serial
 fn gatherPairSlots(vertex: u32, body: u32) {
-  if (isDone(body) || isRigid(body)) {
+  if (isDone(body) || isReduced(body)) {
     return;
   }
   var gradient = vec3f(0.0);
@@ -82,51 +88,7 @@ fn leverOf(row: u32, vertex: u32) -> vec3f {
 }
 
 fn rollingRadius(vertex: u32) -> f32 {
-  return select(0.0, vertices[vertex].radius, isRigid(vertices[vertex].body));
-}
-
-/// A rigid body takes each pair's block at the point of contact. At the corners of a large face it would seem to
-/// hold the body against turning.
-@each(vertices, bodies.vertices) @into(loads) @serial
-fn pairLoad(vertex: u32, body: u32) -> Load {
-  var load = Load();
-  if (!isUnfinishedRigid(body)) {
-    return load;
-  }
-  for (var index = firstPairSlots[vertex]; index < firstPairSlots[vertex + 1u]; index++) {
-    let slot = pairSlots[index].sorted;
-    let row = slot >> 2u;
-    let share = pairSlots[slot].gradient;
-    let block = scaleBlock(pairBlocks[row].block, share.w);
-    if (all(block.diagonal == vec3f(0.0))) {
-      continue;
-    }
-    var point = vec3f(0.0);
-    for (var corner = 4u * row; corner < 4u * row + 4u; corner++) {
-      if (vertices[pairSlots[corner].vertex].body == body) {
-        point += pairSlots[corner].gradient.w * armTo(pairSlots[corner].vertex, body);
-      }
-    }
-    var part = pointSystem(blockMatrix(block), share.xyz);
-    part.wrench.torque = cross(armTo(vertex, body) - point, share.xyz);
-    load.system = addAt(load.system, part, point + leverOf(row, vertex));
-    let closeness = pairBlocks[row].closeness;
-    let stiffness = dot(block.diagonal, vec3f(1.0));
-    let easing = 3.0 / max(closeness.y, 3.0);
-    let strain = strainAt(body, point);
-    load.grip += easing * easing * easing * stiffness;
-    load.straining += dot(strain, share.xyz);
-    load.crowding = max(load.crowding, -dot(strain, unit(share.xyz)) * closeness.x);
-    load.closeness = max(load.closeness, closeness);
-    // Vertices move by small increments, so only a round body's turn rounds by much.
-    load.rounding += roundingOf(stiffness, vertices[vertex].radius + 0.02 * rigids[body].reach);
-    load.size += length(share.xyz);
-  }
-  return load;
-}
-
-fn armTo(vertex: u32, body: u32) -> vec3f {
-  return placeDifference(Place(vertices[vertex].anchor, vertices[vertex].offset), rigidPlace(body, vec3f(0.0)));
+  return select(0.0, vertices[vertex].radius, isReduced(vertices[vertex].body));
 }
 
 struct Exchange {
@@ -142,11 +104,11 @@ fn sumContactForces(body: u32) {
   }
   let range = bodies[body].neighbours;
   let pivot = vertexPosition(bodies[body].vertices.start);
-  let contacts = Range(counts.frictions + bodies[body].contacts.start, bodies[body].contacts.count);
+  let contacts = Range(counts.frictions + pairRanges[body].contacts.start, pairRanges[body].contacts.count);
   let toForce = -1.0 / settings.loadWeight;
   for (var row = range.start; row < range.start + range.count; row++) {
     let normal = sumPairs(contacts, body, neighbours[row].other, pivot);
-    let tangential = sumPairs(bodies[body].frictions, body, neighbours[row].other, pivot);
+    let tangential = sumPairs(pairRanges[body].frictions, body, neighbours[row].other, pivot);
     neighbours[row].force = toForce * (normal.wrench.force + tangential.wrench.force);
     neighbours[row].torque = toForce * (normal.wrench.torque + tangential.wrench.torque);
     neighbours[row].pivot = pivot;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { requireBody } from '../../engine/facade/inspect.ts';
 import { bendFamilies, bondAssociatedFamilies, stretchFamilies } from '../../engine/features/membrane/families.ts';
 import { neighbourhoodsOf } from '../../engine/features/membrane/sheet.ts';
 import {
@@ -11,7 +12,6 @@ import {
   sheetMesh,
   tubeMesh,
 } from '../../engine/index.ts';
-import { requireBody } from '../../engine/world/inspect.ts';
 import { compare } from '../support/comparisons.ts';
 import { chunks, nodesWhere, norm, subtract } from '../support/geometry.ts';
 import { addFloor, countCrossings, G, H, openRig, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';

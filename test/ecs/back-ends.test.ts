@@ -1,9 +1,9 @@
 // These share a file, and so the pipelines that a software adapter takes seconds to compile.
 
 import { describe, expect, test } from 'vitest';
-import { solid } from '../../engine/features/solid/elasticity.ts';
+import { elasticity } from '../../engine/features/solid/elasticity.ts';
 import { stepStages } from '../../engine/solver/program.ts';
-import { SOLVERS } from '../../engine/solver/register.ts';
+import { assembleSolver } from '../../engine/solver/register.ts';
 import { addCube, addFloor, BACKENDS, G, H, openRig, openWorld, run } from '../support/worlds.ts';
 import { expectNear } from './support.ts';
 
@@ -81,7 +81,7 @@ test('a steady step on WebGPU is one submission of about 16 dispatches an iterat
   expect(device.counters.submissions - before).toBe(5);
   const dispatches = device.counters.dispatches;
   // The terms that this scene has in its program.
-  const terms = SOLVERS.pncg.terms.filter((term) => !term.isNeededBy || term === solid);
-  await device.submit(stepStages({ ...SOLVERS.pncg, terms }).iterate);
+  const solver = assembleSolver({ solver: 'pncg', integrator: 'implicit-euler' }, [{ terms: [elasticity] }]);
+  await device.submit(stepStages(solver).iterate);
   expect(device.counters.dispatches - dispatches).toBeLessThanOrEqual(16);
 });

@@ -3,6 +3,7 @@ import { Input } from '../../engine/check.ts';
 import { createBackend } from '../../engine/compute/create.ts';
 import { openAnyDevice } from '../../engine/compute/webgpu/device.ts';
 import { World } from '../../engine/facade/world.ts';
+import { PHYSICS } from '../../engine/features/physics.ts';
 import { boxMesh, createWorld, findCrossings } from '../../engine/index.ts';
 import { Simulation } from '../../engine/simulation/simulation.ts';
 import { parseSettings } from '../../engine/world/parse/settings.ts';
@@ -37,10 +38,10 @@ export async function openWorld(backend, options = {}) {
 }
 
 /** A world with its back end laid open. `backend` is a name or a back end. */
-export async function openRig(backend, { listCapacity = undefined, ...options } = {}) {
+export async function openRig(backend, { listCapacity = undefined, preconditioner = undefined, ...options } = {}) {
   const device = typeof backend === 'string' ? await createBackend(await backendOptions(backend)) : backend;
   const settings = parseSettings(new Input(options, 'rig', ''));
-  const world = new World(new Simulation(device, settings, listCapacity));
+  const world = new World(new Simulation(device, { ...settings, preconditioner }, PHYSICS, listCapacity));
   onTestFinished(() => world.dispose());
   return { world, device };
 }

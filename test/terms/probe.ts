@@ -3,9 +3,10 @@ import { Input } from '../../engine/check.ts';
 import { constants, tables } from '../../engine/compute/generated/layout.ts';
 import { run } from '../../engine/compute/program.ts';
 import { fillColumn, readColumn, writeRow } from '../../engine/compute/rows.ts';
+import { REGISTER } from '../../engine/features/index.ts';
+import { PHYSICS } from '../../engine/features/physics.ts';
 import { stepStages } from '../../engine/solver/program.ts';
-import { SOLVERS } from '../../engine/solver/register.ts';
-import { parseBody } from '../../engine/world/parse/body.ts';
+import { assembleSolver } from '../../engine/solver/register.ts';
 import { add, chunks, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { openRig } from '../support/worlds.ts';
 
@@ -15,12 +16,16 @@ import { openRig } from '../support/worlds.ts';
  */
 export async function openProbe(backend, descriptions, options = {}) {
   const { world, device } = await openRig(backend, { listCapacity: 20_000, ...options });
-  const stages = stepStages(SOLVERS[options.solver ?? 'pncg']);
+  const stages = stepStages(
+    assembleSolver({ solver: options.solver ?? 'pncg', integrator: 'implicit-euler' }, PHYSICS),
+  );
   const entities = descriptions.map((description) => world.spawn(description));
   options.prepare?.(world, entities);
   const rows = [];
   for (const description of descriptions)
-    rows.push(...parseBody(new Input(description, 'probe', '')).nodeIndices.map((index) => index + rows.length));
+    rows.push(
+      ...REGISTER.parts.parseBody(new Input(description, 'probe', '')).nodeIndices.map((index) => index + rows.length),
+    );
   const toDevice = (vector) => {
     const data = new Float32Array(vector.length);
     for (const [node, value] of chunks(vector, 3).entries()) data.set(value, 3 * rows[node]);
@@ -40,7 +45,7 @@ export async function openProbe(backend, descriptions, options = {}) {
   fillColumn(device, tables.bodies.age, 0, entities.length, 1);
   await submit(stages.start);
   fillColumn(device, tables.progress.stepLength, 0, entities.length, 0);
-  await submit(stages.sweep);
+  await submit(stages.advance);
   expect((await readColumn(device, tables.gates.open, 0, 1))[0]).toBe(constants.ITERATE);
   writeRow(device, tables.gates, 0, { open: 0 });
 
@@ -57,7 +62,7 @@ export async function openProbe(backend, descriptions, options = {}) {
       device.write(tables.nodes.offset, 0, toDevice(add(offsets, displacement)));
       const kernels = [
         'placeVertices',
-        ...[term.kernels.measure ?? []].flat(),
+        ...[term.kernels.beforeGradient ?? []].flat(),
         ...[term.kernels.gradient].flat(),
         'gatherPairSlots',
         'gatherGradient',
@@ -69,7 +74,9 @@ export async function openProbe(backend, descriptions, options = {}) {
     /** The solver's model of the term along a direction, from where the gradient was last taken. */
     async line(term, direction) {
       device.write(tables.nodes.direction, 0, toDevice(direction));
-      const [direct, curving] = [term.kernels.direct ?? [], term.kernels.curvature].map((names) => [names].flat());
+      const [direct, curving] = [term.kernels.beforeCurvature ?? [], term.kernels.curvature].map((names) =>
+        [names].flat(),
+      );
       await submit([run(0, 'directVertices', ...direct), run(0, ...curving)]);
       const total = async (field) =>
         Array.from(await readColumn(device, tables.progress.line[field], 0, entities.length));

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { bending } from '../../engine/features/membrane/bending.ts';
 import { pressure } from '../../engine/features/membrane/pressure.ts';
 import { projectedStretch, stretch } from '../../engine/features/membrane/stretch.ts';
-import { solid } from '../../engine/features/solid/elasticity.ts';
+import { elasticity } from '../../engine/features/solid/elasticity.ts';
 import { boxMesh } from '../../engine/index.ts';
 import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { inertia } from '../../engine/solver/integrators/implicit-euler.ts';
@@ -171,8 +171,14 @@ describe.each(BACKENDS)('on %s', (backend) => {
     expectEverywhere(sheared.strain, scale(shape, 0.5));
     expectEverywhere(sheared.stress, scale(shape, mu));
     expectEverywhere(sheared.vonMises, mu * k * Math.sqrt(k * k + 3));
-    expect(relativeError(await wrapped.energy([solid]), (0.1 * 0.08 * 0.12 * mu * k * k) / 2)).toBeLessThan(ROUNDING);
-    const parts = [await wrapped.energy([solid]), await wrapped.energy([stretch]), await wrapped.energy([bending])];
+    expect(relativeError(await wrapped.energy([elasticity]), (0.1 * 0.08 * 0.12 * mu * k * k) / 2)).toBeLessThan(
+      ROUNDING,
+    );
+    const parts = [
+      await wrapped.energy([elasticity]),
+      await wrapped.energy([stretch]),
+      await wrapped.energy([bending]),
+    ];
     expect(parts[1]).toBeGreaterThan(10 * ROUNDING * parts[0]);
     expect(relativeError(await wrapped.energy(), sum(parts))).toBeLessThan(ROUNDING);
     expect(await wrapped.energy([inertia])).toBe(0);
@@ -379,7 +385,7 @@ describe.each(LONG_RUN_BACKENDS)('on %s', (backend) => {
           DENSITIES['stable-neo-hookean'](F, mu, lambda),
         );
         expect(
-          relativeError(await body.energy([solid]), dot(volumes(box.positions, box.tetrahedra), densities)),
+          relativeError(await body.energy([elasticity]), dot(volumes(box.positions, box.tetrahedra), densities)),
         ).toBeLessThan(ROUNDING);
       });
       outcomes.push((await world.read(body.entity)).positions);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { solid } from '../../engine/features/solid/elasticity.ts';
+import { elasticity } from '../../engine/features/solid/elasticity.ts';
 import { boxMesh } from '../../engine/index.ts';
 import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { inertia } from '../../engine/solver/integrators/implicit-euler.ts';
@@ -38,12 +38,12 @@ async function expectDerivatives(probe, density, x, random) {
   const energies = cells.map((corners, index) => (at) => H * H * restVolumes[index] * density(corners, at));
   const total = (at) => sum(energies.map((energy) => energy(at)));
   expect(
-    relativeError(await probe.gradient(solid, subtract(x, probe.start)), differenceGradient(total, x, 1e-6)),
+    relativeError(await probe.gradient(elasticity, subtract(x, probe.start)), differenceGradient(total, x, 1e-6)),
   ).toBeLessThan(ROUNDING);
   for (let draw = 0; draw < 3; draw++) {
     const direction = random.vector(1, rest.length);
     const expected = sum(energies.map((energy) => Math.max(curvatureAlong(energy, x, direction, 1e-5), 0)));
-    expect(relativeError(await probe.curvature(solid, direction), expected)).toBeLessThan(ROUNDING);
+    expect(relativeError(await probe.curvature(elasticity, direction), expected)).toBeLessThan(ROUNDING);
   }
 }
 
@@ -77,7 +77,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
       expect(Math.abs(faceForce(0) / pull - 1)).toBeLessThan(5 * strain);
       expect(Math.abs(faceForce(1) / pull)).toBeLessThan(5 * strain);
 
-      const turned = await probe.gradient(solid, subtract(deformed(seeded(2), [1, 1, 1], 0), rest));
+      const turned = await probe.gradient(elasticity, subtract(deformed(seeded(2), [1, 1, 1], 0), rest));
       expect(norm(turned)).toBeLessThan((1e-5 / strain) * norm(gradient));
     });
   });

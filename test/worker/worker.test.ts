@@ -1,4 +1,5 @@
 // A thread can only run the built package, so that is what these use.
+
 import { spawnSync } from 'node:child_process';
 import { MessageChannel } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -7,6 +8,7 @@ import { Input } from '../../engine/check.ts';
 import { CpuBackend } from '../../engine/compute/cpu/backend.ts';
 import { library } from '../../engine/compute/generated/wasm.ts';
 import { World } from '../../engine/facade/world.ts';
+import { PHYSICS } from '../../engine/features/physics.ts';
 import { BackendError, createWorld, InputError } from '../../engine/index.ts';
 import { hostSimulation } from '../../engine/worker/host.ts';
 import { connectSimulation } from '../../engine/worker/remote.ts';
@@ -141,7 +143,7 @@ async function openLinked() {
     listen: (listener) => port.on('message', listener),
     close: () => port.close(),
   }));
-  hostSimulation(far);
+  hostSimulation(far, PHYSICS);
   const onLoss = vi.fn();
   const settings = parseSettings(new Input({}, 'test', ''));
   const world = new World(await connectSimulation({ ...near, onLoss }, { backend: 'cpu', settings, library }));

@@ -1,6 +1,5 @@
-// What joins bodies. A body is named by its id, and the world by none.
+// Bonds between bodies, as plain data.
 
-import type { Frame } from '../../bodies/pose.ts';
 import type { Blends } from '../../mesh/embedding.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 
@@ -16,9 +15,7 @@ export interface Bonds {
   intact: Uint8Array;
 }
 
-export interface Attachment {
-  body: number;
-  to?: number;
+export interface AttachmentData {
   bonds: Bonds;
   /** Of each bond, in N/m. By default it follows the stiffness of the body there. */
   stiffness?: number;
@@ -48,45 +45,20 @@ export interface Slide {
   isOneWay: boolean;
 }
 
-/** All the slides between a soft body and another body. */
-export interface Sliding {
-  body: number;
-  to: number;
-  slides: Slide[];
+export interface AttachmentResult {
+  /** For each bond; 0 once it has broken. */
+  stiffnesses: Float32Array;
+  /** On the body, from all bonds. */
+  force: Vector3;
+  energy: number;
 }
 
-export const JOINT_TYPES = ['ball', 'hinge', 'slider', 'weld', 'trocar'] as const;
-export type JointType = (typeof JOINT_TYPES)[number];
-
-/** It has a target or a speed. */
-export interface Motor {
-  target?: number;
-  speed?: number;
-  /** In newtons, or for a hinge newton metres. */
-  maxForce: number;
-}
-
-/** What a joint remembers from step to step. */
-export interface JointHistory {
-  /** The angle, with whole turns counted, or the travel. */
-  coordinate: number;
-  /** Where a motor that keeps a speed has got to. */
-  goal: number;
-  /** A motor's target in the last step, and how far it had moved since the one before. */
-  previous: number;
-  pace: number;
-}
-
-export interface Joint {
-  type: JointType;
-  /** A moving collider. */
-  body: number;
-  to?: number;
-  /** The joint's frame, with its axis along x, in that of each. */
-  frames: [Frame, Frame];
-  limits?: [number, number];
-  motor?: Motor;
-  /** In N/m. By default it follows the masses and drives of everything that is jointed together. */
-  stiffness?: number;
-  history: JointHistory;
+/** The bonds with the nodes at either end numbered another way. */
+export function renumberBonds(bonds: Bonds, own?: Uint32Array, others?: Uint32Array): Bonds {
+  const { from, to } = bonds;
+  return {
+    ...bonds,
+    from: own ? { ...from, nodes: from.nodes.map((node) => own[node]) } : from,
+    to: others && 'nodes' in to ? { ...to, nodes: to.nodes.map((node) => others[node]) } : to,
+  };
 }

@@ -1,75 +1,68 @@
 import { vec3d } from 'wgpu-matrix';
-import type { Input } from '../../check.ts';
-import type { AttachmentResult, Command } from '../../simulation/protocol.ts';
+import type { Blends } from '../../mesh/embedding.ts';
+import type { LinkCommand } from '../../terms/commands.ts';
+import type { Events } from '../../world/events.ts';
+import { type FieldValues, readFields } from '../../world/fields.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { EntityRecord, Finder, Link } from '../../world/lifecycle/record.ts';
-import type { AttachmentReport } from '../../world/states.ts';
-import type { Bonds } from './bonds.ts';
-import { type AttachmentSettings, otherEndOf, parseAttachmentSettings, parseBonds } from './parse.ts';
-
-/** Changing any other field makes the bonds anew. */
-export const ATTACHMENT_SETTINGS = ['stiffness', 'breakForce', 'restLength'];
-
-/** The bonds with the nodes at either end numbered another way. */
-export function renumberBonds(bonds: Bonds, own?: Uint32Array, others?: Uint32Array): Bonds {
-  const { from, to } = bonds;
-  return {
-    ...bonds,
-    from: own ? { ...from, nodes: from.nodes.map((node) => own[node]) } : from,
-    to: others && 'nodes' in to ? { ...to, nodes: to.nodes.map((node) => others[node]) } : to,
-  };
-}
+import type { EntityRecord, Link } from '../../world/lifecycle/record.ts';
+import type { Description } from '../../world/parts.ts';
+import { type AttachmentData, type AttachmentResult, type Bonds, renumberBonds } from './bonds.ts';
+import { ATTACHMENT_SETTINGS, type AttachmentReport, AttachmentState } from './description.ts';
+import type { BondedEnds } from './parse.ts';
+import { ties } from './terms.ts';
 
 /** An entity's attachment. */
 export class HostAttachment implements Link {
   readonly part = 'attachment';
+  readonly term = ties.name;
+  readonly output = AttachmentState;
   readonly body: EntityRecord;
   readonly to?: EntityRecord;
-  readonly settings: AttachmentSettings;
+  readonly settings: FieldValues<typeof ATTACHMENT_SETTINGS>;
   readonly bonds: Bonds;
   readonly state: AttachmentReport;
   energy = 0;
   isSimulated = false;
   wasStepped = false;
 
-  /** Finds the bonds, unless they are given. It changes nothing. */
+  /** It changes nothing. */
   constructor(
     readonly owner: EntityRecord,
-    input: Input,
-    find: Finder,
-    kept?: { body: EntityRecord; to?: EntityRecord; bonds: Bonds },
+    description: Description,
+    ends: BondedEnds,
   ) {
-    this.settings = parseAttachmentSettings(input);
-    if (kept) ({ body: this.body, to: this.to, bonds: this.bonds } = kept);
-    else {
-      const body = find(input.member('body').or(owner.entity));
-      if (!body.hostBody.made.soft)
-        input.member('body').fail('is a collider; attach a soft body to it, or use a joint');
-      const to = otherEndOf(input).optional(find);
-      [this.body, this.to] = [body, to];
-      this.bonds = parseBonds(input, body.hostBody, to?.hostBody, (other) => find(other).hostBody);
-    }
+    this.settings = readFields(owner.input(description).member('attachment'), ATTACHMENT_SETTINGS);
+    ({ body: this.body, to: this.to, bonds: this.bonds } = ends);
     this.state = { bonds: this.bonds.intact.length, bonded: 1, force: [0, 0, 0] };
     this.#count();
   }
 
-  addCommands(): Command {
+  addCommand(): LinkCommand<AttachmentData> {
     const { restLength, ...settings } = this.settings;
     const lengths = this.bonds.lengths.map((length) => restLength ?? length);
     const bonds = { ...this.bonds, lengths, intact: this.bonds.intact.slice() };
-    const attachment = { ...settings, body: this.body.entity.id, to: this.to?.entity.id, bonds };
-    return { type: 'attach', id: this.owner.entity.id, attachment };
+    const { term, owner, body, to } = this;
+    return {
+      type: 'link',
+      term,
+      id: owner.entity.id,
+      body: body.entity.id,
+      to: to?.entity.id,
+      data: { ...settings, bonds },
+    };
   }
 
-  removeCommand(): Command {
-    return { type: 'detach', id: this.owner.entity.id };
+  heldNodes(end: EntityRecord): number[] {
+    const { from, to, intact } = this.bonds;
+    const sides = [this.body === end ? from : [], this.to === end ? (to as Blends) : []].flat();
+    return sides.flatMap(({ nodes, weights }) => [...nodes.filter((_, at) => intact[at >> 2] && weights[at] !== 0)]);
   }
 
-  /** For a body at either end that has been made again. At another scale, its nodes may be in another order. */
-  renumber(record: EntityRecord, old: HostBody, next: HostBody): void {
+  /** At another scale, its nodes may be in another order. */
+  bodyRemade(record: EntityRecord, old: HostBody, next: HostBody): void {
     const indices = old.made.soft?.shape.ordering.order.map((node) => next.nodeIndices[node]);
     const [own, others] = [this.body, this.to].map((end) => (end === record ? indices : undefined));
-    // In place, for a tether that has been planned with the same bonds.
+    // In place, for an attachment that has been planned with the same bonds.
     Object.assign(this.bonds, renumberBonds(this.bonds, own, others));
   }
 
@@ -93,20 +86,30 @@ export class HostAttachment implements Link {
     this.#count();
   }
 
-  /** Returns the nodes, in the caller's numbering, whose bonds have just broken. */
-  take(frame: AttachmentResult): number[] | undefined {
+  take(result: AttachmentResult, events: Events): void {
     const { from, intact } = this.bonds;
     let broken: number[] | undefined;
     for (let bond = 0; bond < intact.length; bond++) {
-      if (!intact[bond] || frame.stiffnesses[bond] > 0) continue;
+      if (!intact[bond] || result.stiffnesses[bond] > 0) continue;
       intact[bond] = 0;
       broken ??= [];
       broken.push(this.body.hostBody?.made.soft?.shape.ordering.order[from.nodes[4 * bond]] as number);
     }
-    if (broken) this.#count();
-    vec3d.copy(frame.force, this.state.force);
-    this.energy = frame.energy;
-    return broken;
+    vec3d.copy(result.force, this.state.force);
+    this.energy = result.energy;
+    if (!broken) return;
+    this.#count();
+    this.tellOfBreak(broken, events);
+  }
+
+  /** The nodes are in the caller's numbering. */
+  tellOfBreak(nodes: number[], events: Events): void {
+    events.add('bondBreak', {
+      attachment: this.owner.entity,
+      body: this.body.entity,
+      nodes,
+      bonded: this.state.bonded,
+    });
   }
 
   clearLoad(): void {
@@ -116,4 +119,8 @@ export class HostAttachment implements Link {
   #count(): void {
     this.state.bonded = this.bonds.intact.reduce((sum, intact) => sum + intact, 0) / this.state.bonds;
   }
+}
+
+export function attachmentOf(record: EntityRecord): HostAttachment | undefined {
+  return record.ownLinks.get('attachment') as HostAttachment | undefined;
 }

@@ -1,47 +1,53 @@
 import { vec3d } from 'wgpu-matrix';
+import { isChainSurface } from '../../bodies/body.ts';
 import { invertFrame, placePoints, WORLD_FRAME } from '../../bodies/pose.ts';
 import { type Input, isList } from '../../check.ts';
-import { blendsOnOutside } from '../../mesh/cutting/locating.ts';
 import { type Blends, blendPoints, blendsOfHits, renumberBlends, singleNodes } from '../../mesh/embedding.ts';
 import type { SurfaceHit } from '../../mesh/queries.ts';
 import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { blend, plusScaled } from '../../mesh/vectors.ts';
+import { readFields } from '../../world/fields.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
-import { FORCES, PLACES } from '../../world/parse/controls.ts';
+import type { EntityRecord, Finder } from '../../world/lifecycle/record.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
+import { PLACES } from '../../world/parse/controls.ts';
 import { parseIndices } from '../../world/parse/mesh.ts';
 import { nodesWhere, parseNodeSelection } from '../../world/parse/region.ts';
-import type { Attachment, Bonds } from './bonds.ts';
-
-export type AttachmentSettings = Pick<Attachment, 'stiffness' | 'breakForce'> & { restLength?: number };
+import type { Bonds } from './bonds.ts';
+import { ATTACHMENT_ENDS } from './description.ts';
 
 /** Gives the body of the entity that an input names, or fails. */
-export type Resolver = (input: Input) => HostBody;
+type Resolver = (input: Input) => HostBody;
 
-export function parseAttachmentSettings(input: Input): AttachmentSettings {
-  return {
-    stiffness: input.member('stiffness').optional((stiffness) => stiffness.number(FORCES)),
-    breakForce: input.member('breakForce').optional((force) => force.number({ above: 0 })) ?? Infinity,
-    restLength: input.member('restLength').optional((length) => length.number({ least: 0, most: PLACES.most })),
-  };
+export interface BondedEnds {
+  body: EntityRecord;
+  to?: EntityRecord;
+  bonds: Bonds;
+}
+
+/** Finds an attachment's bodies and its bonds. It changes nothing. */
+export function findBonds(owner: EntityRecord, input: Input, find: Finder): BondedEnds {
+  const body = find(input.member('body').or(owner.entity));
+  if (!body.hostBody.made.soft) input.member('body').fail('is a collider; attach a soft body to it, or use a joint');
+  const to = otherEndOf(input).optional(find);
+  return { body, to, bonds: parseBonds(input, body.hostBody, to?.hostBody, (other) => find(other).hostBody) };
 }
 
 /** The other body: the one given, or else the one that the nodes are near. */
-export function otherEndOf(input: Input): Input {
+function otherEndOf(input: Input): Input {
   const nodes = input.member('nodes');
   return input.member('to').given || !isNearness(nodes) ? input.member('to') : nodes.member('near');
 }
 
 /** Finds the bonds' ends where the bodies are now. Their lengths are the present ones. */
-export function parseBonds(input: Input, body: HostBody, to: HostBody | undefined, resolve: Resolver): Bonds {
-  const [nodes, point] = [input.member('nodes'), input.member('point')];
+function parseBonds(input: Input, body: HostBody, to: HostBody | undefined, resolve: Resolver): Bonds {
+  const { nodes, point, toNodes, toPoint } = readFields(input, ATTACHMENT_ENDS);
   if (nodes.given === point.given) input.fail('must have either nodes or a point');
   const from = point.given ? surfacePoints(body, point.vector(PLACES)) : singleNodes(parseNodes(nodes, body, resolve));
   const count = from.nodes.length / 4;
   const starts = blendPoints(from, body.positions, new Float64Array(3 * count));
 
-  const [toNodes, toPoint] = [input.member('toNodes'), input.member('toPoint')];
   if (toNodes.given && toPoint.given) toPoint.fail('cannot be given with toNodes; leave out one of the two');
   if (toNodes.given && !to?.made.soft) toNodes.fail('needs a soft body as `to`');
   if (to === body && !toNodes.given && !toPoint.given)
@@ -71,7 +77,7 @@ function makeRoom(points: Float64Array, body: HostBody, to: HostBody): void {
   const room =
     Math.min(own.gap ?? Infinity, far.gap ?? Infinity) +
     own.thickness +
-    (far.parts || to.body.strand ? 0 : far.thickness);
+    (far.parts || isChainSurface(far) ? 0 : far.thickness);
   for (let index = 0; index < points.length / 3; index++) {
     const hit = to.probe.closestPoint(pointAt(points, index), room);
     if (hit) points.set(plusScaled(hit.point, hit.normal, room), 3 * index);
@@ -87,7 +93,7 @@ export function parseNodes(input: Input, body: HostBody, resolve: Resolver): Uin
     const nodes = nodesWhere(isNear, body.positions, body.body.surface.blends);
     return nodes.length > 0 ? nodes : input.fail(`holds no node; none is within ${within} m of ${other.label}`);
   }
-  const { spaces } = body.made.soft as SoftBody;
+  const { spaces } = body.made.soft as ParsedSoftBody;
   const chosen = parseNodeSelection(input, { ...spaces, world: body.inCallersOrder(body.positions) });
   if (chosen.length === 0) input.fail('is empty; choose at least one node');
   const nodes = chosen.map((node) => body.nodeIndices[node]);
@@ -112,8 +118,8 @@ function surfacePoints({ probe, body, made }: HostBody, points: ArrayLike<number
     { length: points.length / 3 },
     (_, index) => probe.closestPoint(pointAt(points, index), Infinity) as SurfaceHit,
   );
-  const { spaces, mesh, shape, cuts } = made.soft as SoftBody;
-  if (cuts) return renumberBlends(blendsOnOutside(cuts.mesh, cuts.outside, hits), shape.ordering.indices);
+  const { spaces, mesh, shape, blendsAt } = made.soft as ParsedSoftBody;
+  if (blendsAt) return blendsAt(hits);
   if (!spaces.surface || !mesh.embedder) {
     const { nodes, weights } = blendsOfHits(hits);
     return { nodes: nodes.map((vertex) => surface.nodes[4 * vertex]), weights };

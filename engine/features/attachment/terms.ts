@@ -6,11 +6,17 @@ import { constants, tables } from '../../compute/generated/layout.ts';
 import { fillColumn, writeRow } from '../../compute/rows.ts';
 import type { Blends } from '../../mesh/embedding.ts';
 import { countTo } from '../../mesh/ordering.ts';
-import { type DeviceBody, holdOn } from '../../terms/device-body.ts';
-import type { Term } from '../../terms/term.ts';
-import type { Attachment, Blend, Bonds, Slide, Sliding } from './bonds.ts';
+import type { Vector3 } from '../../mesh/types.ts';
+import type { Physics } from '../../solver/parts.ts';
+import type { LinkCommand } from '../../terms/commands.ts';
+import type { DeviceBody } from '../../terms/device-body.ts';
+import type { Readout } from '../../terms/readout.ts';
+import type { Term, TermScene, TermState } from '../../terms/term.ts';
+import { rigidOf } from '../rigid/rigid.ts';
+import { holdOn } from '../rigid/terms.ts';
+import type { AttachmentData, AttachmentResult, Blend, Bonds, Slide } from './bonds.ts';
 
-const { counts, tieSlots, ties: table } = tables;
+const { tieCounts, tieSlots, ties: table } = tables;
 const { NONE } = constants;
 
 // A bond's default stiffness, in multiples of its node's own. Between soft bodies, more would slow the solver.
@@ -23,6 +29,7 @@ const SLIDES_AT_ONCE = 32;
 const LEAST_STIFFNESS = 1e-9;
 
 export const ties: Term = {
+  name: 'ties',
   kernels: {
     connect: 'connectTies',
     gradient: 'tieGradient',
@@ -34,14 +41,14 @@ export const ties: Term = {
     {
       gate,
       keys: tieSlots.key,
-      rowCount: counts.tieSlots,
-      bucketCount: counts.nodes,
+      rowCount: tieCounts.tieSlots,
+      bucketCount: tables.counts.nodes,
       order: tieSlots.sorted,
       starts: tables.firstTieSlots,
     },
   ],
   isNeededBy: () => false,
-  take: (command) => command.type === 'attach' || command.type === 'slide',
+  open: (scene) => new TieRows(scene),
   liveSlots: ({ nodes }) => nodes && countTo(nodes.masses.length),
 
   upload(bodyRows, _body, { liveSlots }) {
@@ -51,23 +58,73 @@ export const ties: Term = {
   },
 };
 
-/** The rows of `kernels/features/attachment/ties.wgsl` that each attachment, and each needle's track, holds. */
-export class TieRows {
-  readonly ranges = new Map<number, Range>();
+export const attachmentPhysics: Physics = { terms: [ties] };
 
-  constructor(
-    readonly storage: Storage,
-    readonly deviceBodies: Map<number, DeviceBody>,
-    readonly timeStep: number,
-  ) {}
+/** What gives the simulation these sliding bonds, in place of any that had this id. It is sent before every step. */
+export function slideCommand(id: number, body: number, to: number, slides: Slide[]): LinkCommand<Slide[]> {
+  return { type: 'link', term: ties.name, id, body, to, data: slides, change: 'follow' };
+}
 
-  add(id: number, attachment: Attachment): void {
+/** The force on `body` from the bonds that have this id. */
+export function forceOfTies(
+  { links }: { links: Record<string, Map<number, unknown>> },
+  id: number,
+): Vector3 | undefined {
+  return (links[ties.name].get(id) as AttachmentResult | undefined)?.force;
+}
+
+/** The rows of `kernels/features/attachment/ties.wgsl` that each attachment, and each set of slides, holds. */
+class TieRows implements TermState {
+  readonly storage: Storage;
+  readonly #ranges = new Map<number, Range>();
+  readonly #results = new Map<number, AttachmentResult>();
+
+  constructor(readonly scene: TermScene) {
+    this.storage = scene.storage;
+    this.storage.clear('tieCounts', { start: 0, count: 1 });
+    this.storage.fit('firstTieSlots', 1);
+  }
+
+  link(command: LinkCommand): boolean {
+    if (command.change) return this.#slide(command as LinkCommand<Slide[]>);
+    this.#add(command as LinkCommand<AttachmentData>);
+    return true;
+  }
+
+  planReads(readout: Readout): Map<number, AttachmentResult> {
+    readout.plan(this.storage.allocator('ties').end, table.stiffness, table.gradient);
+    this.#results.clear();
+    for (const [id, range] of this.#ranges)
+      this.#results.set(id, { stiffnesses: readout.view(table.stiffness, range), force: [0, 0, 0], energy: 0 });
+    return this.#results;
+  }
+
+  unpack(readout: Readout): void {
+    const gradients = readout.column(table.gradient);
+    const toForce = -1 / readout.value(tables.settings.loadWeight);
+    for (const [id, { start, count }] of this.#ranges) {
+      const result = this.#results.get(id) as AttachmentResult;
+      result.force.fill(0);
+      result.energy = 0;
+      for (let bond = 0; bond < count; bond++) {
+        let square = 0;
+        for (let axis = 0; axis < 3; axis++) {
+          const force = toForce * gradients[3 * (start + bond) + axis];
+          result.force[axis] += force;
+          square += force * force;
+        }
+        if (result.stiffnesses[bond] > 0) result.energy += square / (2 * result.stiffnesses[bond]);
+      }
+    }
+  }
+
+  #add({ id, body, to, data: attachment }: LinkCommand<AttachmentData>): void {
     const { backend } = this.storage;
     const { bonds } = attachment;
     const count = bonds.lengths.length;
     const { start } = this.#take(id, count);
-    const owner = this.deviceBodies.get(attachment.body) as DeviceBody;
-    const other = attachment.to === undefined ? undefined : this.deviceBodies.get(attachment.to);
+    const owner = this.scene.deviceBodies.get(body) as DeviceBody;
+    const other = to === undefined ? undefined : this.scene.deviceBodies.get(to);
     this.#writeEnds({ start, count }, bonds, owner, other);
 
     const firmness = (bond: number): number => {
@@ -75,7 +132,7 @@ export class TieRows {
       if (!('nodes' in bonds.to)) return FIRM * own;
       return BETWEEN_SOFT_BODIES * Math.min(own, (other as DeviceBody).effectiveStiffnesses[bonds.to.nodes[4 * bond]]);
     };
-    const stiffness = (bond: number): number => attachment.stiffness ?? firmness(bond) / this.timeStep ** 2;
+    const stiffness = (bond: number): number => attachment.stiffness ?? firmness(bond) / this.scene.timeStep ** 2;
     backend.write(
       table.stiffness,
       start,
@@ -86,11 +143,11 @@ export class TieRows {
   }
 
   /** Returns whether the slides have taken new rows. */
-  slide(id: number, { body, to, slides }: Sliding): boolean {
+  #slide({ id, body, to, data: slides }: LinkCommand<Slide[]>): boolean {
     const { backend } = this.storage;
-    const isNew = (this.ranges.get(id)?.count ?? 0) < slides.length;
-    if (isNew) this.remove(id);
-    const range = this.ranges.get(id) ?? this.#take(id, SLIDES_AT_ONCE * Math.ceil(slides.length / SLIDES_AT_ONCE));
+    const isNew = (this.#ranges.get(id)?.count ?? 0) < slides.length;
+    if (isNew) this.unlink(id);
+    const range = this.#ranges.get(id) ?? this.#take(id, SLIDES_AT_ONCE * Math.ceil(slides.length / SLIDES_AT_ONCE));
     const pack = (blends: Blend[]): Blends => ({
       nodes: Uint32Array.from(blends.flatMap(({ nodes }) => nodes)),
       weights: Float64Array.from(blends.flatMap(({ weights }) => weights)),
@@ -98,7 +155,12 @@ export class TieRows {
     const fars = slides.map((slide) => slide.to);
     const far = Array.isArray(fars[0]) ? Float64Array.from((fars as number[][]).flat()) : pack(fars as Blend[]);
     const ends = { from: pack(slides.map((slide) => slide.from)), to: far };
-    this.#writeEnds(range, ends, this.deviceBodies.get(body) as DeviceBody, this.deviceBodies.get(to));
+    this.#writeEnds(
+      range,
+      ends,
+      this.scene.deviceBodies.get(body) as DeviceBody,
+      this.scene.deviceBodies.get(to as number),
+    );
     const write = (column: Column, read: (slide: Slide) => number | number[]): void => {
       const data = new Float32Array(range.count * column.components);
       data.set(slides.flatMap(read));
@@ -112,11 +174,11 @@ export class TieRows {
     return isNew;
   }
 
-  remove(id: number): void {
-    const range = this.ranges.get(id);
+  unlink(id: number): void {
+    const range = this.#ranges.get(id);
     if (!range) return;
     const { storage } = this;
-    this.ranges.delete(id);
+    this.#ranges.delete(id);
     storage.allocator('ties').giveBack(range);
     fillColumn(storage.backend, table.stiffness, range.start, range.count, 0);
     fillColumn(storage.backend, tieSlots.key, 8 * range.start, 8 * range.count, NONE);
@@ -126,10 +188,10 @@ export class TieRows {
     const { storage } = this;
     const range = storage.allocator('ties').take(count);
     const { end } = storage.allocator('ties');
-    this.ranges.set(id, range);
+    this.#ranges.set(id, range);
     storage.clear('ties', range);
     storage.fit('tieSlots', 8 * end);
-    writeRow(storage.backend, counts, 0, { ties: end, tieSlots: 8 * end });
+    writeRow(storage.backend, tieCounts, 0, { ties: end, tieSlots: 8 * end });
     return range;
   }
 
@@ -162,7 +224,7 @@ export class TieRows {
     const { body, frame } = holdOn(collider);
     fillColumn(backend, table.second.body, start, count, body);
     backend.write(table.second.place, start, Float32Array.from(placePoints(given, frame)));
-    if (collider?.body.rigid)
+    if (collider && rigidOf(collider.body))
       for (let bond = 0; bond < count; bond++) keys[8 * bond + 4] = collider.bodyRows.range('nodes').start;
   }
 }

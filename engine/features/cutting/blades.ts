@@ -5,16 +5,18 @@ import type { SurfaceHit } from '../../mesh/queries.ts';
 import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { cross, dot, minus, plusScaled, scaled } from '../../mesh/vectors.ts';
-import type { StepResult } from '../../simulation/protocol.ts';
+import type { Command, StepResult } from '../../simulation/protocol.ts';
 import type { Events } from '../../world/events.ts';
-import type { BodyRecord } from '../../world/inspect.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { EntityRecord } from '../../world/lifecycle/record.ts';
+import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
+import { contactsOf } from '../../world/lifecycle/write-back.ts';
+import { forceOfTies, slideCommand, ties } from '../attachment/terms.ts';
+import { aimOf } from '../rigid/driving.ts';
+import type { BladeSettings } from './description.ts';
 import { Edge, elementSizeOf } from './edge.ts';
 import { advance, beginIncision, type Incision, slidesOf } from './incision.ts';
 import { isCuttable, operateOrWarn } from './operation.ts';
-import type { BladeSettings } from './parse.ts';
 
 /** A blade, and a body with which it makes no contact. */
 interface Engagement {
@@ -23,7 +25,8 @@ interface Engagement {
   /** By which the simulation knows its ties. */
   readonly id: number;
   incision: Incision;
-  isSent: boolean;
+  /** The slides that the simulation has. */
+  sent?: Command;
   /** The states of bodies that sleep on are not written again, and keep the force that they were given. */
   wasAsleep?: boolean;
 }
@@ -77,21 +80,28 @@ export class Blades {
         body.hostBody,
       );
       if (slides.length === 0) this.#recall(engagement);
-      else this.store.channel.send({ type: 'slide', id, body: body.entity.id, to: blade.entity.id, slides });
-      engagement.isSent = slides.length > 0;
+      else {
+        engagement.sent = slideCommand(id, body.entity.id, blade.entity.id, slides);
+        this.store.channel.send(engagement.sent);
+      }
     }
   }
 
-  /** Once the bodies have taken a step's frame. The tissue's resistance counts as contact force. */
-  land({ attachments, touching: { ids, forces, length } }: StepResult): void {
+  /** Those of the step that has been started. */
+  commands(): Command[] {
+    return this.#engagements.flatMap(({ sent }) => sent ?? []);
+  }
+
+  /** Once the bodies have taken a step's result. The tissue's resistance counts as contact force. */
+  take(blades: readonly EntityRecord[], result: StepResult): void {
     for (const engagement of this.#engagements) {
-      const { id, blade, body, incision, isSent, wasAsleep } = engagement;
+      const { id, blade, body, incision, sent, wasAsleep } = engagement;
       engagement.wasAsleep = blade.hostBody.state.asleep;
       if (wasAsleep && engagement.wasAsleep) continue;
-      const onBody = (isSent && attachments.get(id)?.force) || ([0, 0, 0] as Vector3);
+      const onBody = (sent && forceOfTies(result, id)) || ([0, 0, 0] as Vector3);
       const heading = turnVector(incision.heading, blade.hostBody.state.rotation);
       incision.load = Math.min(Math.max(dot(onBody, heading) / this.#settingsOf(blade).cuttingForce, 0), 1);
-      if (!isSent) continue;
+      if (!sent) continue;
       const place = centerOf(
         incision.grips.map(({ nodes }) => pointAt(body.hostBody.positions, body.hostBody.nodeIndices[nodes[0]])),
       );
@@ -99,24 +109,21 @@ export class Blades {
       addForce(blade.hostBody, scaled(onBody, -1), place);
     }
     this.#presses = [];
-    if (this.#settings.size === 0) return;
-    for (let at = 0; at < length; at++) {
-      const [blade, body] = [this.store.byId.get(ids[at]), this.store.byId.get(ids[at ^ 1])];
-      const settings = blade && this.#settings.get(blade);
-      if (!settings || !body) continue;
-      const force = scaled(pointAt(forces, at >> 1), at % 2 === 0 ? -1 : 1);
-      if (lengthOf(force) >= settings.cuttingForce) this.#presses.push({ blade, body, force });
-    }
+    for (const blade of blades)
+      for (const [id, onBlade] of contactsOf(blade.entity.id, result)) {
+        const [body, limit] = [this.store.byId.get(id), this.#settings.get(blade)?.cuttingForce ?? Infinity];
+        if (body && lengthOf(onBlade) >= limit) this.#presses.push({ blade, body, force: scaled(onBlade, -1) });
+      }
   }
 
   /** After a step, once the simulation takes commands again. */
-  cut(events: Events): void {
-    if (this.#settings.size === 0) return;
+  cut(blades: readonly EntityRecord[], events: Events): void {
+    if (blades.length === 0) return;
     const { store } = this;
     const presses = this.#presses.splice(0).sort((a, b) => a.blade.key - b.blade.key || a.body.key - b.body.key);
     for (const { blade, body, force } of presses)
       if (mayCut(blade, body)) this.#press(blade as BodyRecord, body as BodyRecord, force, events);
-    for (const blade of this.#settings.keys())
+    for (const blade of blades.filter((record) => this.#settings.has(record)))
       for (const body of store.exemptions.tangled.partnersOf(blade)) this.#resume(blade, body);
 
     this.#close(({ blade, body }) => !mayCut(blade, body));
@@ -139,7 +146,7 @@ export class Blades {
   }
 
   open(blade: BodyRecord, body: BodyRecord, incision: Incision): void {
-    const engagement = { blade, body, id: --this.#lastId, incision, isSent: false };
+    const engagement = { blade, body, id: --this.#lastId, incision };
     // In an order that a restored world has too.
     this.#engagements = [...this.#engagements, engagement].sort(
       (a, b) => a.blade.key - b.blade.key || a.body.key - b.body.key,
@@ -196,13 +203,13 @@ export class Blades {
   }
 
   #recall(engagement: Engagement): void {
-    if (engagement.isSent) this.store.channel.send({ type: 'detach', id: engagement.id });
-    engagement.isSent = false;
+    if (engagement.sent) this.store.channel.send({ type: 'unlink', term: ties.name, id: engagement.id });
+    engagement.sent = undefined;
   }
 }
 
 function mayCut({ hostBody: blade }: EntityRecord, body: EntityRecord): boolean {
-  if (!blade?.isSimulated || !blade.controls.drive || !isCuttable(body) || !body.hostBody.isSimulated) return false;
+  if (!blade?.isSimulated || !aimOf(blade) || !isCuttable(body) || !body.hostBody.isSimulated) return false;
   const [own, other] = [blade.controls.parameters, body.hostBody.controls.parameters];
   return Boolean(own.group & other.mask && other.group & own.mask);
 }

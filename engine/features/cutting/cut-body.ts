@@ -1,36 +1,49 @@
 // Makes the body that a description and a cut mesh stand for.
 
-import type { Elements, Solid, Surface } from '../../bodies/body.ts';
+import type { Nodes, Surface } from '../../bodies/body.ts';
 import { inheritKnots } from '../../bodies/knots.ts';
-import { completeSums, roomFor, runsToSum } from '../../bodies/topology-patch.ts';
+import type { Elements } from '../../bodies/rest-shape.ts';
+import { completeSums } from '../../bodies/topology-patch.ts';
 import type { CutMesh } from '../../mesh/cutting/cut-mesh.ts';
-import { blendsAt, type Outside, outsideOf } from '../../mesh/cutting/outside.ts';
+import { blendsOnOutside } from '../../mesh/cutting/locating.ts';
+import { blendsAt, outsideOf } from '../../mesh/cutting/outside.ts';
 import { type Blends, blendPoints, Embedder, renumberBlends } from '../../mesh/embedding.ts';
 import { countTo, pickIndices, pickPoints, pickRows } from '../../mesh/ordering.ts';
+import type { Skin } from '../../mesh/skin.ts';
 import { triangleEdges } from '../../mesh/topology.ts';
-import type { ParsedBody, SoftBody } from '../../world/parse/body.ts';
+import type { ParsedSoftBody, Remake } from '../../world/parse/body.ts';
 import type { CheckedMesh, Group } from '../../world/parse/mesh.ts';
 import { lazy } from '../../world/parse/mesh-cache.ts';
-import type { NodeSpaces } from '../../world/parse/region.ts';
-import { createDeformable } from '../solid/solid.ts';
+import { type NodeSpaces, parseNodeSelection } from '../../world/parse/region.ts';
+import { createMembraneBody, type MembraneSettings, membraneOf } from '../membrane/membrane.ts';
+import { roomFor, runsToSum } from '../solid/patching.ts';
+import { createSolidBody, type Solid, solidOf } from '../solid/solid.ts';
 import { densityAt, type Field, isTissue, type Substance, type Tissue } from '../solid/tissue/tissue.ts';
-import { fullVolumesOf, type Layout } from './layout.ts';
+import type { CutBody, Cuts } from './cuts.ts';
+import { fullVolumesOf, type Layout, layOut, numberingOf } from './layout.ts';
+import type { Numbering } from './numbering.ts';
 import { isPatchable, type Patched } from './patching.ts';
 import { type CutShape, cutShape } from './shape.ts';
 import { cutSkin } from './skin.ts';
 
-/** What a body that has been cut knows of that. The mesh is handed on to its next self, and changes. */
-export interface Cuts {
-  mesh: CutMesh;
-  /** The body as its description has it. */
-  whole: ParsedBody & { soft: SoftBody };
-  shape: CutShape;
-  outside: Outside;
-  /** What a solid gives each node, in the engine's order. */
-  solidMasses?: Float64Array;
+/** Makes a body again with its cuts. `meshOf` gives those, and any order that its rows must keep, for the uncut body. */
+export function recutting(meshOf: (whole: ParsedSoftBody) => { mesh: CutMesh; numbering?: Numbering }): Remake {
+  return (described, input, inherited) => {
+    const whole = described as Cuts['whole'];
+    const { mesh, numbering } = meshOf(whole.soft);
+    const layout = layOut(mesh, whole.soft.shape, numbering);
+    const rows = mesh.nodes.map(({ origin }) => whole.nodeIndices[origin]);
+    const world = inherited.positions ?? pickPoints((whole.body.nodes as Nodes).positions, rows);
+    const pinned = input.member('pinned').or([]);
+    return cutBody(
+      whole,
+      mesh,
+      layout,
+      pickPoints(world, layout.ordering.order),
+      (spaces) => inherited.pins ?? parseNodeSelection(pinned, { ...spaces, world }),
+    );
+  };
 }
-
-export type CutBody = ParsedBody & { soft: SoftBody & { cuts: Cuts } };
 
 /** `positions` are in the layout's order. The pins are in the caller's numbering, in which copies follow the nodes that were given. */
 export function cutBody(
@@ -41,7 +54,7 @@ export function cutBody(
   pinsAmong: (spaces: Omit<NodeSpaces, 'world'>) => Uint32Array,
   patched?: Patched,
 ): CutBody {
-  const { solid, membrane, surface } = whole.body;
+  const [solid, membrane, { surface }] = [solidOf(whole.body), membraneOf(whole.body), whole.body];
   const outside = outsideOf(mesh);
   const shape = cutShape(mesh, outside, layout, whole.soft.shape, Boolean(solid && membrane));
   const material = solid && (isTissue(solid.material) ? cutTissue(solid.material, shape) : solid.material);
@@ -60,16 +73,8 @@ export function cutBody(
     surface: blends,
   };
   const pins = pinsAmong(spaces);
-  const body = createDeformable({
+  const softLayout = {
     shape,
-    solid: material && {
-      material,
-      damping: solid.damping,
-      room: isPatchable(whole) ? roomFor(shape.elementOrder.length) : undefined,
-    },
-    solidMasses: cuts.solidMasses,
-    // What it held has escaped.
-    membrane: membrane && { ...membrane, fluid: shape.sheet.borderEdges === 0 ? membrane.fluid : undefined },
     positions,
     pinned: pins,
     selfContact: surface.touchesItself,
@@ -81,20 +86,29 @@ export function cutBody(
       triangles,
       naturalGap: surface.naturalGap,
     },
-  });
+  };
+  // What it held has escaped.
+  const skin = membrane && { ...membrane, fluid: shape.sheet.borderEdges === 0 ? membrane.fluid : undefined };
+  const room = isPatchable(whole) ? roomFor(shape.elementOrder.length) : undefined;
+  const body = material
+    ? createSolidBody(softLayout, { material, damping: solid.damping, room }, skin, cuts.solidMasses)
+    : createMembraneBody(softLayout, skin as MembraneSettings);
   inheritKnots(body.surface as Surface, surface);
-  const soft = {
+  const ownSkin = lazy(() => cutSkin(cuts, checked));
+  const soft: ParsedSoftBody = {
     shape,
     mesh: checked,
     spaces,
     pins,
     isEmbedded: true,
     isUndeformed: false,
-    skin: lazy(() => cutSkin(cuts, checked)),
+    skin: (other) => (other ? cutSkin(cuts, checked, whole.soft.skin(other) as Skin) : ownSkin()),
     hasDisplayMesh: whole.soft.hasDisplayMesh,
-    cuts,
+    hasMaterial: (node) => mesh.nodes[node].elements.length > 0,
+    blendsAt: (hits) => renumberBlends(blendsOnOutside(mesh, outside, hits), shape.ordering.indices),
   };
-  return { body, pose: whole.pose, motion: 'soft', nodeIndices: shape.ordering.indices, soft };
+  const remake = recutting(() => ({ mesh, numbering: numberingOf(shape) }));
+  return { body, pose: whole.pose, motion: 'soft', nodeIndices: shape.ordering.indices, soft, cuts, remake };
 }
 
 /** By the material that each element holds, which may be less than the volume that gives it its stiffness. */

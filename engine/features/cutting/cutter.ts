@@ -5,17 +5,15 @@ import { Knife } from '../../mesh/cutting/knife.ts';
 import { parsePositions, parseTriangles } from '../../mesh/input.ts';
 import type { Bounds } from '../../mesh/topology.ts';
 import { plusScaled } from '../../mesh/vectors.ts';
-import type { Events } from '../../world/events.ts';
-import type { Failover } from '../../world/failover.ts';
+import type { CutResult, Events } from '../../world/events.ts';
 import type { Handles } from '../../world/handles.ts';
-import type { BodyRecord } from '../../world/inspect.ts';
-import { areNear } from '../../world/overlap/resolver.ts';
+import type { BodyRecord } from '../../world/lifecycle/record.ts';
+import { areNear } from '../../world/overlap/bounds.ts';
 import { PLACES } from '../../world/parse/controls.ts';
-import type { CutResult, Piece } from './description.ts';
+import type { Piece } from './description.ts';
 import { isCuttable, type Operation, operate, unchanged } from './operation.ts';
 import { piecesOf } from './pieces.ts';
 import { splitBody } from './split.ts';
-import { askStresses, findTearable, type Stresses, tearBodies, tearsByStress } from './tears.ts';
 
 /**
  * Checks what users ask to be done to a body's material, and returns the task that does it once no step is running.
@@ -64,19 +62,6 @@ export class Cutter {
 
   pieces(entity: Entity): Piece[] {
     return piecesOf(this.#bodyOf(entity, 'pieces').hostBody);
-  }
-
-  /** Tears what the step has overloaded, and cuts what blades have passed through. Most steps need no promise. */
-  afterStep(failover: Failover): Promise<void> | undefined {
-    const { store } = this.handles.reconciler;
-    const tearable = findTearable(store);
-    const finish = (stresses?: Stresses): void => {
-      tearBodies(store, tearable, stresses, this.events);
-      store.blades.cut(this.events);
-    };
-    if (tearable.some(tearsByStress)) return failover.retrying(() => askStresses(store, tearable)).then(finish);
-    finish();
-    return undefined;
   }
 
   #apply(entity: Entity, cause: 'cut' | 'ablation', { low, high }: Bounds, operation: Operation): CutResult {

@@ -1,7 +1,10 @@
 // What users give to cut bodies, and what they get back.
 
-import type { Entity } from '../../ecs/ecsy.ts';
+import type { Input } from '../../check.ts';
+import { Component } from '../../ecs/ecsy.ts';
+import { measureOf } from '../../mesh/cutting/simplex.ts';
 import type { Vector3, VectorLike } from '../../mesh/types.ts';
+import { readFields, schemaFor } from '../../world/fields.ts';
 
 /** Makes a driven collider cut the solids and membranes that its edge is pressed into. */
 export interface BladeDescription {
@@ -15,23 +18,6 @@ export interface BladeDescription {
   radius?: number;
 }
 
-/** Where either is passed, the body tears across the direction of that pull. */
-export interface TearingDescription {
-  /** The largest principal stretch: length over length at rest, above 1. */
-  stretch?: number;
-  /** The largest principal stress, as `world.stress` gives it, in pascals. */
-  stress?: number;
-}
-
-export interface CutResult {
-  /** Whether any material came apart, or was removed. */
-  changed: boolean;
-  /** The nodes that were there keep their indices, and new ones follow them. This has the old node that each copies. */
-  nodeParents: Uint32Array;
-  /** How many the body is in now. With none, the entity has been removed. */
-  pieceCount: number;
-}
-
 /** Material that hangs together. */
 export interface Piece {
   /** Indices into the body's `positions`, in ascending order. */
@@ -42,11 +28,44 @@ export interface Piece {
   pinned: boolean;
 }
 
-export interface TopologyChange extends Omit<CutResult, 'changed'> {
-  entity: Entity;
-  cause: 'cut' | 'ablation' | 'tear' | 'split';
-  /** The entity whose blade did it, if any. */
-  tool?: Entity;
-  /** After a split, the new entities. */
-  newEntities?: Entity[];
+const SIZES = { least: -1e6, most: 1e6 };
+const MOST_POINTS = 64;
+
+export interface BladeSettings {
+  edge: Vector3[];
+  cuttingForce: number;
+  facing?: Vector3;
+  radius?: number;
+}
+
+const BLADE_FIELDS = {
+  edge: (input: Input): Vector3[] => input.items().map((point) => point.vector(SIZES)),
+  cuttingForce: (input: Input): number => input.or(1).number({ above: 0, most: 1e9 }),
+  facing: (input: Input): Vector3 | undefined => input.optional((facing) => facing.direction()),
+  radius: (input: Input): number | undefined =>
+    input.optional((radius) => radius.number({ above: 0, most: SIZES.most })),
+};
+
+/** Gives a driven collider an edge that cuts. */
+export class Blade extends Component<BladeDescription> {
+  static override schema = schemaFor<BladeDescription>(BLADE_FIELDS);
+  declare edge: BladeDescription['edge'];
+  declare cuttingForce: BladeDescription['cuttingForce'];
+  declare facing: BladeDescription['facing'];
+  declare radius: BladeDescription['radius'];
+}
+
+/** `entity` is the whole description. */
+export function parseBlade(entity: Input): BladeSettings {
+  const input = entity.member('blade');
+  if (entity.member('collider').or({}).member('motion').value !== 'driven')
+    input.fail("needs a collider whose motion is 'driven'");
+  const settings = readFields(input, BLADE_FIELDS);
+  const { edge, radius } = settings;
+  if (edge.length < (radius ? 1 : 2) || edge.length > MOST_POINTS)
+    input.member('edge').expected(`from 2 to ${MOST_POINTS} points, or with a radius just one`);
+  for (let index = 1; index < edge.length; index++)
+    if (measureOf([edge[index - 1], edge[index]]) === 0)
+      input.member('edge').items()[index].fail('repeats the point before it; remove it');
+  return settings;
 }

@@ -1,6 +1,6 @@
 // A blade's edge, and the points of it that are followed through a body.
 
-import type { Body, Rigid } from '../../bodies/body.ts';
+import type { Body } from '../../bodies/body.ts';
 import { type Frame, placePoint } from '../../bodies/pose.ts';
 import { between } from '../../mesh/crossings-predicates.ts';
 import { centerOf, lengthOf, measureOf } from '../../mesh/cutting/simplex.ts';
@@ -8,7 +8,9 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus, plusScaled, unit } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { BladeSettings } from './parse.ts';
+import { type Rigid, rigidOf } from '../rigid/rigid.ts';
+import { type Solid, solidOf } from '../solid/solid.ts';
+import type { BladeSettings } from './description.ts';
 import { wholeOf } from './successor.ts';
 
 /** In the sizes of elements: how far apart the points are. */
@@ -23,7 +25,7 @@ export class Edge {
   constructor({ edge, facing }: BladeSettings, { made, body }: HostBody) {
     this.corners = edge.map((point) => point.map((value, axis) => value * made.pose.scale[axis]) as Vector3);
     const chord = minus(this.corners[this.corners.length - 1], this.corners[0]);
-    const arm = minus(centerOf(this.corners), (body.rigid as Rigid).frame.position);
+    const arm = minus(centerOf(this.corners), (rigidOf(body) as Rigid).frame.position);
     const across = plusScaled(arm, chord, -dot(arm, chord) / (dot(chord, chord) || 1));
     this.facing = facing ?? (lengthOf(across) > 1e-6 * lengthOf(chord) ? unit(across) : undefined);
   }
@@ -52,14 +54,14 @@ const sizes = new WeakMap<Body, number>();
 export function elementSizeOf(hostBody: HostBody): number {
   const { body, soft } = wholeOf(hostBody);
   if (!sizes.has(body)) {
-    const [corners, size] = body.solid ? [body.solid.corners, 4] : [soft.shape.sheet.triangles, 3];
+    const [corners, size] = solidOf(body) ? [(solidOf(body) as Solid).corners, 4] : [soft.shape.sheet.triangles, 3];
     let sum = 0;
     for (let start = 0; start < corners.length; start += size)
       sum += measureOf(
         Array.from(corners.subarray(start, start + size), (node) => pointAt(soft.shape.positions, node)),
       );
     const mean = (size * sum) / corners.length;
-    sizes.set(body, body.solid ? Math.cbrt(6 * mean) : Math.sqrt(2 * mean));
+    sizes.set(body, size === 4 ? Math.cbrt(6 * mean) : Math.sqrt(2 * mean));
   }
   return sizes.get(body) as number;
 }

@@ -2,6 +2,7 @@
 // the blade's force and then slide. The cut goes as far as they have slid.
 
 import { invertFrame, placePoint, turnVector } from '../../bodies/pose.ts';
+import type { Input, Limits } from '../../check.ts';
 import { blendsOf } from '../../mesh/cutting/outside.ts';
 import { combine, lengthOf, measureOf } from '../../mesh/cutting/simplex.ts';
 import { type Front, sweep } from '../../mesh/cutting/sweep.ts';
@@ -9,7 +10,12 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, plusScaled, scaled } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import type { BodyRecord } from '../../world/lifecycle/record.ts';
+import { PLACES } from '../../world/parse/controls.ts';
 import type { Blend, Slide } from '../attachment/bonds.ts';
+import type { Aim } from '../rigid/drive.ts';
+import { aimOf } from '../rigid/driving.ts';
+import { cutsOf } from './cuts.ts';
 import { type Edge, elementSizeOf } from './edge.ts';
 import type { Operation } from './operation.ts';
 
@@ -52,11 +58,11 @@ export function slidesOf(incision: Incision, edge: Edge, force: number, blade: H
   const size = elementSizeOf(body);
   const { frame } = blade;
   const inverse = invertFrame(frame);
-  const pull = edge.moveBetween(frame, blade.target);
+  const pull = edge.moveBetween(frame, (aimOf(blade) as Aim).target);
   if (lengthOf(pull) > LEAST_PULL * size)
     incision.heading = turnVector(scaled(pull, 1 / lengthOf(pull)), inverse.rotation);
   if (!isPressed(incision, edge)) return [];
-  const { nodes: all } = body.made.soft?.cuts?.mesh ?? {};
+  const { nodes: all } = cutsOf(body)?.mesh ?? {};
   const grips = incision.grips.filter(({ nodes }) => nodes.every((node) => all?.[node].elements.length !== 0));
   const [limit, reach] = [force / grips.length, REACH * size];
   const axis = scaled(turnVector(incision.heading, frame.rotation), -1);
@@ -115,5 +121,27 @@ export function advance(
     }));
     then({ ...incision, front: swept.front, grips }, swept.isWithin);
     return swept.hasParted;
+  };
+}
+
+/** A blade's incision in this body, from a snapshot. */
+export function loadIncision(input: Input, body: BodyRecord): Incision {
+  const four = (given: Input, limits: Limits): number[] => {
+    const values = [...given.numbers(limits)];
+    return values.length === 4 ? values : given.expected('four numbers');
+  };
+  const grips = input.member('grips').items();
+  return {
+    lead: input.member('lead').vector({ least: -2, most: 2 }),
+    heading: input.member('heading').vector({ least: -2, most: 2 }),
+    front: input
+      .member('front')
+      .items()
+      .map((point) => (point.value === null ? null : point.vector(PLACES))),
+    grips: grips.map((grip) => ({
+      nodes: four(grip.member('nodes'), { whole: true, least: 0, below: body.hostBody.nodeIndices.length }),
+      weights: four(grip.member('weights'), PLACES),
+    })),
+    load: input.member('load').number({ least: 0, most: 1 }),
   };
 }

@@ -13,7 +13,7 @@ import { numberVertices, type Outside } from '../../mesh/cutting/outside.ts';
 import { countTo, pickPoints } from '../../mesh/ordering.ts';
 import { pointAt, triangleEdges } from '../../mesh/topology.ts';
 import type { TriangleMesh, Vector3 } from '../../mesh/types.ts';
-import type { Cuts } from './cut-body.ts';
+import type { Cuts } from './cuts.ts';
 import type { CutSuccessor } from './successor.ts';
 
 /** Kernels measure in f32. */

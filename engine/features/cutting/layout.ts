@@ -1,7 +1,6 @@
 // A cut mesh's nodes and elements as rows. It is a function of the mesh and its numbering alone, whatever led to them.
 
-import type { Elements } from '../../bodies/body.ts';
-import type { RestShape } from '../../bodies/rest-shape.ts';
+import type { Elements, RestShape } from '../../bodies/rest-shape.ts';
 import { constants } from '../../compute/generated/layout.ts';
 import type { CutMesh } from '../../mesh/cutting/cut-mesh.ts';
 import { copyRows, countTo, type Ordering, pickIndices } from '../../mesh/ordering.ts';

@@ -1,5 +1,6 @@
 // The mesh that a body's first cut starts from.
 
+import type { EmbeddedSurface } from '../../bodies/soft-body.ts';
 import { Input } from '../../check.ts';
 import { constants } from '../../compute/generated/layout.ts';
 import { carve } from '../../mesh/cutting/cut.ts';
@@ -9,15 +10,14 @@ import { type WholeMesh, wholeMesh } from '../../mesh/cutting/whole.ts';
 import { blendPoints } from '../../mesh/embedding.ts';
 import { orientTetrahedra } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
-import type { EmbeddedSurface } from '../solid/solid.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
 
 /** By the nodes' positions, which bodies from one mesh share. A mesh waits in `spares` until a cut changes it. */
 const spares = new WeakMap<Float64Array, CutMesh>();
 const carvings = new WeakMap<Float64Array, StoredCuts>();
 
 /** The caller has it to itself. If it is left unchanged, `putBack` saves making it again. */
-export function openMesh(soft: SoftBody): CutMesh {
+export function openMesh(soft: ParsedSoftBody): CutMesh {
   const key = soft.mesh.positions;
   const spare = spares.get(key);
   spares.delete(key);
@@ -33,17 +33,17 @@ export function openMesh(soft: SoftBody): CutMesh {
   return mesh;
 }
 
-export function putBack(soft: SoftBody, mesh: CutMesh): void {
+export function putBack(soft: ParsedSoftBody, mesh: CutMesh): void {
   spares.set(soft.mesh.positions, mesh);
 }
 
 /** `soft` is the body before any cut, and the input holds `StoredCuts`. */
-export function restoreMesh(soft: SoftBody, input: Input): CutMesh {
+export function restoreMesh(soft: ParsedSoftBody, input: Input): CutMesh {
   return reviveCuts(input, describeWhole(soft));
 }
 
 /** In the caller's numbering, with each element's corners in the order that the engine has them. */
-function describeWhole({ mesh, shape }: SoftBody): WholeMesh {
+function describeWhole({ mesh, shape }: ParsedSoftBody): WholeMesh {
   const { positions, tetrahedra, triangles } = mesh;
   if (tetrahedra) {
     const corners = orientTetrahedra(positions, tetrahedra);
@@ -60,7 +60,7 @@ function describeWhole({ mesh, shape }: SoftBody): WholeMesh {
   return { size: 3, positions, corners, fill };
 }
 
-function carveLattice(mesh: CutMesh, { mesh: { positions, contact, embedder } }: SoftBody): void {
+function carveLattice(mesh: CutMesh, { mesh: { positions, contact, embedder } }: ParsedSoftBody): void {
   const { blends, triangles } = contact as EmbeddedSurface;
   const vertices = blendPoints(blends, positions, new Float64Array((3 * blends.nodes.length) / 4));
   const placeOf = ({ corners }: Element): string => String(corners.map(AT_REST));

@@ -4,15 +4,15 @@ import type { TopologyPatch } from '../../bodies/topology-patch.ts';
 import { BackendError, InputError } from '../../errors.ts';
 import { MOST_CELLS } from '../../limits.ts';
 import { ancestorAmong, type CutMesh, hasFacet } from '../../mesh/cutting/cut-mesh.ts';
-import type { Events } from '../../world/events.ts';
-import type { BodyRecord } from '../../world/inspect.ts';
+import type { CutResult, Events, TopologyChange } from '../../world/events.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { EntityRecord } from '../../world/lifecycle/record.ts';
-import { showLinks, showStates } from '../../world/lifecycle/show.ts';
+import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { HostAttachment } from '../attachment/host-attachment.ts';
-import type { CutResult, TopologyChange } from './description.ts';
+import { membraneOf } from '../membrane/membrane.ts';
+import { solidOf } from '../solid/solid.ts';
+import { cutsOf } from './cuts.ts';
 import { findFlaw } from './inspection.ts';
 import { openMesh, putBack } from './opening.ts';
 import { piecesOf } from './pieces.ts';
@@ -31,7 +31,7 @@ export type Operation = (mesh: CutMesh, positions: Float64Array, attempt: number
 
 export function isCuttable(record: EntityRecord): record is BodyRecord {
   const body = record.hostBody?.body;
-  return Boolean(body?.solid ?? body?.membrane);
+  return Boolean(body && (solidOf(body) ?? membraneOf(body)));
 }
 
 type Origin = Pick<TopologyChange, 'cause' | 'tool'>;
@@ -45,20 +45,20 @@ export function operate(
   origin: Origin,
 ): CutResult | undefined {
   const { entity, hostBody: old } = record;
-  const soft = old.made.soft as SoftBody;
-  const mesh = soft.cuts?.mesh ?? openMesh(soft);
+  const soft = old.made.soft as ParsedSoftBody;
+  const mesh = cutsOf(old)?.mesh ?? openMesh(soft);
   let result: CutResult = { changed: true, nodeParents: new Uint32Array(), pieceCount: 0 };
   try {
     const draft = draftOf(record, mesh, operation, origin);
     if (!draft) {
-      if (!soft.cuts) putBack(soft, mesh);
+      if (!cutsOf(old)) putBack(soft, mesh);
       mesh.journal.commit();
       return undefined;
     }
     const { successor, hasParted } = draft;
     if (successor) {
-      for (const [{ owner, body, state }, nodes] of succeed(store, record, new Map([[record, successor]])))
-        events.add('bondBreak', { attachment: owner.entity, body: body.entity, nodes, bonded: state.bonded });
+      for (const [attachment, nodes] of succeed(store, record, new Map([[record, successor]])))
+        attachment.tellOfBreak(nodes, events);
       const count = old.nodeIndices.length;
       const nodeParents = new Uint32Array(mesh.nodes.length - count).map((_, index) =>
         ancestorAmong(mesh.nodes, count + index, count),
@@ -97,8 +97,8 @@ function draftOf(
     // Scores within the material are nothing to the simulation.
     const isSeen =
       hasParted || mesh.size === 3 || mesh.vertices.slice(firstNew).some((vertex) => hasFacet(vertex, 'open'));
-    if (old.made.soft?.cuts && !isSeen) return undefined;
-    const successor = new CutSuccessor(record, old, mesh);
+    if (cutsOf(old) && !isSeen) return undefined;
+    const successor = new CutSuccessor(old, mesh);
     const place = findFlaw(successor, firstNew, attempt < VARIANTS);
     if (!place) return { successor, hasParted };
     mesh.journal.rollBack();
@@ -134,7 +134,7 @@ export function unchanged({ hostBody }: BodyRecord): CutResult {
   return {
     changed: false,
     nodeParents: new Uint32Array(),
-    pieceCount: hostBody.made.soft?.cuts?.shape.pieceCount ?? piecesOf(hostBody).length,
+    pieceCount: cutsOf(hostBody)?.shape.pieceCount ?? piecesOf(hostBody).length,
   };
 }
 
@@ -182,10 +182,10 @@ export function succeed(
   // The member's own comes last, since it replaces the memory that all are taken from.
   for (const [owner, next] of [...successors].reverse()) {
     if (!patch) store.channel.send(...next.memoryTransfer());
-    showStates(owner);
+    store.show(owner);
     // The new surface may stand out further than the old.
     if (next.isResurfaced) store.overlaps.recheck(owner);
   }
-  for (const { owner } of attachments) showLinks(owner);
+  for (const { owner } of attachments) store.show(owner);
   return broken;
 }

@@ -8,8 +8,10 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
+import { membraneOf } from '../membrane/membrane.ts';
 import { filledShare } from '../membrane/sheet.ts';
+import { solidOf } from '../solid/solid.ts';
 
 /** An element with less material than this is strained by its neighbours' whim, and is not believed. */
 const LEAST_FILL = 0.2;
@@ -24,7 +26,7 @@ const SECOND = [0, 1, 2, 1, 2, 0];
  * edges at rest and now. While that holds, this allocates nothing.
  */
 export function findOverstretched(hostBody: HostBody, stretch: number): Overload[] {
-  const { shape } = hostBody.made.soft as SoftBody;
+  const { shape } = hostBody.made.soft as ParsedSoftBody;
   const { corners, size } = cornersOf(hostBody);
   const overloads: Overload[] = [];
   for (let element = 0; element < shape.elementIndices.length; element++) {
@@ -58,7 +60,7 @@ export function findOverstretched(hostBody: HostBody, stretch: number): Overload
 
 /** `stresses` are those of `ElementStates`. */
 export function findOverstressed(hostBody: HostBody, stresses: Float32Array, stress: number): Overload[] {
-  const { elementIndices } = (hostBody.made.soft as SoftBody).shape;
+  const { elementIndices } = (hostBody.made.soft as ParsedSoftBody).shape;
   const overloads: Overload[] = [];
   for (let element = 0; element < elementIndices.length; element++) {
     for (let entry = 0; entry < 6; entry++) margin[entry] = (entry < 3 ? stress : 0) - stresses[6 * element + entry];
@@ -70,13 +72,15 @@ export function findOverstressed(hostBody: HostBody, stresses: Float32Array, str
 }
 
 /** A solid's, even if it has a capsule. */
-export function cornersOf({ body: { solid, membrane } }: HostBody): { corners: Uint32Array; size: number } {
-  return solid ? { corners: solid.corners, size: 4 } : { corners: membrane?.triangles as Uint32Array, size: 3 };
+export function cornersOf({ body }: HostBody): { corners: Uint32Array; size: number } {
+  const solid = solidOf(body);
+  return solid ? { corners: solid.corners, size: 4 } : { corners: membraneOf(body)?.triangles as Uint32Array, size: 3 };
 }
 
-function isFilled({ body: { solid, membrane }, made }: HostBody, row: number): boolean {
-  if (!solid) return filledShare(membrane?.fill, row) >= LEAST_FILL;
-  const full = measureOf(shapeAt((made.soft as SoftBody).shape.positions, solid.corners, 4 * row, 4));
+function isFilled({ body, made }: HostBody, row: number): boolean {
+  const solid = solidOf(body);
+  if (!solid) return filledShare(membraneOf(body)?.fill, row) >= LEAST_FILL;
+  const full = measureOf(shapeAt((made.soft as ParsedSoftBody).shape.positions, solid.corners, 4 * row, 4));
   return solid.volumes[row] > 0 && solid.volumes[row] >= LEAST_FILL * full;
 }
 

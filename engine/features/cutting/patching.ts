@@ -1,15 +1,18 @@
 // Most cuts change a few of a solid's elements and leave its pieces as they are. Those patch its layout.
 
-import type { Elements } from '../../bodies/body.ts';
-import { roomFor, type TopologyPatch } from '../../bodies/topology-patch.ts';
+import type { Elements } from '../../bodies/rest-shape.ts';
+import type { TopologyPatch } from '../../bodies/topology-patch.ts';
 import { constants } from '../../compute/generated/layout.ts';
 import { ancestorAmong, type Element, type Node } from '../../mesh/cutting/cut-mesh.ts';
 import { DisjointSets } from '../../mesh/disjoint-sets.ts';
 import { copyOf, extended } from '../../mesh/growth.ts';
 import { pickIndices, putIndices } from '../../mesh/ordering.ts';
+import { membraneOf } from '../membrane/membrane.ts';
+import { roomFor } from '../solid/patching.ts';
+import { solidOf } from '../solid/solid.ts';
 import { isPorous } from '../solid/tissue/constants.ts';
 import { isTissue } from '../solid/tissue/tissue.ts';
-import type { Cuts } from './cut-body.ts';
+import type { Cuts } from './cuts.ts';
 import { describeElements, type Layout, layOutNodes } from './layout.ts';
 import { countPieces } from './numbering.ts';
 
@@ -29,8 +32,9 @@ interface Seating {
 }
 
 /** A capsule's rows, and a fluid's, are made from all the elements at once. */
-export function isPatchable({ body: { solid, membrane } }: Cuts['whole']): boolean {
-  return solid !== undefined && !membrane && !(isTissue(solid.material) && isPorous(solid.material));
+export function isPatchable({ body }: Cuts['whole']): boolean {
+  const solid = solidOf(body);
+  return solid !== undefined && !membraneOf(body) && !(isTissue(solid.material) && isPorous(solid.material));
 }
 
 /**
@@ -57,11 +61,11 @@ export function applyPatch(earlier: Cuts): Patched | undefined {
     ...Array.from(elementSeats.ids).flatMap((id) => mesh.elements[id].corners),
   ];
   const around = surroundings([...new Set([...wounded, ...moved])], layout);
-  describeElements(mesh, whole.soft.shape, layout, around.tetrahedra);
+  describeElements(mesh, whole.soft.shape, layout, around.elements);
   const corners = cornersAt(around, layout);
 
   const mayHaveLostPiece = emptied.some((element) => !element.corners.some(isUsed));
-  if ((mayHaveLostPiece || !areJoined(wounded, around.tetrahedra, layout)) && countPieces(mesh) !== shape.pieceCount)
+  if ((mayHaveLostPiece || !areJoined(wounded, around.elements, layout)) && countPieces(mesh) !== shape.pieceCount)
     return undefined;
   const sources = pickIndices(shape.elementIndices, ancestors);
   return { earlier, layout, patch: { rows: elementSeats.rows, sources, ...around, corners } };
@@ -126,20 +130,17 @@ function reseat(
 }
 
 /** The rows of some nodes, and of all their elements. */
-function surroundings(
-  nodes: Node[],
-  { ordering, elementIndices }: Layout,
-): Pick<TopologyPatch, 'nodes' | 'tetrahedra'> {
+function surroundings(nodes: Node[], { ordering, elementIndices }: Layout): Pick<TopologyPatch, 'nodes' | 'elements'> {
   const rows = new Set<number>();
   for (const { elements } of nodes) for (const { id } of elements) rows.add(elementIndices[id]);
   return {
     nodes: new Uint32Array(nodes.map(({ id }) => ordering.indices[id])).sort(),
-    tetrahedra: new Uint32Array([...rows]).sort(),
+    elements: new Uint32Array([...rows]).sort(),
   };
 }
 
 function cornersAt(
-  { nodes, tetrahedra }: Pick<TopologyPatch, 'nodes' | 'tetrahedra'>,
+  { nodes, elements: tetrahedra }: Pick<TopologyPatch, 'nodes' | 'elements'>,
   { corners, nodeOrigins }: Layout,
 ): Uint32Array {
   const isWanted = new Uint8Array(nodeOrigins.length);

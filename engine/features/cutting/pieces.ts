@@ -3,7 +3,7 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { plusScaled, scaled } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import type { Piece } from './description.ts';
 import { joinNodes } from './numbering.ts';
 import { cornersOf } from './overloads.ts';
@@ -12,7 +12,7 @@ import { cornersOf } from './overloads.ts';
 export function piecesOf(hostBody: HostBody): Piece[] {
   const { body, made, positions } = hostBody;
   const { masses, mobilities } = body.nodes as Nodes;
-  const { order } = (made.soft as SoftBody).shape.ordering;
+  const { order } = (made.soft as ParsedSoftBody).shape.ordering;
   const { corners, size } = cornersOf(hostBody);
   const sets = joinNodes(corners, size, masses.length);
   const pieces = new Map<number, { nodes: number[]; mass: number; moment: Vector3; pinned: boolean }>();

@@ -1,12 +1,11 @@
 // The rest shape of a body that has been cut.
 
-import type { RestShape } from '../../bodies/rest-shape.ts';
+import type { RestShape, Sheet } from '../../bodies/rest-shape.ts';
 import { AT_REST, type CutMesh, type Element, facetOf, placeOf } from '../../mesh/cutting/cut-mesh.ts';
 import type { Outside } from '../../mesh/cutting/outside.ts';
 import { centerOf, measureOf, weightsAt } from '../../mesh/cutting/simplex.ts';
 import { type Ordering, pickPoints, pickRows } from '../../mesh/ordering.ts';
 import { TETRAHEDRON_FACES } from '../../mesh/topology.ts';
-import type { Sheet } from '../membrane/sheet.ts';
 import type { Layout } from './layout.ts';
 
 const NO_BOUNDARY = { nodes: new Uint32Array(), edges: new Uint32Array(), triangles: new Uint32Array() };

@@ -6,7 +6,7 @@ import { type DisplayBinding, Skin } from '../../mesh/skin.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import type { CheckedMesh } from '../../world/parse/mesh.ts';
 import { lazy } from '../../world/parse/mesh-cache.ts';
-import type { Cuts } from './cut-body.ts';
+import type { Cuts } from './cuts.ts';
 
 /** For each state of a body, by the skin that it had before any cut. */
 const skins = new WeakMap<Cuts, WeakMap<object, Skin>>();

@@ -6,14 +6,13 @@ import type { Entity } from '../../ecs/ecsy.ts';
 import { storeCuts } from '../../mesh/cutting/storage.ts';
 import type { Blends } from '../../mesh/embedding.ts';
 import { pickRows } from '../../mesh/ordering.ts';
-import type { BodyRecord } from '../../world/inspect.ts';
 import type { Reconciler } from '../../world/lifecycle/reconciler.ts';
-import type { EntityRecord } from '../../world/lifecycle/record.ts';
-import { showLinks } from '../../world/lifecycle/show.ts';
+import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import type { Bonds } from '../attachment/bonds.ts';
 import { HostAttachment } from '../attachment/host-attachment.ts';
+import { cutsOf } from './cuts.ts';
 import { openMesh, restoreMesh } from './opening.ts';
 import { succeed } from './operation.ts';
 import { piecesOf } from './pieces.ts';
@@ -27,7 +26,7 @@ export function splitBody(reconciler: Reconciler, record: BodyRecord, create: Cr
   const old = record.hostBody;
   const pieces = piecesOf(old);
   if (pieces.length < 2) return [];
-  const mesh = old.made.soft?.cuts?.mesh ?? openMesh(old.made.soft as SoftBody);
+  const mesh = cutsOf(old)?.mesh ?? openMesh(old.made.soft as ParsedSoftBody);
   const pieceOf = new Int32Array(mesh.nodes.length);
   for (const [index, { nodes }] of pieces.entries()) for (const node of nodes) pieceOf[node] = index;
   for (const { id, parent } of mesh.nodes.slice(old.nodeIndices.length)) pieceOf[id] = pieceOf[parent];
@@ -45,7 +44,7 @@ export function splitBody(reconciler: Reconciler, record: BodyRecord, create: Cr
   const successors = new Map<EntityRecord, CutSuccessor>();
   try {
     for (const [index, owner] of [record, ...parts].entries())
-      successors.set(owner, new CutSuccessor(record, old, meshes[index], owner.entity));
+      successors.set(owner, new CutSuccessor(old, meshes[index], owner.entity));
     relate(store, record, parts);
     for (const { owner } of attachments) store.setLink(owner, 'attachment', undefined);
     succeed(store, record, successors);
@@ -110,12 +109,8 @@ function divideAttachment(
         ? reconciler.describe(attachment.owner.entity, { ...attachment.owner.description, attachment: fields })
         : reconciler.describe(create(''), { attachment: fields, disabled: attachment.owner.description.disabled });
     const kept = { body, to, bonds: isDivided ? pickBonds(bonds, rows) : bonds };
-    reconciler.store.setLink(
-      owner,
-      'attachment',
-      new HostAttachment(owner, owner.input(owner.description).member('attachment'), reconciler.find, kept),
-    );
-    showLinks(owner);
+    reconciler.store.setLink(owner, 'attachment', new HostAttachment(owner, owner.description, kept));
+    reconciler.store.show(owner);
   }
 }
 

@@ -28,14 +28,13 @@ import { type Blends, renumberBlends } from '../../mesh/embedding.ts';
 import { copyRows, pickIndices, pickPoints } from '../../mesh/ordering.ts';
 import type { Command } from '../../simulation/protocol.ts';
 import { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { EntityRecord } from '../../world/lifecycle/record.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
-import { parseTargets } from '../../world/parse/controls.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { lazy } from '../../world/parse/mesh-cache.ts';
 import { copyState } from '../../world/states.ts';
 import type { Bonds } from '../attachment/bonds.ts';
-import { memoryColumns } from '../solid/tissue/memory.ts';
-import { type CutBody, type Cuts, cutBody } from './cut-body.ts';
+import { tissueMemory } from '../solid/tissue/memory.ts';
+import { cutBody } from './cut-body.ts';
+import { type CutBody, type Cuts, cutsOf } from './cuts.ts';
 import { layOut } from './layout.ts';
 import { applyPatch } from './patching.ts';
 
@@ -45,8 +44,8 @@ const BORNE = 0.02;
 /** In hairs: a bond that is this far in front of a lip has lost its material. */
 const LOST = 3;
 
-export function wholeOf({ made }: HostBody): Cuts['whole'] {
-  return made.soft?.cuts?.whole ?? (made as Cuts['whole']);
+export function wholeOf(hostBody: HostBody): Cuts['whole'] {
+  return cutsOf(hostBody)?.whole ?? (hostBody.made as Cuts['whole']);
 }
 
 /** For each node of the mesh, the row in the resident of the node that it goes back to. */
@@ -74,14 +73,13 @@ export class CutSuccessor {
   readonly #rows: Uint32Array;
   readonly #changes: () => Uint8Array;
 
-  /** `record` has the description, and `entity` is who the body is for. */
+  /** `entity` is who the body is for. */
   constructor(
-    record: EntityRecord,
     readonly old: HostBody,
     mesh: CutMesh,
-    entity: Entity = record.entity,
+    entity: Entity = old.entity,
   ) {
-    const earlier = old.made.soft?.cuts;
+    const earlier = cutsOf(old);
     this.isResurfaced = !earlier && Boolean(old.made.soft?.isEmbedded);
     const patched = earlier?.mesh === mesh ? applyPatch(earlier) : undefined;
     const whole = wholeOf(old);
@@ -98,26 +96,22 @@ export class CutSuccessor {
     Object.assign(hostBody.state, copyState(old.state), { centerOfMass, bounds, velocity, asleep: false });
     hostBody.hasStepped = old.hasStepped;
     hostBody.hasMoved = true;
-    hostBody.pulls = record
-      .input(record.description)
-      .member('targets')
-      .optional((given) => parseTargets(given, made));
-    [this.hostBody, this.cuts, this.#rows] = [hostBody, made.soft.cuts, rows];
+    [this.hostBody, this.cuts, this.#rows] = [hostBody, made.cuts, rows];
     this.#changes = lazy(() => findChanges(mesh));
   }
 
   /** What hands on the memory of the old body's material, once that has left the simulation. */
   memoryTransfer(): Command[] {
-    const columns = memoryColumns(this.hostBody.body);
+    const columns = tissueMemory(this.hostBody.body);
     if (columns.length === 0) return [];
     const { mesh, shape } = this.cuts;
-    const { elementIndices } = (this.old.made.soft as SoftBody).shape;
+    const { elementIndices } = (this.old.made.soft as ParsedSoftBody).shape;
     const tetrahedra = new Uint32Array(shape.elementOrder.length);
     for (let row = 0; row < tetrahedra.length; row++)
       tetrahedra[row] = elementIndices[ancestorAmong(mesh.elements, shape.elementOrder[row], elementIndices.length)];
     const rows = {
       node: this.#rows,
-      tetrahedron: tetrahedra,
+      element: tetrahedra,
     };
     const parts = columns.map(({ name, column, per }) => ({ name, width: column.components, rows: rows[per] }));
     return [{ type: 'inherit', id: this.hostBody.id, from: this.old.id, parts }];
@@ -133,7 +127,7 @@ export class CutSuccessor {
 
   #follow(given: Blends, intact: Uint8Array): Blends {
     const { mesh } = this.cuts;
-    const { order } = (this.old.made.soft as SoftBody).shape.ordering;
+    const { order } = (this.old.made.soft as ParsedSoftBody).shape.ordering;
     const blends = { ...renumberBlends(given, order), weights: given.weights.slice() };
     for (let bond = 0; bond < intact.length; bond++) {
       const nodes = nodesOfBlend(mesh, blends, bond);
@@ -158,7 +152,7 @@ export class CutSuccessor {
 
 /** Of a pinned node and its copies, those stay pinned that bear material which could not move. So what is cut off falls. */
 function inheritPins({ made, nodeIndices }: HostBody, mesh: CutMesh): Uint32Array {
-  const { pins } = made.soft as SoftBody;
+  const { pins } = made.soft as ParsedSoftBody;
   if (pins.length === 0 || mesh.nodes.length === nodeIndices.length) return pins;
   const pinned = new Set(pins);
   const ancestorOf = ({ id }: Node): number => ancestorAmong(mesh.nodes, id, nodeIndices.length);

@@ -1,35 +1,42 @@
 // Tears the bodies that a step has left overloaded.
 
+import { parseTearing, type TearingDescription } from '../../materials/tearing.ts';
 import { tear } from '../../mesh/cutting/tearing.ts';
 import type { Events } from '../../world/events.ts';
-import type { BodyRecord } from '../../world/inspect.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { EntityRecord } from '../../world/lifecycle/record.ts';
+import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
-import type { SoftBody } from '../../world/parse/body.ts';
-import type { TearingDescription } from './description.ts';
+import type { ParsedSoftBody } from '../../world/parse/body.ts';
+import type { Fields } from '../../world/values.ts';
 import { operateOrWarn } from './operation.ts';
 import { findOverstressed, findOverstretched } from './overloads.ts';
 
 export type Stresses = Map<HostBody, Float32Array>;
 
-/** The limits that have been tried. A body that sleeps is loaded as it was then. */
-const tried = new WeakSet<TearingDescription>();
+/** The fields of the bodies that have been tried as they are described. A body that sleeps is loaded as it was then. */
+const tried = new WeakSet<Fields>();
+
+/** Checked, if the description has any. */
+export function tearingOf(record: EntityRecord, description = record.description): TearingDescription | undefined {
+  const part = description.deformableBody ? 'deformableBody' : 'membrane';
+  if (description[part]?.tearing === undefined) return undefined;
+  return parseTearing(record.input(description).member(part).member('tearing'));
+}
 
 export function findTearable({ records }: EntityStore): BodyRecord[] {
   const found: BodyRecord[] = [];
   for (const record of records.values()) {
-    const { hostBody } = record;
-    const tearing = hostBody?.isSimulated && hostBody.controls.tearing;
-    if (!tearing || (hostBody.state.asleep && tried.has(tearing))) continue;
-    tried.add(tearing);
+    const { hostBody, description } = record;
+    const fields = description.deformableBody ?? description.membrane;
+    if (!fields?.tearing || !hostBody?.isSimulated || (hostBody.state.asleep && tried.has(fields))) continue;
+    tried.add(fields);
     found.push(record as BodyRecord);
   }
   return found;
 }
 
-export function tearsByStress({ hostBody }: EntityRecord): boolean {
-  return Boolean(hostBody?.isSimulated && hostBody.controls.tearing?.stress);
+export function tearsByStress(record: EntityRecord): boolean {
+  return Boolean(record.hostBody?.isSimulated && tearingOf(record)?.stress);
 }
 
 /** Only the back end knows a material's stress. */
@@ -38,7 +45,7 @@ export function askStresses({ channel }: EntityStore, records: readonly BodyReco
   return channel.ask(async (simulation) => {
     const stresses: Stresses = new Map();
     for (const hostBody of hostBodies) {
-      const { elementIndices } = (hostBody.made.soft as SoftBody).shape;
+      const { elementIndices } = (hostBody.made.soft as ParsedSoftBody).shape;
       stresses.set(hostBody, (await simulation.elementStates(hostBody.id, elementIndices)).stress);
     }
     return stresses;
@@ -54,7 +61,7 @@ export function tearBodies(
   for (const record of records) {
     // It may have gone, or been changed, while the back end was asked.
     const hostBody = record.hostBody as HostBody | undefined;
-    const { stretch, stress } = hostBody?.controls.tearing ?? {};
+    const { stretch, stress } = tearingOf(record) ?? {};
     if (!hostBody?.isSimulated) continue;
     const measured = stresses?.get(hostBody);
     const overloads = [

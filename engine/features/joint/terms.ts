@@ -1,12 +1,17 @@
-import { massOf, type Rigid } from '../../bodies/body.ts';
+import { massOf } from '../../bodies/body.ts';
 import { placeFrame } from '../../bodies/pose.ts';
-import type { Storage } from '../../bodies/storage.ts';
 import { constants, tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
 import { fillColumn, writeRow } from '../../compute/rows.ts';
-import { type DeviceBody, holdOn } from '../../terms/device-body.ts';
-import type { Term } from '../../terms/term.ts';
-import type { Joint, JointType } from '../attachment/bonds.ts';
+import type { Physics } from '../../solver/parts.ts';
+import type { LinkCommand } from '../../terms/commands.ts';
+import type { DeviceBody } from '../../terms/device-body.ts';
+import type { Readout } from '../../terms/readout.ts';
+import type { Term, TermScene, TermState } from '../../terms/term.ts';
+import { type Assemblies, type Assembly, type Coupling, rowOf } from '../rigid/assemblies.ts';
+import { type Rigid, rigidOf } from '../rigid/rigid.ts';
+import { holdOn, rigidMotion } from '../rigid/terms.ts';
+import type { JointData, JointResult, JointType } from './joint.ts';
 
 const { HUGE, NONE } = constants;
 
@@ -29,6 +34,7 @@ const MOST_FIRMNESS = 1e6;
 const MOTOR_REACH = { angle: 0.01, travel: 0.001 };
 
 export const joints: Term = {
+  name: 'joints',
   kernels: {
     connect: 'connectJoints',
     gradient: 'jointGradient',
@@ -38,44 +44,82 @@ export const joints: Term = {
   },
   lag: (gate) => [run(gate, 'aimMotors')],
   isNeededBy: () => false,
-  take: (command) => command.type === 'join',
+  open: (scene) => new JointRows(scene),
   upload: (bodyRows) => bodyRows.mirror('firstJoints', 'bodies'),
 };
 
-interface Placed {
+export const jointPhysics: Physics = { terms: [joints] };
+
+interface Placed extends Coupling {
   row: number;
-  joint: Joint;
-  /** Those of its two bodies that move. */
-  bodies: DeviceBody[];
+  joint: JointData;
   lever: number;
 }
 
-/** The rows of `kernels/features/joint/joints.wgsl`, and the assemblies into which the joints gather the rigid bodies. */
-export class JointRows {
-  readonly placed = new Map<number, Placed>();
-  readonly #jointsOf = new WeakMap<DeviceBody, Set<Placed>>();
-  readonly #stale = new Set<DeviceBody>();
+/** The rows of `kernels/features/joint/joints.wgsl`. */
+class JointRows implements TermState {
+  readonly #placed = new Map<number, Placed>();
+  readonly #results = new Map<number, JointResult>();
+  readonly #assemblies: Assemblies;
 
-  constructor(
-    readonly storage: Storage,
-    readonly deviceBodies: Map<number, DeviceBody>,
-    readonly timeStep: number,
-  ) {}
+  constructor(readonly scene: TermScene) {
+    scene.storage.clear('jointCount', { start: 0, count: 1 });
+    this.#assemblies = scene.stateOf(rigidMotion);
+    this.#assemblies.listeners.push((assembly) => this.#arrange(assembly));
+  }
 
-  add(id: number, joint: Joint): void {
-    const { storage } = this;
-    const { start: row } = storage.allocator('joints').take(1);
-    const ends = [joint.body, joint.to].map((body) => (body === undefined ? undefined : this.deviceBodies.get(body)));
-    const bodies = ends.filter((end): end is DeviceBody => end?.body.rigid !== undefined);
-    const lever = Math.min(...bodies.map(({ body }) => (body.rigid as Rigid).reach));
-    const placed = { row, joint, bodies, lever };
-    this.placed.set(id, placed);
-    storage.clear('joints', { start: row, count: 1 });
-    writeRow(storage.backend, tables.counts, 0, { joints: storage.allocator('joints').end });
-    for (const body of bodies) {
-      this.#jointsOf.set(body, (this.#jointsOf.get(body) ?? new Set()).add(placed));
-      this.#stale.add(body);
+  link(command: LinkCommand<JointData>): boolean {
+    if (!command.change) this.#add(command);
+    this.#aim(command.id, command.data);
+    return !command.change;
+  }
+
+  unlink(id: number): void {
+    const placed = this.#placed.get(id);
+    if (!placed) return;
+    const { storage } = this.scene;
+    this.#placed.delete(id);
+    storage.allocator('joints').giveBack({ start: placed.row, count: 1 });
+    writeRow(storage.backend, tables.joints, placed.row, { stiffness: 0 });
+    this.#assemblies.uncouple(placed);
+  }
+
+  planReads(readout: Readout): Map<number, JointResult> {
+    const { coordinate, motor, gradient } = tables.joints;
+    const { end } = this.scene.storage.allocator('joints');
+    readout.plan(end, coordinate, motor.goal, motor.previous, motor.pace, gradient.force, gradient.torque);
+    this.#results.clear();
+    for (const id of this.#placed.keys())
+      this.#results.set(id, { coordinate: 0, goal: 0, previous: 0, pace: 0, force: [0, 0, 0], torque: [0, 0, 0] });
+    return this.#results;
+  }
+
+  unpack(readout: Readout): void {
+    const { coordinate, motor, gradient } = tables.joints;
+    const toForce = -1 / readout.value(tables.settings.loadWeight);
+    for (const [id, { row }] of this.#placed) {
+      const result = this.#results.get(id) as JointResult;
+      result.coordinate = readout.column(coordinate)[row];
+      result.goal = readout.column(motor.goal)[row];
+      result.previous = readout.column(motor.previous)[row];
+      result.pace = readout.column(motor.pace)[row];
+      readout.copyRow(gradient.force, row, result.force, toForce);
+      readout.copyRow(gradient.torque, row, result.torque, toForce);
     }
+  }
+
+  #add({ id, body: own, to, data: joint }: LinkCommand<JointData>): void {
+    const { storage, deviceBodies } = this.scene;
+    const { start: row } = storage.allocator('joints').take(1);
+    const ends = [own, to].map((end) => (end === undefined ? undefined : deviceBodies.get(end)));
+    const bodies = ends.filter((end): end is DeviceBody => end !== undefined && rigidOf(end.body) !== undefined);
+    const lever = Math.min(...bodies.map(({ body }) => (rigidOf(body) as Rigid).reach));
+    const force = (joint.motor?.maxForce ?? 0) / (joint.type === 'hinge' ? lever : 1);
+    const placed = { row, joint, bodies, lever, actuation: { force, stiffness: force / MOTOR_REACH.travel } };
+    this.#placed.set(id, placed);
+    storage.clear('joints', { start: row, count: 1 });
+    writeRow(storage.backend, tables.jointCount, 0, { rows: storage.allocator('joints').end });
+    this.#assemblies.couple(placed);
 
     const [first, second] = ends.map((end, side) => {
       const { body, frame } = holdOn(end);
@@ -83,12 +127,11 @@ export class JointRows {
       return { body, place, rotation };
     });
     writeRow(storage.backend, tables.joints, row, { kind: KINDS[joint.type], first, second, lever });
-    this.steer(id, joint);
   }
 
-  steer(id: number, joint: Joint): void {
+  #aim(id: number, joint: JointData): void {
     const { limits, motor, history } = joint;
-    writeRow(this.storage.backend, tables.joints, (this.placed.get(id) as Placed).row, {
+    writeRow(this.scene.storage.backend, tables.joints, (this.#placed.get(id) as Placed).row, {
       limits: (limits ?? [-HUGE, HUGE]).map((limit) => Math.max(-HUGE, Math.min(limit, HUGE))),
       before: history.coordinate,
       motor: {
@@ -103,89 +146,30 @@ export class JointRows {
     });
   }
 
-  remove(id: number): void {
-    const placed = this.placed.get(id);
-    if (!placed) return;
-    this.placed.delete(id);
-    this.storage.allocator('joints').giveBack({ start: placed.row, count: 1 });
-    writeRow(this.storage.backend, tables.joints, placed.row, { stiffness: 0 });
-    for (const body of placed.bodies) {
-      this.#jointsOf.get(body)?.delete(placed);
-      this.#stale.add(body);
-    }
-  }
-
-  /** For a rigid body that is new, or whose drive has changed. */
-  touch(body: DeviceBody): void {
-    this.#stale.add(body);
-  }
-
-  forget(body: DeviceBody): void {
-    this.#stale.delete(body);
-  }
-
-  /** Links anew the assemblies that have changed. */
-  update(): void {
-    for (const root of this.#stale) this.#link(root);
-  }
-
-  #link(root: DeviceBody): void {
-    const { backend } = this.storage;
-    const parents = new Map<DeviceBody, DeviceBody | undefined>([[root, undefined]]);
-    const children = new Map<Placed, DeviceBody | undefined>();
-    // A map's iterator also visits what is added meanwhile, so this searches breadth first.
-    for (const body of parents.keys())
-      for (const joint of this.#jointsOf.get(body) ?? []) {
-        if (children.has(joint)) continue;
-        const child = joint.bodies.find((other) => !parents.has(other));
-        children.set(joint, child);
-        if (child) parents.set(child, body);
-      }
-
-    const members = [...parents.keys()];
-    const rowOf = (body?: DeviceBody): number => body?.bodyRows.row ?? NONE;
-    const { mass, stiffness, force } = this.#measure(members, [...children.keys()]);
+  /** Chains each member's joints, and makes each joint as stiff as its assembly needs. */
+  #arrange({ members, children, mass, force }: Assembly): void {
+    const {
+      storage: { backend },
+      timeStep,
+    } = this.scene;
     const next = new Map([...children.keys()].map((joint) => [joint, [NONE, NONE]]));
-    for (const [index, body] of members.entries()) {
-      this.#stale.delete(body);
-      const { bodyRows } = body;
-      const links = { parent: rowOf(parents.get(body)), next: rowOf(members[index + 1]) };
-      writeRow(backend, tables.members, bodyRows.row, { ...links, previous: rowOf(members[index - 1]) });
+    for (const body of members) {
       let end: number = NONE;
-      for (const joint of this.#jointsOf.get(body) ?? []) {
+      for (const joint of this.#assemblies.couplingsOf(body)) {
         const side = joint.bodies.indexOf(body);
         (next.get(joint) as number[])[side] = end;
-        end = 2 * joint.row + side;
+        end = 2 * (joint as Placed).row + side;
       }
-      fillColumn(backend, tables.firstJoints, bodyRows.row, 1, end);
-      // What touches one member has the whole assembly behind it.
-      const { start, count } = bodyRows.range('vertices');
-      fillColumn(backend, tables.vertices.effectiveStiffness, start, count, mass + this.timeStep ** 2 * stiffness);
+      fillColumn(backend, tables.firstJoints, body.bodyRows.row, 1, end);
     }
-    for (const [placed, child] of children) {
-      const lightest = Math.min(...placed.bodies.map(({ body }) => massOf(body))) / this.timeStep ** 2;
-      const firm = Math.max((FIRMNESS * mass) / this.timeStep ** 2, Math.min(force / GIVE, MOST_FIRMNESS * lightest));
+    for (const [placed, child] of children as Map<Placed, DeviceBody | undefined>) {
+      const lightest = Math.min(...placed.bodies.map(({ body }) => massOf(body))) / timeStep ** 2;
+      const firm = Math.max((FIRMNESS * mass) / timeStep ** 2, Math.min(force / GIVE, MOST_FIRMNESS * lightest));
       writeRow(backend, tables.joints, placed.row, {
         next: next.get(placed),
         child: rowOf(child),
         stiffness: placed.joint.stiffness ?? firm,
       });
     }
-  }
-
-  /** An assembly's mass, and the stiffness and full force of its drives and motors. */
-  #measure(members: DeviceBody[], within: Placed[]): Record<'mass' | 'stiffness' | 'force', number> {
-    const total = { mass: 0, stiffness: 0, force: 0 };
-    for (const { body, drive } of members) {
-      total.mass += massOf(body);
-      total.force += drive?.maxForce ?? 0;
-      total.stiffness += drive ? drive.maxForce / drive.reach : 0;
-    }
-    for (const { joint, lever } of within) {
-      const force = (joint.motor?.maxForce ?? 0) / (joint.type === 'hinge' ? lever : 1);
-      total.force += force;
-      total.stiffness += force / MOTOR_REACH.travel;
-    }
-    return total;
   }
 }

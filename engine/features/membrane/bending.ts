@@ -1,22 +1,24 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
 import type { Term } from '../../terms/term.ts';
-import type { Membrane } from './membrane.ts';
+import { type MembraneData, membraneOf } from './membrane.ts';
 
 /** A rest shape that turns by less than this from one node to the next, in radians, is flat. */
 const FLAT = 1e-6;
 
 export const bending: Term = {
+  name: 'bending',
   kernels: {
     blocks: 'bendingBlocks',
     gradient: 'bendingGradient',
     curvature: 'bendingCurvature',
     energy: 'bendingEnergy',
   },
-  isNeededBy: ({ membrane }) => membrane?.bends !== undefined,
-  slots: ({ membrane }) => membrane?.bends?.nodes,
+  isNeededBy: (body) => membraneOf(body)?.bends !== undefined,
+  slots: (body) => membraneOf(body)?.bends?.nodes,
 
-  addStiffness({ membrane }, timeStep, effectiveStiffnesses) {
+  addStiffness(body, timeStep, effectiveStiffnesses) {
+    const membrane = membraneOf(body);
     if (!membrane?.bends) return;
     const { starts, counts, areas, nodes, secondWeights } = membrane.bends;
     const rigidity = timeStep ** 2 * rigidityOf(membrane);
@@ -26,7 +28,8 @@ export const bending: Term = {
           rigidity * areas[bend] * Math.hypot(...secondWeights.subarray(3 * bond, 3 * bond + 3)) ** 2;
   },
 
-  upload(bodyRows, { membrane }, { slots }) {
+  upload(bodyRows, body, { slots }) {
+    const membrane = membraneOf(body);
     bodyRows.mirror('plates', 'bodies');
     if (!membrane?.bends) return;
     const { starts, counts, areas, nodes, weights, secondWeights, curvatures } = membrane.bends;
@@ -37,12 +40,12 @@ export const bending: Term = {
         curvatures.some((curvature, at) => Math.abs(curvature) * Math.sqrt(areas[Math.floor(at / 3)]) > FLAT),
       ),
     });
-    bodyRows.claim('bends', starts.length);
+    bodyRows.claim(tables.plates.bends, starts.length);
     bodyRows.write(tables.bends.bonds.start, starts);
     bodyRows.write(tables.bends.bonds.count, counts);
     bodyRows.write(tables.bends.area, areas);
     bodyRows.write(tables.bends.restCurvature, curvatures);
-    bodyRows.claim('bendBonds', nodes.length);
+    bodyRows.claim(tables.plates.bendBonds, nodes.length);
     bodyRows.write(tables.bendBonds.node, nodes);
     bodyRows.write(tables.bendBonds.slot, slots);
     bodyRows.write(tables.bendBonds.first, weights);
@@ -50,6 +53,6 @@ export const bending: Term = {
   },
 };
 
-function rigidityOf({ material, thickness, bending: multiple }: Membrane): number {
+function rigidityOf({ material, thickness, bending: multiple }: MembraneData): number {
   return (multiple * material.youngsModulus * thickness ** 3) / (12 * (1 - material.poissonRatio ** 2));
 }

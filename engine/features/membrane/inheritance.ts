@@ -1,7 +1,8 @@
 // Fitting a sheet's families takes far longer than a cut. Away from its cuts, a sheet copies those of its uncut self.
 
+import type { Sheet } from '../../bodies/rest-shape.ts';
 import type { Families } from './families.ts';
-import { filledShare, LEAST_STIFF_SHARE, type Sheet } from './sheet.ts';
+import { filledShare, LEAST_STIFF_SHARE } from './sheet.ts';
 
 type Column = Float32Array | Uint32Array;
 

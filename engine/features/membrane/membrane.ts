@@ -1,5 +1,7 @@
+import { type Body, partOf } from '../../bodies/body.ts';
+import type { Sheet } from '../../bodies/rest-shape.ts';
+import { createNodes, createSurface, type SoftLayout } from '../../bodies/soft-body.ts';
 import { constants } from '../../compute/generated/layout.ts';
-import type { MembraneMaterial } from '../../materials/models.ts';
 import { enclosedVolume } from '../../mesh/sheet-topology.ts';
 import { faceNormal, following } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
@@ -11,7 +13,8 @@ import {
   stretchFamilies,
 } from './families.ts';
 import { inheritNodeFamilies, inheritTriangleFamilies, intactNodes } from './inheritance.ts';
-import { type Neighbourhood, neighbourhoodsOf, type Sheet } from './sheet.ts';
+import type { MembraneMaterial } from './material.ts';
+import { type Neighbourhood, neighbourhoodsOf } from './sheet.ts';
 
 export type DeformationState = 'bond' | 'vertex';
 
@@ -35,7 +38,7 @@ export interface MembraneSettings {
   damping: number;
 }
 
-export interface Membrane extends MembraneSettings {
+export interface MembraneData extends MembraneSettings {
   triangles: Uint32Array;
   fill?: Sheet['fill'];
   /** Zero if it is open. */
@@ -43,6 +46,8 @@ export interface Membrane extends MembraneSettings {
   families: StretchFamilies;
   bends?: BendFamilies;
 }
+
+export const membraneOf = partOf<MembraneData>('membrane');
 
 /** What bodies with one sheet share, each part made when it is first wanted. */
 interface Shared extends Partial<Record<DeformationState, StretchFamilies>> {
@@ -52,8 +57,19 @@ interface Shared extends Partial<Record<DeformationState, StretchFamilies>> {
 
 const shared = new WeakMap<Sheet, Shared>();
 
+/** At rest. */
+export function createMembraneBody(layout: SoftLayout, settings: MembraneSettings): Body {
+  const lumped = new Float64Array(layout.shape.ordering.order.length);
+  const membrane = createMembrane(layout.shape.sheet, settings, lumped);
+  return {
+    nodes: createNodes(layout, lumped),
+    parts: { membrane },
+    surface: createSurface(layout, settings.thickness / 2),
+  };
+}
+
 /** Also adds the membrane's mass to its nodes. A liquid's mass rides on the skin, spread by area. */
-export function createMembrane(sheet: Sheet, settings: MembraneSettings, masses: Float64Array): Membrane {
+export function createMembrane(sheet: Sheet, settings: MembraneSettings, masses: Float64Array): MembraneData {
   const { positions, triangles, fill, uncut } = sheet;
   const { material, thickness, fluid } = settings;
   const { families, bends } = uncut ? cutFamiliesOf(sheet, uncut, settings) : familiesOf(sheet, settings);
@@ -68,7 +84,7 @@ export function createMembrane(sheet: Sheet, settings: MembraneSettings, masses:
 function familiesOf(
   sheet: Sheet,
   { deformationState, bending }: MembraneSettings,
-): Pick<Membrane, 'families' | 'bends'> {
+): Pick<MembraneData, 'families' | 'bends'> {
   const { positions, triangles } = sheet;
   const parts = shared.get(sheet) ?? { neighbourhoods: neighbourhoodsOf(sheet) };
   shared.set(sheet, parts);
@@ -87,7 +103,7 @@ function cutFamiliesOf(
   sheet: Sheet,
   { sheet: uncut, origins }: NonNullable<Sheet['uncut']>,
   settings: MembraneSettings,
-): Pick<Membrane, 'families' | 'bends'> {
+): Pick<MembraneData, 'families' | 'bends'> {
   const { positions, triangles, fill } = sheet;
   const whole = familiesOf(uncut, settings);
   const intact = intactNodes(sheet, uncut, origins);
@@ -123,7 +139,7 @@ function filledAreas({ positions, triangles, fill }: Sheet): Pick<Neighbourhood,
 }
 
 /** Three entries for each triangle: its own family, or those of its corners. NONE stands where there is none. */
-export function familiesOfTriangles({ deformationState, families, triangles }: Membrane): Uint32Array {
+export function familiesOfTriangles({ deformationState, families, triangles }: MembraneData): Uint32Array {
   if (deformationState === 'bond') return triangles.map((_, at) => (at % 3 === 0 ? at / 3 : constants.NONE));
   const familyOf = new Map(Array.from(families.starts, (start, family) => [families.nodes[start], family]));
   return triangles.map((node) => familyOf.get(node) ?? constants.NONE);

@@ -1,28 +1,14 @@
+import type { Sheet } from '../../bodies/rest-shape.ts';
 import { Input } from '../../check.ts';
-import { MEMBRANE_MODELS, type MembraneMaterial, type MembraneModel } from '../../materials/models.ts';
 import { MATERIAL_LIMITS, Overlay, parseNeedleResistance } from '../../materials/parse.ts';
 import { enclosedVolume } from '../../mesh/sheet-topology.ts';
-import type { Fluid, MembraneSettings } from './membrane.ts';
-import type { Sheet } from './sheet.ts';
+import type { Air } from './drag.ts';
+import { MEMBRANE_MODELS, type MembraneMaterial, type MembraneModel } from './material.ts';
+import type { Fluid } from './membrane.ts';
 
 const ATMOSPHERE = 101_325;
 
-/** The fields that make a membrane what it is. A capsule has only these; the others are its solid's. */
-export const MEMBRANE_FIELDS = ['material', 'thickness', 'bending', 'deformationState', 'pressure', 'drag', 'damping'];
-
-export function parseMembrane(input: Input, sheet: Sheet): MembraneSettings {
-  return {
-    material: parseMaterial(input.member('material').or({})),
-    thickness: input.member('thickness').or(0.001).number({ above: 0 }),
-    bending: input.member('bending').or(1).number({ least: 0 }),
-    deformationState: input.member('deformationState').or('bond').oneOf('bond', 'vertex'),
-    fluid: parseFluid(input.member('pressure').or(0), sheet),
-    drag: input.member('drag').or(1.2).number({ least: 0 }),
-    damping: input.member('damping').or(0).number({ least: 0 }),
-  };
-}
-
-function parseMaterial(input: Input): MembraneMaterial {
+export function parseMembraneMaterial(input: Input): MembraneMaterial {
   const material = Overlay.of(input, ['model', 'needleResistance', ...Object.keys(MATERIAL_LIMITS)]);
   // A preset's model is a solid's.
   const own = typeof input.value === 'string' ? new Input({}, input.entity, input.field) : input;
@@ -45,7 +31,7 @@ function parseMaterial(input: Input): MembraneMaterial {
   };
 }
 
-function parseFluid(input: Input, sheet: Sheet): Fluid | undefined {
+export function parseFluid(input: Input, sheet: Sheet): Fluid | undefined {
   if (input.value === 0) return undefined;
   const fluid =
     typeof input.value === 'object'
@@ -78,4 +64,9 @@ function parseContents(input: Input): Fluid {
     isGas: false,
     density: fill * fields.density.or(1000).number({ least: 0 }),
   };
+}
+
+export function parseAir(input: Input, current: Air = { density: 1.2, wind: [0, 0, 0] }): Air {
+  const { density, wind } = input.members('density', 'wind');
+  return { density: density.or(current.density).number({ least: 0 }), wind: wind.or(current.wind).vector() };
 }

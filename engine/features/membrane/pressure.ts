@@ -1,25 +1,28 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
 import type { Term } from '../../terms/term.ts';
+import { membraneOf } from './membrane.ts';
 
 export const pressure: Term = {
+  name: 'pressure',
   kernels: {
-    measure: 'measureVolumes',
+    beforeGradient: 'measureVolumes',
     gradient: 'pressureGradient',
     curvature: 'pressureCurvature',
-    survey: 'surveyVolumes',
+    beforeEnergy: 'surveyVolumes',
     energy: 'pressureEnergy',
   },
-  isNeededBy: ({ membrane }) => membrane?.fluid !== undefined,
-  slots: ({ membrane }) => membrane?.fluid && membrane.triangles,
+  isNeededBy: (body) => membraneOf(body)?.fluid !== undefined,
+  slots: (body) => membraneOf(body)?.fluid && membraneOf(body)?.triangles,
 
-  upload(bodyRows, { membrane }, { slots }) {
+  upload(bodyRows, body, { slots }) {
+    const membrane = membraneOf(body);
     bodyRows.mirror('chambers', 'bodies');
     if (!membrane?.fluid) return;
     const { fluid, restVolume, triangles } = membrane;
     const chamber = { restVolume, pressure: fluid.pressure, modulus: fluid.modulus, isGas: Number(fluid.isGas) };
     writeRow(bodyRows.storage.backend, tables.chambers, bodyRows.row, chamber);
-    bodyRows.claim('walls', triangles.length / 3);
+    bodyRows.claim(tables.chambers.walls, triangles.length / 3);
     bodyRows.write(tables.walls.corners, triangles);
     bodyRows.write(tables.walls.slots, slots);
   },

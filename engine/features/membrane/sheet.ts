@@ -1,16 +1,8 @@
 import { vec3d } from 'wgpu-matrix';
-import { doubledArea, type MendedSheet } from '../../mesh/sheet-topology.ts';
+import type { Sheet } from '../../bodies/rest-shape.ts';
+import { doubledArea } from '../../mesh/sheet-topology.ts';
 import { following } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
-
-/** A membrane's rest shape, in its body's node order. Never changed. */
-export interface Sheet extends Omit<MendedSheet, 'kept'> {
-  positions: Float64Array;
-  /** Once it has been cut: three numbers a triangle, as an `Embedding` has four for a tetrahedron. */
-  fill?: Float32Array;
-  /** And the sheet before that, with the node there of which each of these is a copy. */
-  uncut?: { sheet: Sheet; origins: Uint32Array };
-}
 
 export interface Neighbourhood {
   node: number;

@@ -1,9 +1,11 @@
 import type { Body } from '../../bodies/body.ts';
 import type { BodyRows } from '../../bodies/storage.ts';
 import { tables } from '../../compute/generated/layout.ts';
+import { run } from '../../compute/program.ts';
 import { writeRow } from '../../compute/rows.ts';
-import { MEMBRANE_MODELS, planeStressConstants } from '../../materials/models.ts';
 import type { Term } from '../../terms/term.ts';
+import { MEMBRANE_MODELS, planeStressConstants } from './material.ts';
+import { familiesOfTriangles, membraneOf } from './membrane.ts';
 
 /** In shear moduli. It makes the modes that F cannot see about as stiff as those that it can. */
 const STABILISER = 4;
@@ -12,9 +14,11 @@ const STABILISER = 4;
 const TAUTNESS = 0.02;
 
 const common: Omit<Term, 'kernels'> = {
-  isNeededBy: ({ membrane }) => membrane !== undefined,
+  name: 'stretch',
+  isNeededBy: (body) => membraneOf(body) !== undefined,
 
-  addStiffness({ membrane }, timeStep, effectiveStiffnesses) {
+  addStiffness(body, timeStep, effectiveStiffnesses) {
+    const membrane = membraneOf(body);
     if (!membrane) return;
     const { starts, counts, areas, nodes, weights } = membrane.families;
     const modulus = TAUTNESS * timeStep ** 2 * membrane.material.youngsModulus * membrane.thickness;
@@ -23,24 +27,14 @@ const common: Omit<Term, 'kernels'> = {
         effectiveStiffnesses[nodes[bond]] +=
           modulus * areas[family] * (weights[2 * bond] ** 2 + weights[2 * bond + 1] ** 2);
   },
-};
 
-/** The stretching of membranes, as PNCG wants it. */
-export const stretch: Term = {
-  ...common,
-  kernels: {
-    prepare: 'prepareStretch',
-    blocks: 'stretchBlocks',
-    gradient: 'stretchGradient',
-    curvature: 'stretchCurvature',
-    energy: 'stretchEnergy',
-  },
-  slots: ({ membrane }) => membrane?.families.nodes,
-  upload(bodyRows, body, { slots }) {
-    uploadFamilies(bodyRows, body, slots);
-    if (!body.membrane) return;
-    writeRow(bodyRows.storage.backend, tables.bodies, bodyRows.row, { isVolatile: 1 });
-    writeRow(bodyRows.storage.backend, tables.control, 0, { hasVolatileBlocks: 1 });
+  stresses({ body, bodyRows: { storage } }) {
+    const membrane = membraneOf(body);
+    if (!membrane) return undefined;
+    const count = membrane.triangles.length / 3;
+    storage.fit('reportedFamilies', count);
+    storage.backend.write(tables.reportedFamilies, 0, familiesOfTriangles(membrane));
+    return { count, program: [run(0, 'measureTriangles')] };
   },
 };
 
@@ -53,11 +47,28 @@ export const projectedStretch: Term = {
     curvature: 'stretchCurvature',
     energy: 'stretchEnergy',
   },
-  liveSlots: ({ membrane }) => membrane?.families.nodes,
+  liveSlots: (body) => membraneOf(body)?.families.nodes,
   upload: (bodyRows, body, { liveSlots }) => uploadFamilies(bodyRows, body, liveSlots),
 };
 
-function uploadFamilies(bodyRows: BodyRows, { membrane }: Body, slots: Uint32Array): void {
+/** The stretching of membranes. */
+export const stretch: Term = {
+  ...common,
+  kernels: {
+    prepare: 'prepareStretch',
+    blocks: 'stretchBlocks',
+    gradient: 'stretchGradient',
+    curvature: 'stretchCurvature',
+    energy: 'stretchEnergy',
+  },
+  slots: (body) => membraneOf(body)?.families.nodes,
+  upload: (bodyRows, body, { slots }) => uploadFamilies(bodyRows, body, slots),
+  isVolatile: (body) => membraneOf(body) !== undefined,
+  projected: projectedStretch,
+};
+
+function uploadFamilies(bodyRows: BodyRows, body: Body, slots: Uint32Array): void {
+  const membrane = membraneOf(body);
   bodyRows.mirror('sheets', 'bodies');
   if (!membrane) return;
   const { families, material, damping, thickness, deformationState } = membrane;
@@ -69,14 +80,14 @@ function uploadFamilies(bodyRows: BodyRows, { membrane }: Body, slots: Uint32Arr
     buckling: (membrane.bending * Math.PI ** 2 * thickness ** 3) / (deformationState === 'vertex' ? 12 : 24),
     stabiliser: deformationState === 'vertex' ? STABILISER * constants.mu : 0,
   });
-  bodyRows.claim('families', families.starts.length);
+  bodyRows.claim(tables.sheets.families, families.starts.length);
   bodyRows.write(tables.families.bonds.start, families.starts);
   bodyRows.write(tables.families.bonds.count, families.counts);
   bodyRows.write(
     tables.families.volume,
     families.areas.map((area) => area * thickness),
   );
-  bodyRows.claim('bonds', families.nodes.length);
+  bodyRows.claim(tables.sheets.bonds, families.nodes.length);
   bodyRows.write(tables.bonds.node, families.nodes);
   bodyRows.write(tables.bonds.slot, slots);
   bodyRows.write(tables.bonds.weight, families.weights);

@@ -1,4 +1,4 @@
-import type { Body, Solid, Surface } from '../../bodies/body.ts';
+import type { Body, Surface } from '../../bodies/body.ts';
 import { containsPoint } from '../../mesh/crossings.ts';
 import type { Blends } from '../../mesh/embedding.ts';
 import { distanceBetween } from '../../mesh/ordering.ts';
@@ -8,7 +8,8 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { minus, plusScaled, unit } from '../../mesh/vectors.ts';
 import type { Blend } from '../attachment/bonds.ts';
-import type { Membrane } from '../membrane/membrane.ts';
+import { type MembraneData, membraneOf } from '../membrane/membrane.ts';
+import { type Solid, solidOf } from '../solid/solid.ts';
 import { isTissue, valueAt } from '../solid/tissue/tissue.ts';
 
 /** A point of the material. */
@@ -31,8 +32,8 @@ const MARGIN = 0.25;
 /** A share of a way that is more than the rounding of its ends. */
 const HAIR = 1e-3;
 
-export function isPierceable({ solid, membrane }: Body): boolean {
-  return solid !== undefined || membrane !== undefined;
+export function isPierceable(body: Body): boolean {
+  return solidOf(body) !== undefined || membraneOf(body) !== undefined;
 }
 
 /** A solid or a membrane where it is now, as a needle finds it. */
@@ -50,10 +51,18 @@ export class Flesh {
     this.spacing = spacingOf(body);
   }
 
+  get solid(): Solid | undefined {
+    return solidOf(this.body);
+  }
+
+  get membrane(): MembraneData | undefined {
+    return membraneOf(this.body);
+  }
+
   /** A membrane has no inside. */
   contains(place: Vector3): boolean {
     if (this.surface.fill === 'inside') return containsPoint(this.surface, place);
-    return this.body.solid !== undefined && this.#weigh(this.body.solid, place).some(({ least }) => least >= 0);
+    return this.solid !== undefined && this.#weigh(this.solid, place).some(({ least }) => least >= 0);
   }
 
   /** Brings a spot's place up to date. */
@@ -66,7 +75,7 @@ export class Flesh {
   /** Where a ray first meets the surface. */
   cast(origin: Vector3, direction: Vector3, maxDistance: number): Spot | undefined {
     const hit = castRay(this.#skin, origin, direction, maxDistance);
-    const { solid, membrane } = this.body;
+    const { solid, membrane } = this;
     const spot = hit && (solid ? this.#inSolid(solid, hit.point) : this.#onMembrane(hit));
     // A capsule has to be pierced too.
     if (spot && membrane) spot.resistance = Math.max(spot.resistance, membrane.material.needleResistance ?? 0);
@@ -82,7 +91,7 @@ export class Flesh {
 
   /** The material at a place, if there is any within about an element. */
   find(place: Vector3): Spot | undefined {
-    if (this.body.solid) return this.#inSolid(this.body.solid, place);
+    if (this.solid) return this.#inSolid(this.solid, place);
     const hit = closestPoint(this.#skin, place, this.spacing);
     return hit && this.#onMembrane(hit);
   }
@@ -109,7 +118,7 @@ export class Flesh {
   }
 
   #onMembrane(hit: SurfaceHit): Spot {
-    const { material, thickness } = this.body.membrane as Membrane;
+    const { material, thickness } = this.membrane as MembraneData;
     const support = SUPPORT * material.youngsModulus * thickness;
     return { ...this.#blendOf(hit), place: hit.point, support, resistance: material.needleResistance ?? 1 };
   }
@@ -173,7 +182,9 @@ function spacingOf(body: Body): number {
   return spacings.get(body) as number;
 }
 
-function elementSize({ solid, surface: { rest, edges } }: Body): number {
+function elementSize(body: Body): number {
+  const solid = solidOf(body);
+  const { rest, edges } = body.surface;
   if (solid) return Math.cbrt((6 * solid.volumes.reduce((sum, volume) => sum + volume)) / solid.volumes.length);
   let sum = 0;
   for (let at = 0; at < edges.length; at += 2) sum += distanceBetween(rest, edges[at], edges[at + 1]);

@@ -1,22 +1,27 @@
 import type { Body } from '../../bodies/body.ts';
+import type { Input } from '../../check.ts';
 import { pointAt } from '../../mesh/topology.ts';
-import type { Vector3 } from '../../mesh/types.ts';
-import { dot, minus, plusScaled, scaled } from '../../mesh/vectors.ts';
+import { dot, minus, plusScaled } from '../../mesh/vectors.ts';
 import type { Command, StepResult } from '../../simulation/protocol.ts';
 import type { Events, WorldEvents } from '../../world/events.ts';
+import type { BodyChange, Change, FeatureHooks, Lookup, Plan } from '../../world/hooks.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { EntityRecord } from '../../world/lifecycle/record.ts';
-import { showNeedle } from '../../world/lifecycle/show.ts';
+import { show } from '../../world/lifecycle/show.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
-import { areNear } from '../../world/overlap/resolver.ts';
-import type { NeedleReport } from '../../world/states.ts';
-import type { Strand } from '../strand/strand.ts';
+import { contactsOf } from '../../world/lifecycle/write-back.ts';
+import { areNear } from '../../world/overlap/bounds.ts';
+import { isSame } from '../../world/values.ts';
+import { forceOfTies, slideCommand, ties } from '../attachment/terms.ts';
+import { type StrandData, strandOf } from '../strand/strand.ts';
+import { type NeedleReport, NeedleState, parseNeedle } from './description.ts';
 import { Flesh, isPierceable } from './flesh.ts';
+import { loadReport, loadTrack, saveTrack } from './saving.ts';
 import { Shaft } from './shaft.ts';
 import { type Meeting, type NeedleSettings, Track, type TrackPlaces } from './track.ts';
 
 /** An entity's needle. */
-export interface HostNeedle {
+interface HostNeedle {
   settings: NeedleSettings;
   readonly state: NeedleReport;
 }
@@ -35,84 +40,113 @@ interface Passage {
 }
 
 /** Lets needles into bodies and out again, and keeps the simulation told of their tracks. */
-export class Needles {
-  readonly #records = new Set<EntityRecord>();
+export class Needles implements FeatureHooks {
+  readonly #needles = new WeakMap<EntityRecord, HostNeedle>();
   #passages: Passage[] = [];
   #lastId = 0;
-  /** Events, until the step has landed. */
+  /** Events, until the step's result has been taken in. */
   readonly #entries: WorldEvents['needleEnter'][] = [];
   readonly #exits: WorldEvents['needleExit'][] = [];
 
   constructor(readonly store: EntityStore) {}
 
-  /** A needle whose settings change keeps its tracks. */
-  set(record: EntityRecord, settings: NeedleSettings | undefined): void {
-    if (settings) {
-      const state = record.needle?.state ?? { depth: 0, force: [0, 0, 0], resistance: 0, tip: shaftOf(record).tip };
-      record.needle = { settings, state };
-      this.#records.add(record);
-      this.withdraw(record);
-    } else {
-      record.needle = undefined;
-      this.#records.delete(record);
-      this.#close(({ needle }) => needle === record);
-    }
+  plan({ record, before, after, input }: Change): Plan | undefined {
+    if (isSame(before.needle, after.needle)) return undefined;
+    const settings = after.needle && parseNeedle(input);
+    return { commit: () => this.#set(record, settings) };
   }
 
-  /** For a body that is about to leave the simulation. Its tracks go back in before the next step. */
-  withdraw(record: EntityRecord): void {
-    for (const passage of this.#passages)
-      if (passage.needle === record || passage.body === record) this.#recall(passage);
+  drop(record: EntityRecord, part: string): void {
+    if (part === 'needle') this.#set(record, undefined);
   }
 
-  /** For a body that is removed, or put down afresh. */
-  forget(record: EntityRecord): void {
-    this.#close(({ needle, body }) => needle === record || body === record);
+  /** The tracks of a body that is only evicted go back in before the next step. */
+  bodyChanged(record: EntityRecord, change: BodyChange): void {
+    const isConcerned = ({ needle, body }: Passage): boolean => needle === record || body === record;
+    if (change === 'evicted') for (const passage of this.#passages.filter(isConcerned)) this.#recall(passage);
+    if (change === 'discarded') this.#close(isConcerned);
   }
 
-  /** Before a step, and before the exemptions are reviewed. */
-  review(): Command[] {
+  output(record: EntityRecord): NeedleReport | undefined {
+    return this.#needles.get(record)?.state;
+  }
+
+  beforeStep(needles: readonly EntityRecord[]): void {
     const { tangled } = this.store.exemptions;
     this.#close(({ needle, body }) => !tangled.has(needle, body) || !mayPierce(needle, body));
-    for (const needle of this.#records) this.#lookAround(needle);
+    for (const needle of needles) if (this.#needles.has(needle)) this.#lookAround(needle);
     for (const passage of this.#passages) {
       const { id, needle, body } = passage;
       const meeting = this.#meet(passage);
       if (passage.foundIn !== meeting.flesh.body) passage.track = Track.find(passage.track, meeting);
       passage.foundIn = meeting.flesh.body;
       const [own, other] = [needle, body].map(({ hostBody }) => (hostBody as HostBody).controls.parameters.friction);
-      const slides = passage.track.slides(meeting, (needle.needle as HostNeedle).settings, Math.sqrt(own * other));
+      const slides = passage.track.slides(meeting, this.#needleOf(needle).settings, Math.sqrt(own * other));
       if (slides.length === 0) this.#recall(passage);
-      else passage.sent = { type: 'slide', id, body: needle.entity.id, to: body.entity.id, slides };
+      else passage.sent = slideCommand(id, needle.entity.id, body.entity.id, slides);
     }
-    return this.commands();
+    this.store.channel.send(...this.sceneCommands(true));
   }
 
-  /** Those of the step that is about to start, or is running. */
-  commands(): Command[] {
-    return this.#passages.flatMap(({ sent }) => sent ?? []);
+  /** Any step that has yet to start sends its own. */
+  sceneCommands(isStepStarted: boolean): Command[] {
+    return isStepStarted ? this.#passages.flatMap(({ sent }) => sent ?? []) : [];
   }
 
-  /** After a step, once the bodies have their new places. */
-  land(result: StepResult, events: Events): void {
-    for (const record of this.#records) {
-      const { state } = record.needle as HostNeedle;
+  afterStep(needles: readonly EntityRecord[], result: StepResult, events: Events): void {
+    for (const record of needles) {
+      const state = this.output(record);
+      if (!state) continue;
       Object.assign(state, { depth: 0, force: [0, 0, 0], resistance: 0 });
-      if (record.hostBody?.isSimulated) this.#landNeedle(record, result);
-      showNeedle(record);
+      if (record.hostBody?.isSimulated) this.#advance(record, result);
+      show(record.entity, NeedleState, state);
     }
     for (const entry of this.#entries.splice(0)) events.add('needleEnter', entry);
     for (const exit of this.#exits.splice(0)) events.add('needleExit', exit);
   }
 
-  /** For a snapshot. The tracks are then found again from their places, as a restored world's will be. */
-  save(needle: EntityRecord): { body: EntityRecord; track: TrackPlaces }[] {
-    const passages = this.#passages.filter((passage) => passage.needle === needle);
+  /** The tracks are then found again from their places, as a restored world's will be. */
+  save(record: EntityRecord): unknown {
+    const state = this.output(record);
+    if (!state) return undefined;
+    const passages = this.#passages.filter(({ needle }) => needle === record);
     for (const passage of passages) passage.foundIn = undefined;
-    return passages;
+    return {
+      state: structuredClone(state),
+      tracks: passages.map(({ body, track }) => ({ body: body.key, ...saveTrack(track) })),
+    };
   }
 
-  restore(needle: EntityRecord, body: EntityRecord, places: TrackPlaces): void {
+  load(record: EntityRecord, saved: Input, { bodyAt }: Lookup): void {
+    if (!record.description.needle) return;
+    this.#needles.set(record, {
+      settings: parseNeedle(record.input(record.description)),
+      state: loadReport(saved.member('state')),
+    });
+    for (const track of saved.member('tracks').items()) {
+      const body = bodyAt(track.member('body').value);
+      if (!isPierceable(body.hostBody.body)) track.member('body').expected('a solid or a membrane');
+      this.#restore(record, body, loadTrack(track));
+    }
+  }
+
+  /** A needle whose settings change keeps its tracks. */
+  #set(record: EntityRecord, settings: NeedleSettings | undefined): void {
+    if (settings) {
+      const state = this.output(record) ?? { depth: 0, force: [0, 0, 0], resistance: 0, tip: shaftOf(record).tip };
+      this.#needles.set(record, { settings, state });
+      this.bodyChanged(record, 'evicted');
+    } else {
+      this.#needles.delete(record);
+      this.#close(({ needle }) => needle === record);
+    }
+  }
+
+  #needleOf(record: EntityRecord): HostNeedle {
+    return this.#needles.get(record) as HostNeedle;
+  }
+
+  #restore(needle: EntityRecord, body: EntityRecord, places: TrackPlaces): void {
     // Only the places are read before the track is found.
     const passage = this.#open(needle, body, Object.assign(new Track(), places));
     passage.foundIn = undefined;
@@ -132,14 +166,14 @@ export class Needles {
     }
   }
 
-  #landNeedle(needle: EntityRecord, result: StepResult): void {
-    const { state } = needle.needle as HostNeedle;
+  #advance(needle: EntityRecord, result: StepResult): void {
+    const { state } = this.#needleOf(needle);
     const shaft = shaftOf(needle);
     const contacts = contactsOf(needle.entity.id, result);
     for (const body of this.store.records.values()) {
       if (!mayPierce(needle, body)) continue;
       const passage = this.#passageOf(needle, body);
-      const force = passage?.sent ? result.attachments.get(passage.id)?.force : contacts.get(body.entity.id);
+      const force = passage?.sent ? forceOfTies(result, passage.id) : contacts.get(body.entity.id);
       if (force) plusScaled(state.force, force, 1, state.force);
       if (passage) state.depth += this.#follow(passage, shaft);
       else if (force) this.#approach(needle, body, shaft, Math.max(-dot(force, shaft.heading), 0));
@@ -152,7 +186,7 @@ export class Needles {
     const [own, other] = [needle.hostBody as HostBody, body.hostBody as HostBody];
     const { room, advance } = this.#measure(own, other, shaft);
     if (push + advance === 0 || !areNear(own.bounds, other.bounds, room + advance)) return;
-    const track = Track.begin(this.#meet({ needle, body }, shaft), push, (needle.needle as HostNeedle).settings);
+    const track = Track.begin(this.#meet({ needle, body }, shaft), push, this.#needleOf(needle).settings);
     if (!track) return;
     this.#open(needle, body, track);
     this.store.exemptions.engage(needle, body);
@@ -215,17 +249,9 @@ export class Needles {
   }
 
   #recall(passage: Passage): void {
-    if (passage.sent) this.store.channel.send({ type: 'detach', id: passage.id });
+    if (passage.sent) this.store.channel.send({ type: 'unlink', term: ties.name, id: passage.id });
     passage.sent = undefined;
   }
-}
-
-/** The forces on a body from those that it touches, by their ids. */
-function contactsOf(id: number, { touching: { ids, forces, length } }: StepResult): Map<number, Vector3> {
-  const contacts = new Map<number, Vector3>();
-  for (let at = 0; at < length; at++)
-    if (ids[at] === id) contacts.set(ids[at ^ 1], scaled(pointAt(forces, at >> 1), at % 2 === 0 ? 1 : -1));
-  return contacts;
 }
 
 function mayPierce(needle: EntityRecord, { hostBody }: EntityRecord): boolean {
@@ -236,5 +262,5 @@ function mayPierce(needle: EntityRecord, { hostBody }: EntityRecord): boolean {
 
 function shaftOf(needle: EntityRecord): Shaft {
   const { body, positions } = needle.hostBody as HostBody;
-  return new Shaft(body.strand as Strand, positions);
+  return new Shaft(strandOf(body) as StrandData, positions);
 }

@@ -2,7 +2,7 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus, plusScaled, unit } from '../../mesh/vectors.ts';
 import type { Blend } from '../attachment/bonds.ts';
-import type { Strand } from '../strand/strand.ts';
+import type { StrandData } from '../strand/strand.ts';
 
 /** A needle's axis where it is now. A *way* is a distance along it from the first node, as measured at rest. */
 export class Shaft {
@@ -12,7 +12,7 @@ export class Shaft {
   readonly #ways = [0];
   readonly #nodes: Vector3[];
 
-  constructor({ restLengths, radius }: Strand, positions: Float64Array) {
+  constructor({ restLengths, radius }: StrandData, positions: Float64Array) {
     for (const [segment, length] of restLengths.entries()) this.#ways.push(this.#ways[segment] + length);
     this.#nodes = this.#ways.map((_, node) => pointAt(positions, node));
     this.radius = radius;

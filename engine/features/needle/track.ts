@@ -218,7 +218,7 @@ export class Track {
 
   /** For a spot of the surface that has given way. */
   #pierce(spot: Spot, end: number, meeting: Meeting): Vector3[] {
-    const isSolid = meeting.flesh.body.solid !== undefined;
+    const isSolid = meeting.flesh.solid !== undefined;
     const { way } = this.#add(spot, meeting, true, isSolid);
     this.front = isSolid ? { spot: { ...spot }, kind: 'bulk', lead: 0 } : undefined;
     return [spot.place, ...(isSolid && end > way ? this.#lay(end, meeting) : [])];

@@ -1,20 +1,37 @@
-import type { Rigid } from '../../bodies/body.ts';
-import { placeFrame } from '../../bodies/pose.ts';
+import { type Frame, placeFrame } from '../../bodies/pose.ts';
 import { tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
 import { writeRow } from '../../compute/rows.ts';
+import type { DeviceBody } from '../../terms/device-body.ts';
 import type { Term } from '../../terms/term.ts';
+import { type Rigid, rigidOf } from './rigid.ts';
+import { rigidMotion } from './terms.ts';
 
 const { drives } = tables;
 
 /** The torque reaches its limit once the body's rim misses by as much as its centre may, or at this many radians. */
 const WIDEST_SWING = 0.05;
 
-export const drive: Term = {
+/** The limits of a driven body's springs, and the miss in metres at which the force reaches its own. */
+export interface Drive {
+  maxForce: number;
+  maxTorque: number;
+  reach: number;
+}
+
+export interface Aim {
+  drive: Drive;
+  target: Frame;
+}
+
+export const driveTerm: Term = {
+  name: 'drive',
   kernels: { gather: 'driveLoad', curvature: 'driveCurvature', finish: 'finishDrives' },
   lag: (gate) => [run(gate, 'aimDrives')],
   isNeededBy: () => false,
-  history: {
+  cache: {
+    owner: 'drive',
+    revision: 1,
     body: {
       previousCenter: drives.previous.center,
       previousRotation: drives.previous.rotation,
@@ -25,16 +42,16 @@ export const drive: Term = {
 
   upload: (bodyRows) => bodyRows.mirror('drives', 'bodies'),
 
-  take(command, backend, deviceBody) {
-    if (command.type !== 'drive' || !deviceBody) return false;
-    const { frame, reach: radius } = deviceBody.body.rigid as Rigid;
-    const { maxForce, maxTorque, reach } = command.drive;
-    const { position: center, rotation } = placeFrame(frame, command.target);
-    writeRow(backend, drives, deviceBody.bodyRows.row, {
+  control({ drive, target }: Aim, scene, deviceBody: DeviceBody) {
+    const { frame, reach: radius } = rigidOf(deviceBody.body) as Rigid;
+    const { maxForce, maxTorque, reach } = drive;
+    deviceBody.isHeld = true;
+    scene.stateOf(rigidMotion).setDrive(deviceBody, { force: maxForce, stiffness: maxForce / reach });
+    const { position: center, rotation } = placeFrame(frame, target);
+    writeRow(scene.storage.backend, drives, deviceBody.bodyRows.row, {
       linear: { limit: maxForce, reach },
       angular: { limit: maxTorque, reach: Math.min(reach / radius, WIDEST_SWING) },
       wanted: { center, rotation },
     });
-    return true;
   },
 };

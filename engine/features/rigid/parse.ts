@@ -1,39 +1,14 @@
-import type { Body } from '../../bodies/body.ts';
 import type { Pose } from '../../bodies/pose.ts';
 import { isRound, type Shape, type SimpleShape } from '../../bodies/shape.ts';
 import { Input } from '../../check.ts';
 import { parseFrame } from '../../world/parse/controls.ts';
 import { parseSurfaceMesh } from '../../world/parse/mesh.ts';
-import { createRigidCollider, createStaticCollider } from './rigid.ts';
 
 /** In metres, for the fields that a shape leaves out. */
 export const SHAPE_DEFAULTS = { radius: 0.5, length: 1, size: 1 } as const;
 
-export type Motion = 'static' | 'dynamic' | 'driven';
-
 /** In metres. The bounds keep a shape's moments of inertia within f32. */
 const LENGTHS = { above: 0, least: 1e-6, most: 1e6 };
-
-export function parseCollider(input: Input, pose: Pose): { body: Body; motion: Motion } {
-  const motion = input.member('motion').or('static').oneOf('static', 'dynamic', 'driven');
-  const shape = parseShape(input.member('shape'), pose);
-  const density = input.member('density').or(1000).number({ above: 0, least: 1e-6, most: 1e9 });
-  const mass = input.member('mass').optional((given) => given.number({ above: 0, least: 1e-12, most: 1e12 }));
-  const gap = input.member('contactGap');
-  gap.optional((given) => given.number({ above: 0 }));
-  if (motion === 'static') return { body: createStaticCollider(shape, pose), motion };
-  if (shape.type === 'plane') input.member('motion').fail('cannot move a plane, which has no end; use a wide box');
-  const body = createRigidCollider(shape, pose, (volume) => mass ?? density * volume);
-  checkGap(gap, body.surface.colliderGap as number);
-  if (gap.given) body.surface.colliderGap = gap.number();
-  return { body, motion };
-}
-
-/** Any narrower and f32 could not resolve it; any wider and every primitive would be in contact with hundreds. */
-export function checkGap(gap: Input, natural: number): void {
-  if (gap.given)
-    gap.number({ least: Number((natural / 100).toPrecision(1)), most: Number((50 * natural).toPrecision(1)) });
-}
 
 export function parseShape(input: Input, { scale }: Pose): Shape {
   const type = input.member('type').oneOf('plane', 'sphere', 'capsule', 'box', 'mesh', 'compound');

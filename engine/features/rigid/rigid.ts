@@ -1,10 +1,23 @@
 import { vec3d } from 'wgpu-matrix';
-import type { Body, Geometry, Rigid } from '../../bodies/body.ts';
-import { invertFrame, type Pose, placeFrame, placePoints, scalePoints } from '../../bodies/pose.ts';
+import { type Body, type Geometry, partOf } from '../../bodies/body.ts';
+import { type Frame, invertFrame, type Pose, placeFrame, placePoints, scalePoints } from '../../bodies/pose.ts';
 import { geometryOf, momentsOf, radiiOf, type Shape } from '../../bodies/shape.ts';
 import { principalAxes } from '../../mesh/moments.ts';
 import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
+
+export interface Rigid {
+  /** The centre of mass and the principal axes, in the collider's own frame. */
+  frame: Frame;
+  /** The root mean square distance of the mass from each principal plane. */
+  radii: Vector3;
+  /** From the centre to the farthest point of the surface. */
+  reach: number;
+  /** And to the farthest vertex, which for a sphere is no way at all. */
+  span: number;
+}
+
+export const rigidOf = partOf<Rigid>('rigid');
 
 /** The nodes of `kernels/features/rigid/rigid.wgsl`, in radii of gyration. */
 const CORNERS = [1, 1, 1, 1, -1, -1, -1, 1, -1, -1, -1, 1];
@@ -21,7 +34,7 @@ export function createStaticCollider(shape: Shape, pose: Pose): Body {
   const placement = { position: pose.position, rotation: pose.rotation };
   const positions = placePoints(geometry.positions, placement);
   const rest = positions.map((value, index) => value - positions[index % 3]);
-  return { placement, surface: { ...geometry, positions, rest, touchesItself: false } };
+  return { placement, parts: {}, surface: { ...geometry, positions, rest, touchesItself: false } };
 }
 
 /** At rest. `massOf` gives the kilograms for a volume. */
@@ -42,7 +55,8 @@ export function createRigidCollider(shape: Shape, pose: Pose, massOf: (volume: n
       weights[at] += (0.25 * CORNERS[3 * (at % 4) + axis] * principal[3 * (at >> 2) + axis]) / radii[axis];
   const mass = Math.fround(massOf(volume));
   return {
-    rigid,
+    parts: { rigid },
+    isReduced: true,
     nodes: {
       positions: placePoints(scalePoints(CORNERS, radii), placeFrame(frame, pose)),
       velocities: new Float32Array(12),

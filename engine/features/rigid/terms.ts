@@ -1,32 +1,38 @@
+import { type Frame, invertFrame, WORLD_FRAME } from '../../bodies/pose.ts';
 import { constants, tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
+import type { DeviceBody } from '../../terms/device-body.ts';
 import type { Term } from '../../terms/term.ts';
+import { Assemblies } from './assemblies.ts';
+import { rigidOf } from './rigid.ts';
 
 const { freeMotions } = tables;
 
 /**
- * The first guess turns a body along a chord. Stopped half-way, that leaves it shrunk, and to grow back among its
- * contacts is slow. So the guess may shrink it by this share of its gap, and iterations do the rest of the turn.
+ * The predictor turns a body along a chord. Stopped half-way, that leaves it shrunk, and to grow back among its
+ * contacts is slow. So the predictor may shrink it by this share of its gap, and iterations do the rest of the turn.
  */
 const SHRINKAGE = 0.1;
 /** In radians. Beyond pi, a move's turn could not be told from a shorter one the other way. */
 const LONGEST_CHORD = 2.5;
 
 /** The inertia and orthogonality of rigid bodies, and the way by which other terms' loads reach their nodes. */
-export const rigid: Term = {
+export const rigidMotion = {
+  name: 'rigid',
   kernels: {
     prepare: 'prepareRigids',
-    measure: 'measureRigids',
+    beforeGradient: 'measureRigids',
     gather: 'pairLoad',
-    solve: 'solveAssemblies',
-    direct: 'directRigids',
     curvature: 'rigidCurvature',
     finish: ['finishRigids', 'boundRigids'],
   },
-  isNeededBy: (body) => body.rigid !== undefined,
-  history: {
+  isNeededBy: (body) => rigidOf(body) !== undefined,
+  velocities: [freeMotions.spin],
+  cache: {
+    owner: 'rigid',
+    revision: 1,
     body: {
-      hardening: tables.rigids.hardening,
+      barrierScale: tables.surfaces.barrierScale,
       tightness: tables.rigids.tightness,
       linearChange: freeMotions.change.linear,
       angularChange: freeMotions.change.angular,
@@ -36,12 +42,13 @@ export const rigid: Term = {
   },
 
   upload(bodyRows, body) {
-    for (const table of ['rigids', 'freeMotions', 'loads', 'members', 'descents'] as const)
-      bodyRows.mirror(table, 'bodies');
-    if (!body.rigid) return;
+    for (const table of ['rigids', 'freeMotions', 'loads', 'members'] as const) bodyRows.mirror(table, 'bodies');
+    const rigid = rigidOf(body);
+    if (!rigid) return;
+    bodyRows.share(tables.rigids.nodes);
     const { backend } = bodyRows.storage;
     const { NONE } = constants;
-    const { radii, reach, span } = body.rigid;
+    const { radii, reach, span } = rigid;
     const mostPredictedTurn = Math.min(
       Math.sqrt((8 * SHRINKAGE * (body.surface.colliderGap as number)) / span),
       LONGEST_CHORD,
@@ -49,4 +56,13 @@ export const rigid: Term = {
     writeRow(backend, tables.rigids, bodyRows.row, { radii, reach, span, mostPredictedTurn });
     writeRow(backend, tables.members, bodyRows.row, { parent: NONE, next: NONE, previous: NONE });
   },
-};
+
+  open: (scene) => new Assemblies(scene),
+} satisfies Term;
+
+/** How kernels name a collider that a link holds on to, and what takes its own frame to theirs. Static is the world. */
+export function holdOn(collider: DeviceBody | undefined): { body: number; frame: Frame } {
+  const rigid = collider && rigidOf(collider.body);
+  if (rigid) return { body: collider.bodyRows.row, frame: invertFrame(rigid.frame) };
+  return { body: constants.NONE, frame: collider?.body.placement ?? WORLD_FRAME };
+}

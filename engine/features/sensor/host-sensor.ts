@@ -5,34 +5,39 @@ import { geometryOf } from '../../bodies/shape.ts';
 import type { Input } from '../../check.ts';
 import { boundsOf, isClosed } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
-import type { EntityRecord, Finder } from '../../world/lifecycle/record.ts';
-import { areNear } from '../../world/overlap/resolver.ts';
-import { parsePose } from '../../world/parse/body.ts';
-import { parseBits } from '../../world/parse/controls.ts';
+import { readFields } from '../../world/fields.ts';
+import type { Dependant, EntityRecord, Finder } from '../../world/lifecycle/record.ts';
+import { areNear } from '../../world/overlap/bounds.ts';
+import { parsePose } from '../../world/parse/controls.ts';
 import { parseShape } from '../rigid/parse.ts';
+import { SENSOR_FIELDS } from './description.ts';
 
-/** An entity's sensor. It works on the host, from each finished frame. */
-export class HostSensor {
+/** An entity's sensor. It works on the host, from each finished step. */
+export class HostSensor implements Dependant {
+  readonly part = 'sensor';
   readonly on?: EntityRecord;
   readonly #geometry: Geometry;
   readonly #frame: Frame;
   readonly #mask: number;
 
-  constructor(entity: Input, find: Finder) {
-    const input = entity.member('sensor');
+  constructor(
+    readonly owner: EntityRecord,
+    entity: Input,
+    find: Finder,
+  ) {
+    const { shape, on, collisionMask } = readFields(entity.member('sensor'), SENSOR_FIELDS);
     const pose = parsePose(entity.member('transform').or({}));
-    const geometry = geometryOf(parseShape(input.member('shape'), pose), pose.scale);
+    const geometry = geometryOf(parseShape(shape, pose), pose.scale);
     for (const part of geometry.parts) if (part.triangles.length > 0 && isClosed(part.triangles)) part.fill = 'inside';
     this.#geometry = geometry;
     this.#frame = pose;
-    this.#mask = parseBits(input.member('collisionMask'));
-    this.on = input.member('on').optional(find);
-    if (this.on?.hostBody?.made.soft)
-      input.member('on').fail('must be a collider; a soft body has no frame to carry it');
+    this.#mask = collisionMask;
+    this.on = on.optional(find);
+    if (this.on?.hostBody?.made.soft) on.fail('must be a collider; a soft body has no frame to carry it');
   }
 
   /** The moving bodies that are in it, wholly or partly. */
-  sense(members: Iterable<EntityRecord>): EntityRecord[] {
+  sense(records: Iterable<EntityRecord>): EntityRecord[] {
     const carrier = this.on?.hostBody;
     if (carrier && !carrier.isSimulated) return [];
     const { position, rotation } = carrier ? placeFrame(this.#frame, carrier.frame) : this.#frame;
@@ -40,7 +45,7 @@ export class HostSensor {
     const { low: min, high: max } = boundsOf(placed.positions);
     const margin = placed.fill === 'behind' ? Infinity : placed.thickness;
     const found: EntityRecord[] = [];
-    for (const record of members) {
+    for (const record of records) {
       const { hostBody } = record;
       if (!hostBody?.isSimulated || !hostBody.body.nodes || hostBody === carrier) continue;
       if (!(hostBody.controls.parameters.group & this.#mask) || !areNear({ min, max }, hostBody.bounds, margin))

@@ -1,13 +1,14 @@
 import type { Body } from '../../bodies/body.ts';
 import type { Input } from '../../check.ts';
 import { isRecord } from '../../world/values.ts';
+import { solidOf } from './solid.ts';
 import { muscleNames } from './tissue/tissue.ts';
 
 const LEVELS = { least: 0, most: 1 };
 
 /** A level for each of `muscleNames`, or nothing for a body without muscle. */
-export function parseActivation(input: Input, { solid }: Body): number[] | undefined {
-  const names = muscleNames(solid?.material);
+export function parseActivation(input: Input, body: Body): number[] | undefined {
+  const names = muscleNames(solidOf(body)?.material);
   if (!isRecord(input.value)) {
     const level = input.or(0).number(LEVELS);
     if (names.length > 0) return names.map(() => level);

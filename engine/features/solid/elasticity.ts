@@ -1,13 +1,18 @@
-import type { Elements } from '../../bodies/body.ts';
-import { runsOver, runsToSum, runsToWrite } from '../../bodies/topology-patch.ts';
+import type { Elements } from '../../bodies/rest-shape.ts';
+import { type Run, runsOver } from '../../bodies/topology-patch.ts';
 import { tables } from '../../compute/generated/layout.ts';
+import { run } from '../../compute/program.ts';
 import { writeRow } from '../../compute/rows.ts';
 import { lameConstants, MATERIAL_MODELS } from '../../materials/models.ts';
 import type { Term } from '../../terms/term.ts';
-import { isTissue, type Run } from './tissue/tissue.ts';
+import { runsToSum, runsToWrite } from './patching.ts';
+import { solidOf } from './solid.ts';
+import { tissueOf } from './tissue/constants.ts';
+import { isTissue } from './tissue/tissue.ts';
 
 /** The elasticity of solids of one plain material. It also gives every other solid its tetrahedra and slots. */
-export const solid: Term = {
+export const elasticity: Term = {
+  name: 'solid',
   kernels: {
     prepare: 'prepareSolid',
     blocks: 'solidBlocks',
@@ -16,32 +21,39 @@ export const solid: Term = {
     energy: 'solidEnergy',
   },
 
-  isNeededBy: (body) => body.solid !== undefined && !isTissue(body.solid.material),
-  slots: (body) => body.solid?.corners,
+  isNeededBy: (body) => solidOf(body) !== undefined && !tissueOf(body),
+  slots: (body) => solidOf(body)?.corners,
   patchedSlots: ({ corners }) => corners,
 
   addStiffness(body, timeStep, effectiveStiffnesses, patch) {
-    if (!body.solid || isTissue(body.solid.material)) return;
-    const { mu, lambda } = lameConstants(body.solid.material);
+    const solid = solidOf(body);
+    if (!solid || isTissue(solid.material)) return;
+    const { mu, lambda } = lameConstants(solid.material);
     const modulus = timeStep ** 2 * (mu + (lambda + mu) / 3);
-    for (const run of runsToSum(body.solid, patch)) addElasticStiffness(body.solid, run, modulus, effectiveStiffnesses);
+    for (const run of runsToSum(solid, patch)) addElasticStiffness(solid, run, modulus, effectiveStiffnesses);
   },
 
   upload(bodyRows, body, { slots, patch }) {
     bodyRows.mirror('solids', 'bodies');
-    if (!body.solid) return;
-    const { corners, restInverses, volumes, material, damping, room } = body.solid;
-    const elasticity = isTissue(material)
+    const solid = solidOf(body);
+    if (!solid) return;
+    const { corners, restInverses, volumes, material, damping, room } = solid;
+    const plain = isTissue(material)
       ? undefined
       : { model: MATERIAL_MODELS[material.model], lame: lameConstants(material), shape: material.shape };
-    writeRow(bodyRows.storage.backend, tables.solids, bodyRows.row, { elasticity, damping });
-    bodyRows.claim('tetrahedra', volumes.length, room);
-    const runs = runsToWrite(body.solid, patch);
+    writeRow(bodyRows.storage.backend, tables.solids, bodyRows.row, { elasticity: plain, damping });
+    bodyRows.claim(tables.solids.tetrahedra, volumes.length, room);
+    const runs = runsToWrite(solid, patch);
     bodyRows.writeRuns(tables.tetrahedra.corners, corners, runs);
     bodyRows.writeRuns(tables.tetrahedra.volume, volumes, runs);
     bodyRows.writeRuns(tables.tetrahedra.restInverse, restInverses, patch ? runsOver(patch.rows) : runs);
     // Any of them may have been dealt again.
     bodyRows.write(tables.tetrahedra.slots, slots);
+  },
+
+  stresses({ body }) {
+    const count = tissueOf(body) ? undefined : solidOf(body)?.volumes.length;
+    return count === undefined ? undefined : { count, program: [run(0, 'measureTetrahedra')] };
   },
 };
 

@@ -1,4 +1,3 @@
-import type { Solid } from '../../bodies/body.ts';
 import type { Input } from '../../check.ts';
 import { Overlay } from '../../materials/parse.ts';
 import { boundsOf } from '../../mesh/topology.ts';
@@ -6,17 +5,16 @@ import type { Vector3 } from '../../mesh/types.ts';
 import { minus } from '../../mesh/vectors.ts';
 import { type ParsedMesh, parseIndices } from '../../world/parse/mesh.ts';
 import { parseBox, parseGroup, parseSphere } from '../../world/parse/region.ts';
+import type { Solid } from './solid.ts';
 import { type MaterialContext, parseSubstance, SUBSTANCE_FIELDS } from './substance.ts';
 import { plainMaterialOf, type Substance, settlingTimeOf } from './tissue/tissue.ts';
 
-export function parseSolid(input: Input, context: MaterialContext): Pick<Solid, 'material' | 'damping'> {
-  const damping = input.member('damping').or(0).number({ least: 0 });
-  const isRelaxed = input.member('relaxed').or(false).boolean();
-  const own = Overlay.of(input.member('material').or({}), [...SUBSTANCE_FIELDS, 'regions']);
+export function parseSolidMaterial(input: Input, isRelaxed: boolean, context: MaterialContext): Solid['material'] {
+  const own = Overlay.of(input.or({}), [...SUBSTANCE_FIELDS, 'regions']);
   const entries = own.member('regions').or([]).items();
   const all = [parseSubstance(own, context)];
   const plain = entries.length === 0 ? plainMaterialOf(all[0]) : undefined;
-  if (plain) return { material: plain, damping };
+  if (plain) return plain;
 
   const { elementIndices, positions } = context.mesh.shape;
   const chosen = new Uint32Array(elementIndices.length);
@@ -31,7 +29,7 @@ export function parseSolid(input: Input, context: MaterialContext): Pick<Solid, 
   const { low, high } = boundsOf(positions);
   const size = Math.max(...minus(high, low));
   const settlingTime = substances.reduce((most, substance) => Math.max(most, settlingTimeOf(substance, size)), 0);
-  return { material: { substances, regions, isRelaxed, settlingTime }, damping };
+  return { substances, regions, isRelaxed, settlingTime };
 }
 
 /** In the caller's numbering. */

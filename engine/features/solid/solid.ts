@@ -1,58 +1,42 @@
-import type { Body, Elements, Solid, Surface } from '../../bodies/body.ts';
-import type { RestShape } from '../../bodies/rest-shape.ts';
-import { automaticGap, type SurfaceMesh } from '../../bodies/surface.ts';
-import { runsToSum } from '../../bodies/topology-patch.ts';
-import { type Blends, blendPoints, singleNodes } from '../../mesh/embedding.ts';
-import { isClosed } from '../../mesh/topology.ts';
+import { type Body, partOf } from '../../bodies/body.ts';
+import type { Elements } from '../../bodies/rest-shape.ts';
+import { createNodes, createSurface, type SoftLayout } from '../../bodies/soft-body.ts';
+import type { Run } from '../../bodies/topology-patch.ts';
+import type { PlainMaterial } from '../../materials/models.ts';
 import { createMembrane, type MembraneSettings } from '../membrane/membrane.ts';
-import { densityAt, type Run } from './tissue/tissue.ts';
+import { runsToSum } from './patching.ts';
+import { densityAt, isTissue, type Tissue } from './tissue/tissue.ts';
 
-/** A surface whose vertices ride in a solid's tetrahedra. The blends are in the engine's numbering. */
-export interface EmbeddedSurface extends Omit<SurfaceMesh, 'positions'> {
-  blends: Blends;
-  /** Of a body that has been cut, whose small facets must not narrow its gap. Its solid's surface is closed. */
-  naturalGap?: number;
+export interface Solid extends Elements {
+  material: PlainMaterial | Tissue;
+  damping: number;
+  /** Of one that expects patches: the tetrahedra for which its tables keep rows. */
+  room?: number;
 }
 
-export interface DeformableSettings {
-  shape: RestShape;
-  /** One or both. With both, the membrane is a capsule on the solid's boundary. */
-  solid?: Pick<Solid, 'material' | 'damping' | 'room'>;
-  /** What the solid gives each node, in the engine's order, if that is known. */
-  solidMasses?: Float64Array;
-  membrane?: MembraneSettings;
-  /** Where the nodes start, in world space and in the engine's order. */
-  positions: Float64Array;
-  /** In the caller's. */
-  pinned: Iterable<number>;
-  selfContact: boolean;
-  contactGap?: number;
-  /** It takes the place of a solid's boundary. */
-  contactMesh?: EmbeddedSurface;
-  /** The point from which the surface's rest shape is given, which the pieces of one body share. Default: its first. */
-  restOrigin?: ArrayLike<number>;
-}
+export const solidOf = partOf<Solid>('solid');
 
-/** At rest. */
-export function createDeformable(settings: DeformableSettings): Body {
-  const { shape, positions } = settings;
-  const { order, indices } = shape.ordering;
-  const mobilities = new Float32Array(order.length).fill(1);
-  // An unused node only borrows another's index, so pinning it holds nothing.
-  for (const node of settings.pinned) if (order[indices[node]] === node) mobilities[indices[node]] = 0;
-
-  const lumped = settings.solidMasses?.slice() ?? new Float64Array(order.length);
-  const solid = settings.solid && shape.elements && { ...shape.elements, ...settings.solid };
-  if (solid && !settings.solidMasses)
-    for (const run of runsToSum(solid)) lumpMass(solid, run, densityAt(solid.material, run.first), lumped);
-  const membrane = settings.membrane && createMembrane(shape.sheet, settings.membrane, lumped);
-  const masses = massesOf(lumped);
-  const velocities = new Float32Array(positions.length);
+/**
+ * At rest. A membrane is a capsule on its boundary. `masses` are what the solid gives each node, in the engine's order,
+ * if that is known.
+ */
+export function createSolidBody(
+  layout: SoftLayout,
+  settings: Omit<Solid, keyof Elements>,
+  capsule?: MembraneSettings,
+  masses?: Float64Array,
+): Body {
+  const { shape } = layout;
+  const solid: Solid = { ...(shape.elements as Elements), ...settings };
+  const lumped = masses?.slice() ?? new Float64Array(shape.ordering.order.length);
+  if (!masses) for (const run of runsToSum(solid)) lumpMass(solid, run, densityAt(solid.material, run.first), lumped);
+  const membrane = capsule && createMembrane(shape.sheet, capsule, lumped);
   return {
-    nodes: { positions, velocities, masses, mass: sumOf(masses), mobilities },
-    solid,
-    membrane,
-    surface: contactSurface(settings, positions),
+    nodes: createNodes(layout, lumped),
+    parts: { solid, membrane },
+    surface: createSurface(layout, (capsule?.thickness ?? 0) / 2),
+    settlingTime: isTissue(solid.material) ? solid.material.settlingTime : undefined,
+    expectsPatches: solid.room !== undefined,
   };
 }
 
@@ -64,45 +48,4 @@ function lumpMass(
 ): void {
   for (let at = 4 * first; at < 4 * end; at++)
     lumped[corners[at]] += density * volumes[at >> 2] * (massShares ? massShares[at] : 1 / 4);
-}
-
-/** A node of flat tetrahedra alone still needs some mass. */
-function massesOf(lumped: Float64Array): Float32Array {
-  const least = (1e-6 * sumOf(lumped)) / lumped.length;
-  const masses = new Float32Array(lumped.length);
-  for (let node = 0; node < masses.length; node++) masses[node] = Math.max(lumped[node], least);
-  return masses;
-}
-
-function sumOf(values: Float32Array | Float64Array): number {
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) sum += values[at];
-  return sum;
-}
-
-function armsFrom(origin: ArrayLike<number>, points: Float64Array): Float64Array {
-  const arms = new Float64Array(points.length);
-  for (let at = 0; at < points.length; at++) arms[at] = points[at] - origin[at % 3];
-  return arms;
-}
-
-function contactSurface(settings: DeformableSettings, positions: Float64Array): Surface {
-  const { shape, contactMesh } = settings;
-  const blends = contactMesh?.blends ?? singleNodes(shape.boundary.nodes);
-  const { edges, triangles } = contactMesh ?? shape.boundary;
-  const coordinates = (3 * blends.nodes.length) / 4;
-  const rest = blendPoints(blends, shape.positions, new Float64Array(coordinates));
-  const naturalGap = contactMesh?.naturalGap ?? automaticGap({ positions: rest, edges, triangles });
-  return {
-    positions: blendPoints(blends, positions, new Float64Array(coordinates)),
-    rest: armsFrom(settings.restOrigin ?? rest, rest),
-    blends,
-    edges,
-    triangles,
-    fill: settings.solid && (!contactMesh || contactMesh.naturalGap || isClosed(triangles)) ? 'inside' : 'none',
-    thickness: (settings.membrane?.thickness ?? 0) / 2,
-    gap: settings.contactGap ?? naturalGap,
-    naturalGap,
-    touchesItself: settings.selfContact,
-  };
 }

@@ -1,56 +1,43 @@
-import { type Pose, placePoints, scalePoints } from '../../bodies/pose.ts';
+import { type Pose, scalePoints } from '../../bodies/pose.ts';
 import type { Input } from '../../check.ts';
 import { parseGroups, parsePositions } from '../../mesh/input.ts';
 import { distanceBetween } from '../../mesh/ordering.ts';
 import { Tube } from '../../mesh/tube.ts';
+import type { Feature } from '../../world/feature.ts';
+import { readFields } from '../../world/fields.ts';
 import type { Inherited, ParsedBody } from '../../world/parse/body.ts';
 import type { ParsedMesh } from '../../world/parse/mesh.ts';
 import { lazy, oncePerMesh } from '../../world/parse/mesh-cache.ts';
-import { parseNodeSelection } from '../../world/parse/region.ts';
-import { checkGap } from '../rigid/parse.ts';
+import { parseSoftBody } from '../../world/parse/soft-body.ts';
+import { LEAST_LENGTH, STRAND_FIELDS, Strand } from './description.ts';
 import { createStrand, strandShape } from './strand.ts';
 
-/** In metres. f32 could not tell the direction of a shorter segment, or the thickness of a thinner strand. */
-const LEAST_LENGTH = 1e-6;
-
-/** In metres, of a strand that does not say. */
-export const DEFAULT_STRAND_RADIUS = 0.001;
 const THREAD = { youngsModulus: 1e8, density: 1000 };
 const STEEL = { youngsModulus: 2e11, density: 7900 };
 
-export function parseStrand(input: Input, pose: Pose, inherited: Inherited, isNeedle: boolean): ParsedBody {
-  const mesh = parsePath(input.member('mesh'), pose.scale);
-  const { positions, shape, groups } = mesh;
-  const start = input.member('initialPositions');
-  const local = start.given ? parsePositions(start) : positions;
-  if (local.length !== positions.length) start.expected(`${positions.length} numbers, like the mesh's positions`);
-  if (start.given) checkSegments(start, scalePoints(local, pose.scale));
-  const placed = inherited.positions ?? placePoints(local, pose);
-  const spaces = { mesh: positions, groups };
-  const pins = inherited.pins ?? parseNodeSelection(input.member('pinned').or([]), { ...spaces, world: placed });
-  const { youngsModulus, density } = input.member('material').or({}).members('youngsModulus', 'density');
-  const usual = isNeedle ? STEEL : THREAD;
-  const radius = input.member('radius').or(DEFAULT_STRAND_RADIUS).number({ above: 0, least: LEAST_LENGTH, most: 1e3 });
-  const contactGap = input.member('contactGap');
-  const body = createStrand({
-    shape,
-    positions: placed,
-    pinned: pins,
-    radius,
-    material: {
-      youngsModulus: youngsModulus.or(usual.youngsModulus).number({ above: 0, most: 1e13 }),
-      density: density.or(usual.density).number({ above: 0, least: 1e-6, most: 1e9 }),
-    },
-    bending: input.member('bending').or(1).number({ least: 0, most: 1e3 }),
-    damping: input.member('damping').or(0).number({ least: 0, most: 1e3 }),
-    selfContact: input.member('selfContact').or(true).boolean(),
-    contactGap: contactGap.optional((gap) => gap.number({ above: 0 })),
-  });
-  checkGap(contactGap, body.surface.naturalGap as number);
-  const skin = lazy(() => new Tube(positions, radius));
+export const strandFeature: Feature = {
+  key: 'strand',
+  parts: [{ name: 'strand', component: Strand, body: { parse: parseStrand } }],
+};
+
+function parseStrand(entity: Input, pose: Pose, inherited: Inherited): ParsedBody {
+  const input = entity.member('strand');
+  const { mesh: path, material: given, ...fields } = readFields(input, STRAND_FIELDS);
+  const mesh = parsePath(path, pose.scale);
+  const { youngsModulus, density } = given.or({}).members('youngsModulus', 'density');
+  const usual = entity.member('needle').given ? STEEL : THREAD;
+  const material = {
+    youngsModulus: youngsModulus.or(usual.youngsModulus).number({ above: 0, most: 1e13 }),
+    density: density.or(usual.density).number({ above: 0, least: 1e-6, most: 1e9 }),
+  };
+  const parsed = parseSoftBody(input, mesh, pose, inherited, (layout) => createStrand(layout, { ...fields, material }));
+  input
+    .member('initialPositions')
+    .optional((start) => checkSegments(start, scalePoints(parsePositions(start), pose.scale)));
+  const tube = lazy(() => new Tube(mesh.positions, fields.radius));
+  const skin = (other?: Input): Tube => other?.fail('cannot ride on a strand, which is drawn as a tube') ?? tube();
   // Its rest shape is straight, so the path that it starts on has to be checked for crossings like any deformation.
-  const soft = { shape, mesh, spaces, pins, isEmbedded: false, isUndeformed: false, skin, hasDisplayMesh: false };
-  return { body, pose, motion: 'soft', nodeIndices: shape.ordering.indices, soft };
+  return { ...parsed, soft: { ...parsed.soft, skin, isUndeformed: false } };
 }
 
 const parsePath = oncePerMesh((mesh, scale): ParsedMesh => {

@@ -1,5 +1,6 @@
-import type { Body, Surface } from '../../bodies/body.ts';
+import { type Body, partOf, type Surface } from '../../bodies/body.ts';
 import type { RestShape } from '../../bodies/rest-shape.ts';
+import type { SoftLayout } from '../../bodies/soft-body.ts';
 import { singleNodes } from '../../mesh/embedding.ts';
 import { distanceBetween } from '../../mesh/ordering.ts';
 
@@ -10,7 +11,7 @@ export interface StrandMaterial {
   density: number;
 }
 
-export interface Strand {
+export interface StrandData {
   material: StrandMaterial;
   radius: number;
   /** A multiple of a solid rod's rigidity. */
@@ -20,14 +21,7 @@ export interface Strand {
   restLengths: Float64Array;
 }
 
-export interface StrandSettings extends Omit<Strand, 'restLengths'> {
-  shape: RestShape;
-  /** Where the nodes start, in world space. */
-  positions: Float64Array;
-  pinned: Iterable<number>;
-  selfContact: boolean;
-  contactGap?: number;
-}
+export const strandOf = partOf<StrandData>('strand');
 
 /** The nodes keep their order, which is what makes the Hessian a band. */
 export function strandShape(positions: Float64Array): RestShape {
@@ -45,8 +39,9 @@ export function strandShape(positions: Float64Array): RestShape {
 }
 
 /** At rest. */
-export function createStrand(settings: StrandSettings): Body {
-  const { shape, positions, material, radius, bending, damping } = settings;
+export function createStrand(layout: SoftLayout, settings: Omit<StrandData, 'restLengths'>): Body {
+  const { shape, positions } = layout;
+  const { material, radius } = settings;
   const count = positions.length / 3;
   const restLengths = new Float64Array(count - 1).map((_, node) => distanceBetween(shape.positions, node, node + 1));
   const perLength = material.density * Math.PI * radius ** 2;
@@ -54,33 +49,33 @@ export function createStrand(settings: StrandSettings): Body {
     (_, node) => (perLength * ((restLengths[node - 1] ?? 0) + (restLengths[node] ?? 0))) / 2,
   );
   const mobilities = new Float32Array(count).fill(1);
-  for (const node of settings.pinned) mobilities[node] = 0;
+  for (const node of layout.pinned) mobilities[node] = 0;
   const velocities = new Float32Array(3 * count);
   return {
     nodes: { positions, velocities, masses, mass: masses.reduce((sum, mass) => sum + mass), mobilities },
-    strand: { material, radius, bending, damping, restLengths },
-    surface: contactSurface(settings, restLengths),
+    parts: { strand: { ...settings, restLengths } },
+    surface: contactSurface(layout, radius, restLengths),
   };
 }
 
 /** At rest it lies along x, whatever path it was given, so a knot that it starts in is no part of its shape. */
-function contactSurface(settings: StrandSettings, restLengths: Float64Array): Surface {
-  const { nodes, edges, triangles } = settings.shape.boundary;
-  const rest = new Float64Array(settings.positions.length);
+function contactSurface(layout: SoftLayout, radius: number, restLengths: Float64Array): Surface {
+  const { nodes, edges, triangles } = layout.shape.boundary;
+  const rest = new Float64Array(layout.positions.length);
   for (const [node, length] of restLengths.entries()) rest[3 * node + 3] = rest[3 * node] + length;
   const mean = rest[rest.length - 3] / restLengths.length;
   // A wider gap would show as a thicker strand, and keep a knot open.
-  const naturalGap = Math.min(0.12 * mean, Math.max(settings.radius / 2, 0.01 * mean));
+  const naturalGap = Math.min(0.12 * mean, Math.max(radius / 2, 0.01 * mean));
   return {
-    positions: settings.positions.slice(),
+    positions: layout.positions.slice(),
     rest,
     blends: singleNodes(nodes),
     edges,
     triangles,
     fill: 'none',
-    thickness: settings.radius,
-    gap: settings.contactGap ?? naturalGap,
+    thickness: radius,
+    gap: layout.contactGap ?? naturalGap,
     naturalGap,
-    touchesItself: settings.selfContact,
+    touchesItself: layout.selfContact,
   };
 }

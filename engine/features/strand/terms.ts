@@ -1,42 +1,46 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
+import type { Physics, Preconditioner } from '../../solver/parts.ts';
 import type { Term } from '../../terms/term.ts';
-import type { Strand } from './strand.ts';
+import { type StrandData, strandOf } from './strand.ts';
 
 const { rods, segments } = tables;
 
 /** A needle hardly stretches at all, and contact or bonds as stiff as that would only slow the solver. */
 const MOST_STIFFNESS_PER_MASS = 500;
 
-export const strand: Term = {
+export const rod: Term = {
+  name: 'strand',
   kernels: {
     prepare: 'prepareSegments',
     gradient: 'segmentGradient',
-    correct: 'solveChains',
     curvature: 'segmentCurvature',
     energy: 'segmentEnergy',
   },
-  isNeededBy: (body) => body.strand !== undefined,
-  slots: ({ strand }) => strand && new Uint32Array(2 * strand.restLengths.length).map((_, at) => (at + 1) >> 1),
-
-  /** That of the whole strand, pulled taut. A node alone is far stiffer along it, and far softer across. */
-  addStiffness({ strand, nodes }, timeStep, effectiveStiffnesses) {
-    if (!strand || !nodes) return;
-    const taut = (timeStep ** 2 * stretchingOf(strand)) / strand.restLengths.reduce((sum, length) => sum + length);
-    const resistance = Math.min(taut, MOST_STIFFNESS_PER_MASS * nodes.mass);
-    for (const node of effectiveStiffnesses.keys()) effectiveStiffnesses[node] += resistance;
+  isNeededBy: (body) => strandOf(body) !== undefined,
+  slots(body) {
+    const strand = strandOf(body);
+    return strand && new Uint32Array(2 * strand.restLengths.length).map((_, at) => (at + 1) >> 1);
   },
 
-  upload(bodyRows, { strand }, { slots, timeStep }) {
+  /** That of the whole strand, pulled taut. A node alone is far stiffer along it, and far softer across. */
+  addStiffness(body, timeStep, effectiveStiffnesses) {
+    const [strand, nodes] = [strandOf(body), body.nodes];
+    if (!strand || !nodes) return;
+    const taut = (timeStep ** 2 * stretchingOf(strand)) / strand.restLengths.reduce((sum, length) => sum + length);
+    const stiffness = Math.min(taut, MOST_STIFFNESS_PER_MASS * nodes.mass);
+    for (const node of effectiveStiffnesses.keys()) effectiveStiffnesses[node] += stiffness;
+  },
+
+  upload(bodyRows, body, { slots, timeStep }) {
+    bodyRows.mirror('rods', 'bodies');
+    const strand = strandOf(body);
     if (!strand) return;
     const { restLengths, radius, bending, damping } = strand;
     const stretching = stretchingOf(strand);
     const rigidity = (bending * stretching * radius ** 2) / 4;
-    bodyRows.mirror('rods', 'bodies');
     writeRow(bodyRows.storage.backend, rods, bodyRows.row, { damping: damping / timeStep });
-    bodyRows.claim('segments', restLengths.length);
-    bodyRows.mirror('eliminations', 'segments');
-    bodyRows.mirror('chainCorrections', 'nodes');
+    bodyRows.claim(tables.rods.segments, restLengths.length);
     bodyRows.write(segments.slots, slots);
     bodyRows.write(segments.restLength, Float32Array.from(restLengths));
     bodyRows.write(
@@ -50,7 +54,21 @@ export const strand: Term = {
   },
 };
 
+/** A strand's Hessian is a band, which is solved exactly. See `kernels/features/strand/solver/band.wgsl`. */
+const band: Preconditioner = {
+  claims: (body) => strandOf(body) !== undefined,
+  upload(bodyRows, isClaimed) {
+    if (!isClaimed) return;
+    bodyRows.mirror('eliminations', 'segments');
+    bodyRows.mirror('chainCorrections', 'nodes');
+  },
+  solve: ['solveChains'],
+  correct: 'correctChains',
+};
+
+export const strandPhysics: Physics = { terms: [rod], preconditioners: [band] };
+
 /** EA, in newtons. */
-function stretchingOf({ material, radius }: Strand): number {
+function stretchingOf({ material, radius }: StrandData): number {
   return material.youngsModulus * Math.PI * radius ** 2;
 }

@@ -1,8 +1,13 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { countTo } from '../../mesh/ordering.ts';
+import type { Physics } from '../../solver/parts.ts';
 import type { Term } from '../../terms/term.ts';
 
+/** A goal and a force limit for each of a body's nodes. */
+export type Pulls = Record<'goals' | 'limits', Float32Array>;
+
 export const targets: Term = {
+  name: 'targets',
   kernels: { gradient: 'targetGradient', curvature: 'targetCurvature' },
   isNeededBy: () => false,
   liveSlots: ({ nodes }) => nodes && countTo(nodes.masses.length),
@@ -12,10 +17,10 @@ export const targets: Term = {
     bodyRows.write(tables.pulls.slot, liveSlots);
   },
 
-  take(command, _backend, deviceBody) {
-    if (command.type !== 'pull' || !deviceBody) return false;
-    deviceBody.bodyRows.write(tables.pulls.goal, command.goals);
-    deviceBody.bodyRows.write(tables.pulls.limit, command.limits);
-    return true;
+  control({ goals, limits }: Pulls, _scene, deviceBody) {
+    deviceBody?.bodyRows.write(tables.pulls.goal, goals);
+    deviceBody?.bodyRows.write(tables.pulls.limit, limits);
   },
 };
+
+export const targetPhysics: Physics = { terms: [targets] };

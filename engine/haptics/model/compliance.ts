@@ -4,6 +4,10 @@
 // gets a late spring, which shakes. So every guess here leans to the stiff side.
 
 import type { Body } from '../../bodies/body.ts';
+import { membraneOf } from '../../features/membrane/membrane.ts';
+import { aimOf } from '../../features/rigid/driving.ts';
+import { rigidOf } from '../../features/rigid/rigid.ts';
+import { solidOf } from '../../features/solid/solid.ts';
 import type { Field } from '../../features/solid/tissue/tissue.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus } from '../../mesh/vectors.ts';
@@ -22,9 +26,10 @@ export const SOFTEST = 0.2;
 
 /** Before anything has been measured, for a probe that is expected to press in by `depth`. */
 export function guessCompliance(store: EntityStore, probe: HostBody, other: HostBody, depth: number): number {
-  const { body, controls, mass, made } = other;
+  const { body, mass, made } = other;
   if (!body.nodes) return 0;
-  if (controls.drive) return controls.drive.reach / controls.drive.maxForce;
+  const drive = aimOf(other)?.drive;
+  if (drive) return drive.reach / drive.maxForce;
   const record = store.records.get(other.entity) as EntityRecord;
   const isSupported = touchesOthers(store, record, probe);
   const isFree = !isSupported && record.links.size === 0 && !made.soft?.pins.length;
@@ -34,8 +39,8 @@ export function guessCompliance(store: EntityStore, probe: HostBody, other: Host
   const radius =
     thickness > 0
       ? Math.sqrt(thickness * Math.min(Math.max(depth, FIRST_DENT), thickness))
-      : (probe.body.rigid?.reach ?? 0) / 2;
-  const isSlack = !isSupported && !body.solid && !body.rigid;
+      : (rigidOf(probe.body)?.reach ?? 0) / 2;
+  const isSlack = !isSupported && !solidOf(body) && !rigidOf(body);
   const dent = Math.max(1 / (2 * radius * modulus), isSlack ? SLACK : 0);
   return Math.min(dent + (isFree ? store.settings.timeStep ** 2 / mass : 0), SOFTEST);
 }
@@ -45,7 +50,7 @@ export function guessLinkCompliance(store: EntityStore, holder: EntityRecord, co
   let mass = 0;
   for (const { body, to } of holder.links) {
     const other = body === holder ? to : body;
-    if (!other?.hostBody?.body.nodes || other.hostBody.controls.drive || other.hostBody.made.soft?.pins.length)
+    if (!other?.hostBody?.body.nodes || aimOf(other.hostBody) || other.hostBody.made.soft?.pins.length)
       return 1 / coupling;
     if (other.links.size > 1 || touchesOthers(store, other, holder.hostBody)) return 1 / coupling;
     mass += other.hostBody.mass;
@@ -58,8 +63,8 @@ function touchesOthers(store: EntityStore, record: EntityRecord, probe?: HostBod
 }
 
 /** E / (1 - nu^2). Where it varies, the first that is listed serves as a guess. */
-function modulusOf({ solid, membrane }: Body): number {
-  const material = (solid ?? membrane)?.material;
+function modulusOf(body: Body): number {
+  const material = (solidOf(body) ?? membraneOf(body))?.material;
   if (!material) return Infinity;
   const { youngsModulus, poissonRatio } = 'substances' in material ? material.substances[0] : material;
   const first = (field: Field): number => (typeof field === 'number' ? field : field[0]);

@@ -1,8 +1,8 @@
 import { Input } from '../../check.ts';
 import { type Entity, labelOf, observers, System } from '../../ecs/ecsy.ts';
-import { Priority } from '../../ecs/systems.ts';
+import { Priority } from '../../ecs/priority.ts';
 import type { World } from '../../facade/world.ts';
-import { HapticProbe } from '../../world/components.ts';
+import { HapticProbe } from '../../features/rigid/description.ts';
 import type { Reconciler } from '../../world/lifecycle/reconciler.ts';
 import type { EntityRecord } from '../../world/lifecycle/record.ts';
 import type { LocalModel } from './local-model.ts';

@@ -1,4 +1,7 @@
 import { type Frame, invertFrame, placePoint } from '../../bodies/pose.ts';
+import type { Aim } from '../../features/rigid/drive.ts';
+import { aimOf } from '../../features/rigid/driving.ts';
+import { rigidOf } from '../../features/rigid/rigid.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { cross, dot, minus, plusScaled, scaled, unit } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
@@ -37,8 +40,8 @@ export class Modeller {
   /** `pulled` is the pose that the step had for its target, and `latest` the newest. */
   build(store: EntityStore, record: EntityRecord, pulled: Hand, latest: Hand): LocalModel {
     const probe = record.hostBody as HostBody;
-    const { state, controls } = probe;
-    const { maxForce, reach } = controls.drive as NonNullable<typeof controls.drive>;
+    const { state } = probe;
+    const { maxForce, reach } = (aimOf(probe) as Aim).drive;
     const stiffness = maxForce / reach;
     const center = placePoint(state.centerOfMass, invertFrame(probe.frame));
     const target = placePoint(center, pulled);
@@ -108,10 +111,8 @@ export class Modeller {
     const { state, controls, mass } = record.hostBody as HostBody;
     let force = plusScaled(controls.parameters.force, store.settings.gravity, mass * controls.parameters.gravityScale);
     force = minus(force, contact);
-    for (const link of record.links) {
-      const report = link.isSimulated && link.owner[link.part]?.state;
-      if (report) force = plusScaled(force, report.force, link.body === record ? 1 : -1);
-    }
+    for (const link of record.links)
+      if (link.isSimulated) force = plusScaled(force, link.state.force, link.body === record ? 1 : -1);
     const normal = unit(force);
     if (record.links.size === 0) this.#linkGauge = undefined;
     else this.#linkGauge ??= new Gauge(guessLinkCompliance(store, record, stiffness), stiffness);
@@ -129,9 +130,9 @@ function toolsOf(record: EntityRecord): EntityRecord[] {
   const tools = [...record.links].flatMap(({ owner, part, body, to, isSimulated }) => {
     const other = body === record ? to : body;
     if (!isSimulated || !other?.hostBody?.body.nodes || other.links.size > 1) return [];
-    return (part === 'joint' ? owner.description.joint?.type === 'weld' : other.needle) ? [other] : [];
+    return (part === 'joint' ? owner.description.joint?.type === 'weld' : other.description.needle) ? [other] : [];
   });
-  return tools.filter(({ hostBody }) => !hostBody?.controls.drive);
+  return tools.filter(({ hostBody }) => !aimOf(hostBody));
 }
 
 function obstaclesOf({ records, exemptions }: EntityStore, record: EntityRecord, parts: EntityRecord[]): HostBody[] {
@@ -186,6 +187,6 @@ function leverOf({ state, body }: HostBody, { part, point, normal }: Face, load:
     const torque = plusScaled(state.contactTorque, cross(normal, friction), -dot(arm, normal));
     lever = scaled(plusScaled(torque, normal, -dot(torque, normal)), 1 / load);
   }
-  const [length, span] = [Math.hypot(...lever), part.body === body ? (body.rigid?.span ?? 0) : Infinity];
+  const [length, span] = [Math.hypot(...lever), part.body === body ? (rigidOf(body)?.span ?? 0) : Infinity];
   return length > span ? scaled(lever, span / length) : lever;
 }

@@ -1,10 +1,11 @@
 // Finds the few planes that stand for all that is around a probe: what it touches, and what it is about to.
 
+import { rigidOf } from '../../features/rigid/rigid.ts';
 import type { Bounds } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus, plusScaled, scaled, unit } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import { areNear } from '../../world/overlap/resolver.ts';
+import { areNear } from '../../world/overlap/bounds.ts';
 import { type Ball, leastRoom, type Piece, piecesOf, type Room, roomBetween } from './pieces.ts';
 
 export interface Face {
@@ -39,7 +40,7 @@ export function survey(probe: HostBody, others: HostBody[], way: Vector3, most: 
   const own = piecesOf(probe.surface, around(probe, MARGIN));
   const reach = (most: number, piece: Piece): number =>
     Math.max(most, Math.hypot(...minus(piece.center, center)) + piece.radius);
-  const ball: Ball = { center, radius: probe.body.rigid?.reach ?? own.reduce(reach, 0) };
+  const ball: Ball = { center, radius: rigidOf(probe.body)?.reach ?? own.reduce(reach, 0) };
   let obstacles = others.flatMap((body) => {
     const gap = gapBetween(probe, body);
     // The way may yet be turned along a surface, so any direction counts.

@@ -1,6 +1,8 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
 import type { Term } from '../../terms/term.ts';
+import type { Integrator } from '../parts.ts';
+import { minimisingProgram } from '../program.ts';
 import { inertia } from './implicit-euler.ts';
 
 const { spectra, memories } = tables;
@@ -8,18 +10,19 @@ const { spectra, memories } = tables;
 /** The spectral radius at full liveliness. Nearer to 1, the solver's own error would hardly fade. */
 const LIVELIEST = 0.8;
 
-/** Takes the place of `inertia`. */
-export const generalizedAlpha: Term = {
+const alphaInertia: Term = {
   ...inertia,
   kernels: {
     ...inertia.kernels,
     prepare: [],
     finish: 'finishAlpha',
-    conclude: 'judgeSmoothness',
+    afterFinish: 'judgeSmoothness',
   },
   select: (gate) => [run(gate, 'chooseSchemes'), run(gate, 'prepareAlpha')],
   finishesWithLoads: true,
-  history: {
+  cache: {
+    owner: 'generalizedAlpha',
+    revision: 1,
     nodes: {
       elasticAcceleration: memories.elastic,
       loadAcceleration: memories.loaded,
@@ -36,11 +39,14 @@ export const generalizedAlpha: Term = {
   },
 };
 
-/** The kernels' settings for this integrator, or without a liveliness for implicit Euler. */
-export function integratorSettings(
-  timeStep: number,
-  liveliness?: number,
-): Record<'loadWeight' | 'loadMemory' | 'spectralRadius', number> {
-  if (liveliness === undefined) return { loadWeight: timeStep ** 2, loadMemory: 0, spectralRadius: 0 };
-  return { loadWeight: timeStep ** 2 / 2, loadMemory: 0.25, spectralRadius: LIVELIEST * liveliness };
-}
+export const generalizedAlpha: Integrator = {
+  inertia: alphaInertia,
+  weights: (timeStep, liveliness = 0) => ({
+    loadWeight: timeStep ** 2 / 2,
+    loadMemory: 0.25,
+    spectralRadius: LIVELIEST * liveliness,
+  }),
+  correctsWork: true,
+  hasFixedWeights: false,
+  program: minimisingProgram,
+};

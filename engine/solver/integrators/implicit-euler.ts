@@ -1,8 +1,11 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { countTo } from '../../mesh/ordering.ts';
 import type { Term } from '../../terms/term.ts';
+import type { Integrator } from '../parts.ts';
+import { minimisingProgram } from '../program.ts';
 
 export const inertia: Term = {
+  name: 'inertia',
   kernels: {
     prepare: 'prepareInertia',
     blocks: 'inertiaBlocks',
@@ -23,4 +26,12 @@ export const inertia: Term = {
     bodyRows.mirror('inertias', 'nodes');
     bodyRows.write(tables.inertias.slot, slots);
   },
+};
+
+export const implicitEuler: Integrator = {
+  inertia,
+  weights: (timeStep) => ({ loadWeight: timeStep ** 2, loadMemory: 0, spectralRadius: 0 }),
+  correctsWork: false,
+  hasFixedWeights: true,
+  program: minimisingProgram,
 };

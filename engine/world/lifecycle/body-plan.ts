@@ -1,122 +1,104 @@
-// How each part of a member follows its new description. Planning checks the input and changes nothing.
+// How an entity's body follows its new description. Planning checks the input and changes nothing.
 
-import { ATTACHMENT_SETTINGS, HostAttachment } from '../../features/attachment/host-attachment.ts';
-import { parseBlade } from '../../features/cutting/parse.ts';
-import { HostJoint, JOINT_SETTINGS } from '../../features/joint/host-joint.ts';
-import { parseJointSettings } from '../../features/joint/parse.ts';
-import { parseNeedle } from '../../features/needle/description.ts';
-import { HostSensor } from '../../features/sensor/host-sensor.ts';
-import { MOST_BODIES } from '../../limits.ts';
-import { parsePose } from '../parse/body.ts';
-import { bodyPartOf, type Description } from '../parts.ts';
+import { meanByMass } from '../../bodies/body.ts';
+import { MOST_BODIES, MOST_DISTANCE } from '../../limits.ts';
+import type { Plan } from '../hooks.ts';
+import type { ParsedBody } from '../parse/body.ts';
+import { BODY_FIELDS, parseControls, parsePose } from '../parse/controls.ts';
+import type { Description, Parts } from '../parts.ts';
 import { isSame } from '../values.ts';
 import type { Restart } from './edit.ts';
-import type { HostBody } from './host-body.ts';
-import type { EntityRecord, Finder } from './record.ts';
-import { revise } from './revision.ts';
+import { HostBody } from './host-body.ts';
+import type { EntityRecord } from './record.ts';
 import type { EntityStore } from './store.ts';
 
-export interface Plan {
-  /** In the plan for a body: what it will be. */
-  hostBody?: HostBody;
-  /** May still refuse, from where the bodies are by then. */
-  check?(): void;
-  commit(): void;
+export interface BodyPlan extends Plan {
+  /** The record's own, unless the body has to be made again. */
+  hostBody: HostBody;
+  /** Whether it starts anew. */
+  isPlaced: boolean;
 }
 
-interface Context {
-  store: EntityStore;
-  record: EntityRecord;
-  after: Description;
-  find: Finder;
-}
-
-export function planBody({ store, record, after }: Context, restart: Restart, step: number): Plan | undefined {
-  const part = bodyPartOf(after);
+export function planBody(
+  store: EntityStore,
+  record: EntityRecord,
+  after: Description,
+  restart: Restart,
+  step: number,
+): BodyPlan | undefined {
+  const { description: before, hostBody: old } = record;
+  const part = store.parts.bodyPartOf(after);
   if (!part) {
-    for (const name of ['target', 'targets', 'hapticProbe'] as const)
-      if (after[name] && !record.description[name]) record.input(after).member(name).fail('has no body to pull');
     record.input(after).member('transform').optional(parsePose);
     return undefined;
   }
-  const old = record.hostBody;
+  const input = record.input(after).member(part);
   if (!old && store.records.size > MOST_BODIES && store.countBodies() >= MOST_BODIES)
-    record.input(after).member(part).fail(`is one too many; a world holds ${MOST_BODIES} bodies, so remove some`);
-  const { hostBody, isPlaced, controls, target, pulls, velocity } = revise(record, after, restart, step);
+    input.fail(`is one too many; a world holds ${MOST_BODIES} bodies, so remove some`);
+  const has = (field: string): boolean => !isSame(before[part]?.[field], after[part]?.[field]);
+  for (const field of ['mesh', 'resolution'])
+    if (old?.made.soft && has(field))
+      input.member(field).fail('cannot be changed; remove the entity, and spawn it anew');
+
+  const isPlaced = !old || restart.transform || !isSame(before.transform, after.transform) || has('initialPositions');
+  let made = old?.made as ParsedBody;
+  if (isPlaced || needsRemaking(store.parts, before, after)) {
+    const kept = { pins: has('pinned') ? undefined : old?.made.soft?.pins, remake: old?.made.remake };
+    const place = isPlaced ? {} : { frame: old.frame, positions: old.inCallersOrder(old.positions) };
+    made = store.parts.parseBody(record.input(after), { ...kept, ...place });
+  }
+  if (isPlaced && made.body.surface.positions.some((coordinate) => Math.abs(coordinate) > MOST_DISTANCE))
+    input.fail(`reaches more than ${MOST_DISTANCE} m from the origin; check its units and its scale`);
+
+  const controls = parseControls(input, made.motion === 'driven');
+  const hostBody = made === old?.made ? old : new HostBody(record.entity, made, controls, step);
+  if (!isPlaced && hostBody !== old) inheritMotion(hostBody, old);
+  const velocity = {
+    linear: isPlaced || restart.velocity || has('velocity') ? controls.velocity.linear : undefined,
+    angular: isPlaced || restart.angularVelocity || has('angularVelocity') ? controls.velocity.angular : undefined,
+  };
   const { parameters } = controls;
-  const policy = store.overlaps.policyOf(record, after);
   const isRefiltered =
     old?.controls.parameters.group !== parameters.group || old.controls.parameters.mask !== parameters.mask;
   // A new body is checked when it is admitted, since its own joint may exempt it.
   const isChecked = old && !after.disabled && (hostBody !== old || isRefiltered || !record.isEnabled);
   return {
     hostBody,
-    check: () => isChecked && store.overlaps.check(record, hostBody, parameters, policy),
+    isPlaced,
+    check: () => isChecked && store.overlaps.check(record, hostBody, controls),
     commit() {
       if (hostBody !== old || after.disabled) store.evict(record);
-      if (isPlaced) store.forget(record);
+      if (isPlaced) store.discard(record);
       if (after.disabled) hostBody.pause();
-      if (old && hostBody !== old)
-        for (const link of record.links) if (link instanceof HostAttachment) link.renumber(record, old, hostBody);
-      const isHandled = !isSame(hostBody.controls.parameters, parameters);
-      Object.assign(hostBody, { controls, target, pulls: after.targets && (pulls ?? hostBody.pulls) });
+      if (old && hostBody !== old) for (const link of record.links) link.bodyRemade?.(record, old, hostBody);
+      const haveParametersChanged = !isSame(hostBody.controls.parameters, parameters);
+      hostBody.controls = controls;
       record.hostBody = hostBody;
-      if (hostBody.isSimulated) {
-        const { id } = hostBody;
-        store.channel.send(...hostBody.aim());
-        if (isHandled) store.channel.send({ type: 'handle', id, parameters });
-        if (pulls) store.channel.send({ type: 'pull', id, ...pulls });
-      } else if (isChecked) store.admit(record);
+      if (hostBody.isSimulated && haveParametersChanged)
+        store.channel.send({ type: 'parameters', id: hostBody.id, parameters });
+      if (!hostBody.isSimulated && isChecked) store.admit(record);
       store.setVelocity(record, velocity);
     },
   };
 }
 
-export function planAttachment({ store, record, after, find }: Context): Plan | undefined {
-  const { attachment: old, description: before } = record;
-  if (isSame(before.attachment, after.attachment) && !before.disabled === !after.disabled) return undefined;
-  const kept = isSame(before.attachment, after.attachment, ATTACHMENT_SETTINGS) ? old : undefined;
-  const next = after.attachment && new HostAttachment(record, record.input(after).member('attachment'), find, kept);
-  return { commit: () => store.setLink(record, 'attachment', next) };
+function needsRemaking(parts: Parts, before: Description, after: Description): boolean {
+  return parts.all.some(({ name, body, changesBody }) =>
+    body
+      ? !isSame(before[name], after[name], [...Object.keys(BODY_FIELDS), ...(body.controls ?? [])])
+      : changesBody && !before[name] !== !after[name],
+  );
 }
 
-export function planJoint({ store, record, after, find }: Context): Plan | undefined {
-  const { joint: old, description: before } = record;
-  const isToggled = !before.disabled !== !after.disabled;
-  if (isSame(before.joint, after.joint) && !isToggled) return undefined;
-  const input = record.input(after).member('joint');
-  if (old && isSame(before.joint, after.joint, JOINT_SETTINGS)) {
-    const settings = parseJointSettings(input);
-    return {
-      commit() {
-        if (old.adjust(settings) && old.isSimulated && !isToggled) store.channel.send(old.addCommands('steer'));
-        else store.refresh(old);
-      },
-    };
+function inheritMotion(next: HostBody, old: HostBody): void {
+  const { nodes } = next.body;
+  next.hasStepped = old.hasStepped;
+  if (nodes && old.body.nodes) next.previous.frame = structuredClone(old.previous.frame);
+  for (const field of ['contactForce', 'contactTorque'] as const) next.state[field] = [...old.state[field]];
+  if (next.made.principal) next.addVelocity({ linear: old.state.velocity, angular: old.state.angularVelocity });
+  else if (nodes) {
+    next.previous.positions.set(old.previous.positions);
+    next.velocities.set(old.velocities.map((speed, index) => speed * nodes.mobilities[Math.floor(index / 3)]));
+    next.state.velocity = meanByMass(nodes.masses, next.velocities);
   }
-  const next = after.joint && new HostJoint(record, input, find);
-  return { commit: () => store.setLink(record, 'joint', next) };
-}
-
-export function planNeedle({ store, record, after }: Context): Plan | undefined {
-  if (isSame(record.description.needle, after.needle)) return undefined;
-  const settings = after.needle && parseNeedle(record.input(after));
-  return { commit: () => store.needles.set(record, settings) };
-}
-
-export function planBlade({ store, record, after }: Context): Plan | undefined {
-  // It is checked even if only its collider has changed.
-  const settings = after.blade && parseBlade(record.input(after));
-  if (isSame(record.description.blade, after.blade)) return undefined;
-  return { commit: () => store.blades.set(record, settings) };
-}
-
-export function planSensor({ store, record, after, find }: Context): Plan | undefined {
-  const { description: before } = record;
-  const input = record.input(after);
-  if (after.sensor && bodyPartOf(after))
-    input.member('sensor').fail('cannot share an entity with a body; spawn it apart, with that body as `on`');
-  if (isSame(before.sensor, after.sensor) && isSame(before.transform, after.transform)) return undefined;
-  const next = after.sensor && new HostSensor(input, find);
-  return { commit: () => store.setSensor(record, next) };
 }

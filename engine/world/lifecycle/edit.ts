@@ -1,4 +1,4 @@
-import { BODY_PARTS, type Description, fieldsOf, type PartName } from '../parts.ts';
+import type { Description, Parts } from '../parts.ts';
 import { copyFields, type Fields, isSame } from '../values.ts';
 import type { EntityRecord } from './record.ts';
 
@@ -14,21 +14,27 @@ export class Edit {
   readonly #to: Description = {};
 
   constructor(
+    parts: Parts,
     record: EntityRecord,
-    readonly names: readonly PartName[],
+    readonly names: readonly string[],
     restart: Restart,
   ) {
     this.#from = record.expected;
     for (const name of names) {
-      this.held[name] = fieldsOf(record.entity, name);
-      this.#to[name] = copyFields(name, this.held[name], record.held[name], this.#from[name]);
+      this.held[name] = parts.read(record.entity, name);
+      this.#to[name] = copyFields(
+        parts.get(name).isEditedInPlace ?? false,
+        this.held[name],
+        record.held[name],
+        this.#from[name],
+      );
     }
-    const isReplaced = (name: PartName, field: string): boolean =>
+    const isReplaced = (name: string, field: string): boolean =>
       names.includes(name) && this.held[name]?.[field] !== record.held[name]?.[field];
     this.restart = {
       transform: restart.transform || isReplaced('transform', 'position') || isReplaced('transform', 'rotation'),
-      velocity: restart.velocity || BODY_PARTS.some((name) => isReplaced(name, 'velocity')),
-      angularVelocity: restart.angularVelocity || BODY_PARTS.some((name) => isReplaced(name, 'angularVelocity')),
+      velocity: restart.velocity || parts.bodyNames.some((name) => isReplaced(name, 'velocity')),
+      angularVelocity: restart.angularVelocity || parts.bodyNames.some((name) => isReplaced(name, 'angularVelocity')),
     };
   }
 

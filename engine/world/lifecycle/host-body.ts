@@ -1,5 +1,5 @@
 import { quatd, vec3d } from 'wgpu-matrix';
-import { type Body, massOf, meanByMass, type Nodes, type Surface } from '../../bodies/body.ts';
+import { type Body, isChainSurface, massOf, meanByMass, type Nodes, type Surface } from '../../bodies/body.ts';
 import { type Frame, invertFrame } from '../../bodies/pose.ts';
 import { type Probe, placeProbe, probeOf } from '../../bodies/probe.ts';
 import { radiiOf } from '../../bodies/shape.ts';
@@ -11,12 +11,13 @@ import { pickPoints } from '../../mesh/ordering.ts';
 import { boundsOf } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { minus, plusScaled } from '../../mesh/vectors.ts';
-import type { BodyResult, Command } from '../../simulation/protocol.ts';
+import type { Command } from '../../simulation/protocol.ts';
+import type { BodyResult } from '../../terms/readout.ts';
 import type { ParsedBody } from '../parse/body.ts';
-import type { Controls, Pulls } from '../parse/controls.ts';
+import type { Controls } from '../parse/controls.ts';
 import type { State } from '../states.ts';
 
-/** An entity's body as the ECS knows it: what it was made from, how it is steered, and its latest frame. */
+/** An entity's body as the ECS knows it: what it was made from, its controls, and its latest result. */
 export class HostBody {
   readonly body: Body;
   readonly nodeIndices: Uint32Array;
@@ -28,11 +29,10 @@ export class HostBody {
   /** A step earlier. */
   previous: { positions: Float64Array; frame: Frame };
   contactEnergy = 0;
-  target: Frame;
-  pulls?: Pulls;
   isSimulated = false;
-  /** Whether its contacts bear a load yet, and whether the last step's pairs name its present rows. */
+  /** Whether it has taken a step where it is, so that its contacts bear their true load. */
   hasStepped = false;
+  /** Whether the last step's pairs name its present rows. */
   hasPairs = false;
   /** Whether its nodes have left the places in which it was made. */
   hasMoved = false;
@@ -40,7 +40,7 @@ export class HostBody {
   #isSurfaceStale = true;
   #probe?: Probe;
   #restProbe?: Probe;
-  /** A rigid body's own frame, in that of its principal axes. */
+  /** A moving collider's own frame, in that of its principal axes. */
   #ownFrame?: Frame;
 
   constructor(
@@ -68,7 +68,6 @@ export class HostBody {
       contactForce: [0, 0, 0],
       contactTorque: [0, 0, 0],
     };
-    this.target = this.frame;
     this.previous = { positions: this.positions.slice(), frame: this.frame };
   }
 
@@ -100,18 +99,21 @@ export class HostBody {
   }
 
   get probe(): Probe {
-    const { rigid, surface } = this.body;
-    if (rigid) this.#restProbe ??= probeOf({ ...surface, positions: surface.rest });
+    const { surface } = this.body;
+    if (this.made.principal) this.#restProbe ??= probeOf({ ...surface, positions: surface.rest });
     this.#probe ??= this.#restProbe ? placeProbe(this.#restProbe, this.frame) : probeOf(this.surface);
     return this.#probe;
   }
 
   /** Bounds that hold the whole contact surface. */
   get bounds(): State['bounds'] {
-    const { strand } = this.body;
+    const { surface } = this.body;
     const { min, max } = this.state.bounds;
-    if (strand)
-      return { min: plusScaled(min, [1, 1, 1], -strand.radius), max: plusScaled(max, [1, 1, 1], strand.radius) };
+    if (isChainSurface(surface))
+      return {
+        min: plusScaled(min, [1, 1, 1], -surface.thickness),
+        max: plusScaled(max, [1, 1, 1], surface.thickness),
+      };
     if (!this.made.soft?.isEmbedded) return this.state.bounds;
     const { low, high } = boundsOf(this.surface.positions);
     return { min: low, max: high };
@@ -125,13 +127,13 @@ export class HostBody {
     const { nodes, state } = this;
     addVelocity(nodes, change);
     vec3d.copy(meanByMass(nodes.masses, nodes.velocities), state.velocity);
-    if (this.body.rigid) vec3d.add(state.angularVelocity, change.angular, state.angularVelocity);
+    if (this.made.principal) vec3d.add(state.angularVelocity, change.angular, state.angularVelocity);
   }
 
   /** A part that is left out stays as it is. */
   setVelocity({ linear, angular }: Partial<Velocity>): void {
     const { state } = this;
-    const spin = (): Vector3 => (this.body.rigid ? state.angularVelocity : angularVelocityOf(this.nodes));
+    const spin = (): Vector3 => (this.made.principal ? state.angularVelocity : angularVelocityOf(this.nodes));
     this.addVelocity({
       linear: linear ? minus(linear, state.velocity) : [0, 0, 0],
       angular: angular ? minus(angular, spin()) : [0, 0, 0],
@@ -154,45 +156,33 @@ export class HostBody {
   }
 
   /** What puts the body in the simulation as it is now. */
-  addCommands(family?: number, patch?: TopologyPatch): Command[] {
-    const { id, body, controls, pulls } = this;
-    const age = Uint32Array.of(Number(this.hasStepped));
-    const add: Command = {
-      type: 'add',
-      id,
-      // The commands may wait, so they take copies.
-      body: body.nodes
-        ? { ...body, nodes: { ...body.nodes, positions: this.positions.slice(), velocities: this.velocities.slice() } }
-        : body,
-      parameters: controls.parameters,
-      history: body.nodes && { nodes: {}, body: { age } },
-      family,
-      patch,
+  addCommand(family?: number, patch?: TopologyPatch): Command {
+    const { id, body, controls, hasStepped } = this;
+    // The command may wait, so it takes copies.
+    const nodes = body.nodes && {
+      ...body.nodes,
+      positions: this.positions.slice(),
+      velocities: this.velocities.slice(),
     };
-    return [add, ...this.aim(), ...(pulls ? [{ type: 'pull', id, ...pulls } as const] : [])];
-  }
-
-  aim(): Command[] {
-    const { drive } = this.controls;
-    return drive ? [{ type: 'drive', id: this.id, drive, target: this.target }] : [];
+    return { type: 'add', id, body: { ...body, nodes }, parameters: controls.parameters, hasStepped, family, patch };
   }
 
   /** Returns whether anything but the step's number has changed. */
-  take(frame: BodyResult, step: number): boolean {
+  take(result: BodyResult, step: number): boolean {
     const { state } = this;
     const wasAsleep = state.asleep;
     state.step = step;
     // What presses on a static body changes though it never moves.
-    state.asleep = frame.isAsleep && this.body.nodes !== undefined;
-    // The first frame of a sleep is still news, since it brings the velocities to zero.
+    state.asleep = result.isAsleep && this.body.nodes !== undefined;
+    // The first result of a sleep is still news, since it brings the velocities to zero.
     if (state.asleep && wasAsleep && this.hasPairs) return false;
     this.hasStepped = this.hasPairs = true;
-    this.contactEnergy = frame.contactEnergy;
-    if (this.body.nodes) this.#takeNodes(frame);
-    if (this.body.rigid) this.#takePose(frame, this.body.rigid.frame);
+    this.contactEnergy = result.contactEnergy;
+    if (this.body.nodes) this.#takeNodes(result);
+    if (this.made.principal) this.#takePose(result, this.made.principal);
     if (state.asleep) this.#standStill();
-    copyVector(frame.contactForce, state.contactForce);
-    const { contactForce: force, contactTorque: torque } = frame;
+    copyVector(result.contactForce, state.contactForce);
+    const { contactForce: force, contactTorque: torque } = result;
     const center = state.centerOfMass;
     for (let axis = 0; axis < 3; axis++) {
       const next = (axis + 1) % 3;
@@ -202,31 +192,31 @@ export class HostBody {
     return true;
   }
 
-  #takeNodes(frame: BodyResult): void {
+  #takeNodes(result: BodyResult): void {
     const { state, previous, positions } = this;
     this.positions = previous.positions;
     previous.positions = positions;
-    this.moveTo(frame.positions);
-    this.velocities.set(frame.velocities);
-    copyVector(frame.centerOfMass, state.centerOfMass);
-    copyVector(frame.velocity, state.velocity);
-    copyVector(frame.low, state.bounds.min);
-    copyVector(frame.high, state.bounds.max);
+    this.moveTo(result.positions);
+    this.velocities.set(result.velocities);
+    copyVector(result.centerOfMass, state.centerOfMass);
+    copyVector(result.velocity, state.velocity);
+    copyVector(result.low, state.bounds.min);
+    copyVector(result.high, state.bounds.max);
   }
 
-  /** The frame speaks of the principal axes, and the state of the collider's own. */
-  #takePose(frame: BodyResult, principal: Frame): void {
+  /** The result speaks of the principal axes, and the state of the collider's own. */
+  #takePose(result: BodyResult, principal: Frame): void {
     const { position, rotation } = this.state;
     const before = this.previous.frame;
     this.#ownFrame ??= invertFrame(principal);
     copyVector(position, before.position);
     quatd.copy(rotation, before.rotation);
-    quatd.scale(frame.rotation, 1 / quatd.length(frame.rotation), frame.rotation);
-    quatd.multiply(frame.rotation, this.#ownFrame.rotation, rotation);
+    quatd.scale(result.rotation, 1 / quatd.length(result.rotation), result.rotation);
+    quatd.multiply(result.rotation, this.#ownFrame.rotation, rotation);
     // The sign of a quaternion is free, and users who plot or blend it want it to stay.
     if (quatd.dot(rotation, before.rotation) < 0) quatd.scale(rotation, -1, rotation);
-    vec3d.add(vec3d.transformQuat(this.#ownFrame.position, frame.rotation, position), frame.centerOfMass, position);
-    copyVector(frame.angularVelocity, this.state.angularVelocity);
+    vec3d.add(vec3d.transformQuat(this.#ownFrame.position, result.rotation, position), result.centerOfMass, position);
+    copyVector(result.angularVelocity, this.state.angularVelocity);
   }
 
   #standStill(): void {
@@ -242,9 +232,9 @@ function copyVector(from: Vector3, to: Vector3): void {
   to[2] = from[2];
 }
 
-function startingBounds({ nodes, rigid, surface }: Body): State['bounds'] {
-  const { positions } = (!rigid && nodes) || surface;
-  if (nodes && !rigid && !surface.parts) {
+function startingBounds({ nodes, isReduced, surface }: Body): State['bounds'] {
+  const { positions } = (!isReduced && nodes) || surface;
+  if (nodes && !isReduced && !surface.parts) {
     const { low, high } = boundsOf(positions);
     return { min: low, max: high };
   }

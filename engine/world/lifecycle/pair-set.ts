@@ -8,7 +8,7 @@ interface Pair {
   time: number;
 }
 
-/** Unordered pairs of members. */
+/** Unordered pairs of records. */
 export class PairSet {
   readonly #pairs = new Set<Pair>();
   readonly #partners = new Map<EntityRecord, Map<EntityRecord, Pair>>();

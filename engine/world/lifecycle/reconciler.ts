@@ -3,23 +3,15 @@ import { Entity, labelOf, type Observer, observers } from '../../ecs/ecsy.ts';
 import { StaleError } from '../../errors.ts';
 import type { Stats } from '../../simulation/protocol.ts';
 import type { Simulator } from '../../worker/messages.ts';
-import {
-  BODY_PARTS,
-  bodyPartOf,
-  type Description,
-  fieldsOf,
-  nameOfPart,
-  PART_NAMES,
-  type PartName,
-  writeFields,
-} from '../parts.ts';
+import type { Register } from '../feature.ts';
+import type { Plan } from '../hooks.ts';
+import type { Description, Part, Parts } from '../parts.ts';
 import { copyValue, isSame } from '../values.ts';
-import { type Plan, planAttachment, planBlade, planBody, planJoint, planNeedle, planSensor } from './body-plan.ts';
+import { type BodyPlan, planBody } from './body-plan.ts';
 import { Channel } from './channel.ts';
 import { Edit, type Restart } from './edit.ts';
 import type { HostBody } from './host-body.ts';
 import { EntityRecord, type Finder } from './record.ts';
-import { showStates } from './show.ts';
 import { EntityStore } from './store.ts';
 
 export const NO_STEP: Readonly<Stats> = {
@@ -37,39 +29,49 @@ export const NO_STEP: Readonly<Stats> = {
 /** Cuts short the planning of a link to a body that is about to be made again. */
 const TOO_EARLY = Symbol('too early');
 
-/** Keeps the members in line with the entities' components. The engine's systems share one. */
+interface Plans {
+  body?: BodyPlan;
+  /** The features'. */
+  others: Plan[];
+}
+
+/** Keeps the records in line with the entities' components. The engine's systems share one. */
 export class Reconciler implements Observer {
   readonly channel: Channel;
+  readonly parts: Parts;
   store: EntityStore;
   stats = NO_STEP;
   #nextKey = 0;
   /** The components that have been touched since they were last read. */
-  readonly #changes = new Map<Entity, Set<PartName>>();
-  #isDeaf = false;
+  readonly #changes = new Map<Entity, Set<string>>();
+  /** Set while the engine itself edits components, which is no news to it. */
+  #isWriting = false;
   /** During `settle`, the new bodies. */
   #arrivals?: EntityRecord[];
 
-  constructor(simulation: Simulator) {
+  constructor(simulation: Simulator, register: Register) {
+    this.parts = register.parts;
     this.channel = new Channel(simulation);
-    this.store = new EntityStore(this.channel, simulation.settings);
+    this.store = new EntityStore(this.channel, simulation.settings, register);
   }
 
   changed(entity: Entity, type: object): void {
-    const name = !this.#isDeaf && entity.alive && nameOfPart(type);
+    const name = !this.#isWriting && entity.alive && this.parts.nameOf(type);
     if (name) this.#touch(entity, [name]);
   }
 
   removing(entity: Entity, type?: object): void {
-    if (this.#isDeaf) return;
+    if (this.#isWriting) return;
     const record = this.store.records.get(entity);
     if (type) {
       this.changed(entity, type);
-      const name = nameOfPart(type);
-      // Without its capsule a solid goes on.
-      if (record && name && !(name === 'membrane' && record.description.deformableBody)) this.#drop(record, name);
+      const name = this.parts.nameOf(type);
+      const { body, goesWith = '' } = name ? this.parts.get(name) : ({} as Partial<Part>);
+      // Without its covering a body goes on.
+      if (record && name && !(body && record.description[goesWith])) this.#drop(record, name);
       return;
     }
-    if (record) for (const name of PART_NAMES) this.#drop(record, name);
+    if (record) for (const name of this.parts.names) this.#drop(record, name);
     if (record) this.store.delete(record);
     this.#changes.delete(entity);
   }
@@ -106,8 +108,8 @@ export class Reconciler implements Observer {
 
   /** Gives components these fields, and acts on them. If that fails, they are as they were. */
   set(entity: Entity, parts: Description, restart: Restart = {}): void {
-    const names = Object.keys(parts) as PartName[];
-    const backups = Object.fromEntries(names.map((name) => [name, fieldsOf(entity, name)]));
+    const names = Object.keys(parts);
+    const backups = Object.fromEntries(names.map((name) => [name, this.parts.read(entity, name)]));
     try {
       this.#write(entity, parts, names);
       this.#touch(entity, names);
@@ -152,7 +154,7 @@ export class Reconciler implements Observer {
     return record;
   }
 
-  /** Makes the entities those of a restored roster. */
+  /** Makes the entities those of a restored store. */
   replace(store: EntityStore): void {
     this.#quietly(() => {
       for (const entity of this.described()) if (!store.records.has(entity)) entity.remove();
@@ -161,12 +163,12 @@ export class Reconciler implements Observer {
     this.#changes.clear();
     for (const record of store.records.values()) {
       this.#revert(record.entity);
-      showStates(record);
+      this.store.show(record);
       this.#nextKey = Math.max(this.#nextKey, record.key + 1);
     }
   }
 
-  #touch(entity: Entity, names: readonly PartName[]): void {
+  #touch(entity: Entity, names: readonly string[]): void {
     this.#changes.set(entity, new Set([...(this.#changes.get(entity) ?? []), ...names]));
   }
 
@@ -177,14 +179,14 @@ export class Reconciler implements Observer {
     this.#changes.delete(entity);
     const known = store.records.get(entity);
     const record = known ?? store.add(new EntityRecord(entity, this.#nextKey++));
-    const edit = new Edit(record, names, restart);
+    const edit = new Edit(this.parts, record, names, restart);
     try {
       const after = edit.appliedTo(record.expected);
       // What a body or a link keeps is known only when the step has finished.
-      const mustWait = channel.isBusy && (record.hostBody || record.attachment || record.joint || record.waiting);
+      const mustWait = channel.isBusy && (record.hostBody || record.ownLinks.size > 0 || record.waiting);
       const plans = this.#plan(record, after, edit.restart);
       if (plans && !mustWait) this.#commit(record, after, plans);
-      else this.#postpone(record, edit, after, plans?.[0]?.hostBody);
+      else this.#postpone(record, edit, after, plans?.body?.hostBody);
       Object.assign(record.held, edit.held);
     } catch (error) {
       if (!known) store.delete(record);
@@ -194,26 +196,20 @@ export class Reconciler implements Observer {
   }
 
   /** Checks a description. There are no plans yet for a link to a body that is about to be made again. */
-  #plan(record: EntityRecord, after: Description, restart: Restart): Plan[] | undefined {
+  #plan(record: EntityRecord, after: Description, restart: Restart): Plans | undefined {
     const find: Finder = (input) => {
       const found = this.find(input);
       if (this.channel.isBusy && found !== record && found.upcoming !== found.hostBody) throw TOO_EARLY;
       return found;
     };
-    const context = { store: this.store, record, after, find };
     const { hostBody } = record;
     try {
-      const body = planBody(context, restart, this.stats.step);
-      // The entity's own attachment or joint has to see the body as it will be.
+      const body = planBody(this.store, record, after, restart, this.stats.step);
+      // The entity's own links have to see the body as it will be.
       record.hostBody = body?.hostBody;
-      return [
-        body,
-        planAttachment(context),
-        planJoint(context),
-        planNeedle(context),
-        planBlade(context),
-        planSensor(context),
-      ].flatMap((plan) => plan ?? []);
+      const change = { record, before: record.description, after, input: record.input(after), find };
+      const bodies = { old: hostBody, next: body?.hostBody, isPlaced: body?.isPlaced ?? false };
+      return { body, others: this.store.collect((hooks) => hooks.plan?.({ ...change, ...bodies })) };
     } catch (error) {
       if (!hostBody) this.#dropDependants(record);
       if (error !== TOO_EARLY) throw error;
@@ -223,11 +219,12 @@ export class Reconciler implements Observer {
     }
   }
 
-  #commit(record: EntityRecord, after: Description, plans: Plan[]): void {
+  #commit(record: EntityRecord, after: Description, { body, others }: Plans): void {
+    const plans = body ? [body, ...others] : others;
     for (const plan of plans) plan.check?.();
     record.description = after;
     for (const plan of plans) plan.commit();
-    showStates(record);
+    this.store.show(record);
     if (!record.hostBody || record.hostBody.isSimulated) return;
     if (this.#arrivals) this.#arrivals.push(record);
     else this.channel.whenIdle(() => this.#admit(record));
@@ -242,12 +239,12 @@ export class Reconciler implements Observer {
       if (!entity.alive) return;
       try {
         const after = edit.appliedTo(record.description);
-        this.#commit(record, after, this.#plan(record, after, edit.restart) as Plan[]);
+        this.#commit(record, after, this.#plan(record, after, edit.restart) as Plans);
       } finally {
         if (record.waiting === waiting) {
           record.waiting = undefined;
           // They differ if this edit or an earlier one has been refused.
-          const stale = PART_NAMES.filter((name) => !isSame(waiting.description[name], record.description[name]));
+          const stale = this.parts.names.filter((name) => !isSame(waiting.description[name], record.description[name]));
           this.#revert(entity, stale);
         }
       }
@@ -262,13 +259,13 @@ export class Reconciler implements Observer {
       this.store.overlaps.check(record, hostBody);
       this.store.admit(record);
     } catch (error) {
-      for (const name of BODY_PARTS) writeFields(entity, name, undefined);
+      for (const name of this.parts.bodyNames) this.parts.write(entity, name, undefined);
       throw error;
     }
   }
 
   /** Gives components their last accepted values. */
-  #revert(entity: Entity, names = PART_NAMES): void {
+  #revert(entity: Entity, names = this.parts.names): void {
     const record = this.store.records.get(entity);
     for (const name of names) {
       const fields = copyValue(record?.description[name]);
@@ -277,58 +274,50 @@ export class Reconciler implements Observer {
     }
   }
 
-  #write(entity: Entity, parts: Description, names: readonly PartName[]): void {
+  #write(entity: Entity, parts: Description, names: readonly string[]): void {
     this.#quietly(() => {
-      for (const name of names) writeFields(entity, name, parts[name]);
+      for (const name of names) this.parts.write(entity, name, parts[name]);
     });
   }
 
   /** Runs edits to components that need no answer from the engine. */
   #quietly(edit: () => void): void {
-    const wasDeaf = this.#isDeaf;
-    this.#isDeaf = true;
+    const wasWriting = this.#isWriting;
+    this.#isWriting = true;
     try {
       edit();
     } finally {
-      this.#isDeaf = wasDeaf;
+      this.#isWriting = wasWriting;
     }
   }
 
   /** Forgets at once what a component stood for. */
-  #drop(record: EntityRecord, name: PartName): void {
-    const { store } = this;
-    if (name === 'attachment' || name === 'joint') store.setLink(record, name, undefined);
-    else if (name === 'sensor') store.setSensor(record, undefined);
-    else if (!BODY_PARTS.includes(name)) return;
-    else if (record.hostBody) {
+  #drop(record: EntityRecord, name: string): void {
+    const { store, parts } = this;
+    const { body, standsAlone } = parts.get(name);
+    if (!body && !standsAlone) return;
+    if (body && record.hostBody) {
       this.#dropDependants(record);
       store.evict(record);
-      store.forget(record);
-      record.hostBody = undefined;
+      store.discard(record);
+      record.hostBody = record.family = undefined;
       store.exemptions.noteBody(record);
     }
-    record.forget(name);
-    if (name === 'collider' && record.description.blade) {
-      store.blades.set(record, undefined);
-      record.forget('blade');
-      this.#write(record.entity, {}, ['blade']);
+    const companions = parts.names.filter((other) => parts.get(other).goesWith === name && record.description[other]);
+    for (const part of [name, ...companions]) {
+      store.setLink(record, part, undefined);
+      for (const hooks of store.features.values()) hooks.drop?.(record, part);
+      record.forget(part);
     }
-    if (name === 'strand' && record.needle) {
-      store.needles.set(record, undefined);
-      record.forget('needle');
-      this.#write(record.entity, {}, ['needle']);
-    }
-    if (name === 'deformableBody' && record.description.membrane) writeFields(record.entity, 'membrane', undefined);
-    showStates(record);
+    this.#write(record.entity, {}, companions);
+    store.show(record);
   }
 
-  /** Takes off the links and sensors that hold on to a body, and with them entities that were there for nothing else. */
+  /** Takes off the parts that hold on to a body, and with them the entities that were there for nothing else. */
   #dropDependants(record: EntityRecord): void {
-    const sensors = [...record.carried].map((owner) => ({ owner, part: 'sensor' as const }));
-    for (const { owner, part } of [...record.links, ...sensors]) {
-      writeFields(owner.entity, part, undefined);
-      const isEmpty = !bodyPartOf(owner.description) && !owner.sensor && !owner.attachment && !owner.joint;
-      if (isEmpty && owner !== record) owner.entity.remove();
+    for (const { owner, part } of [...record.links, ...record.carried]) {
+      this.parts.write(owner.entity, part, undefined);
+      if (owner !== record && !this.parts.isWhole(owner.description)) owner.entity.remove();
     }
   }
 }

@@ -1,11 +1,9 @@
 import { Input } from '../../check.ts';
-import { type Entity, labelOf } from '../../ecs/ecsy.ts';
-import type { HostAttachment } from '../../features/attachment/host-attachment.ts';
-import type { HostJoint } from '../../features/joint/host-joint.ts';
-import type { HostNeedle } from '../../features/needle/needles.ts';
-import type { HostSensor } from '../../features/sensor/host-sensor.ts';
-import type { Command } from '../../simulation/protocol.ts';
-import type { Description, PartName } from '../parts.ts';
+import { type AnyComponent, type Entity, labelOf } from '../../ecs/ecsy.ts';
+import type { Vector3 } from '../../mesh/types.ts';
+import type { LinkCommand } from '../../terms/commands.ts';
+import type { Events } from '../events.ts';
+import type { Description } from '../parts.ts';
 import type { HostBody } from './host-body.ts';
 
 /** What the engine has made of one entity's components. */
@@ -17,16 +15,14 @@ export class EntityRecord {
   /** What the edits that wait for a running step will lead to. */
   waiting?: { description: Description; hostBody?: HostBody };
   hostBody?: HostBody;
-  attachment?: HostAttachment;
-  joint?: HostJoint;
-  sensor?: HostSensor;
-  needle?: HostNeedle;
+  /** The links that its own components make, by the part's name. */
+  readonly ownLinks = new Map<string, Link>();
   /** A number from 1 that the pieces of a split share, so that their lips keep the narrow gap that they had. */
   family?: number;
-  /** The attachments and joints, of any entity, that hold on to its body. */
+  /** The links, of any entity, that hold on to its body. */
   readonly links = new Set<Link>();
-  /** The members whose sensors ride on its body. */
-  readonly carried = new Set<EntityRecord>();
+  /** The other parts, of any entity, that ride on its body and go with it. */
+  readonly carried = new Set<Dependant>();
 
   /** The key and the first name tell a snapshot's entity again. */
   constructor(
@@ -51,7 +47,7 @@ export class EntityRecord {
     return this.waiting?.hostBody ?? this.hostBody;
   }
 
-  forget(name: PartName): void {
+  forget(name: string): void {
     this.held[name] = undefined;
     this.description = { ...this.description, [name]: undefined };
     if (this.waiting) this.waiting.description = { ...this.expected, [name]: undefined };
@@ -62,24 +58,46 @@ export class EntityRecord {
   }
 }
 
-/** An attachment or a joint. */
-export interface Link {
-  readonly part: 'attachment' | 'joint';
+export type BodyRecord = EntityRecord & { hostBody: HostBody };
+
+/** A part of some entity that cannot outlast another's body. */
+export interface Dependant {
+  readonly part: string;
   readonly owner: EntityRecord;
-  readonly body: EntityRecord;
-  readonly to?: EntityRecord;
-  isSimulated: boolean;
-  /** Whether the running step's frame speaks of it, and not of one that it has replaced. */
-  wasStepped: boolean;
-  /** What puts it in the simulation as it is now, and takes it out. */
-  addCommands(): Command;
-  removeCommand(): Command;
-  /** Reports no load, after a step in which it took no part. */
-  clearLoad(): void;
 }
 
-/** Gives the member with a body that an input names, or fails. */
-export type Finder = (input: Input) => EntityRecord & { hostBody: HostBody };
+/** What couples a body to another, or to the world. The simulation has it while its owner and its bodies are enabled. */
+export interface Link extends Dependant {
+  /** The term that takes its commands. */
+  readonly term: string;
+  readonly body: EntityRecord;
+  readonly to?: EntityRecord;
+  /** Its output component, and what that shows. */
+  readonly output: AnyComponent;
+  readonly state: { force: Vector3 };
+  /** Whether it makes its bodies one assembly, whose members may start in each other. */
+  readonly joinsAssembly?: boolean;
+  /** Whether its two bodies pass through each other. */
+  readonly exemptsContact?: boolean;
+  /** The joules that it stores, which count with its `body`. */
+  readonly energy?: number;
+  isSimulated: boolean;
+  /** Whether the running step's result speaks of it, and not of one that it has replaced. */
+  wasStepped: boolean;
+  /** What puts it in the simulation as it is now. */
+  addCommand(): LinkCommand;
+  /** Takes its term's result for it. */
+  take(result: unknown, events: Events): void;
+  /** Reports no load, after a step in which it took no part. */
+  clearLoad(): void;
+  /** The nodes by which it holds a soft body at either end. */
+  heldNodes?(end: EntityRecord): number[];
+  /** For a body at either end that has been made again. */
+  bodyRemade?(end: EntityRecord, old: HostBody, next: HostBody): void;
+}
+
+/** Gives the record with a body that an input names, or fails. */
+export type Finder = (input: Input) => BodyRecord;
 
 export function isLive({ owner, body, to }: Link): boolean {
   return owner.isEnabled && [body, to ?? body].every(({ hostBody }) => hostBody?.isSimulated);

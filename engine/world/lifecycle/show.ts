@@ -1,22 +1,14 @@
-import type { Entity } from '../../ecs/ecsy.ts';
-import type { AnyComponent } from '../components.ts';
-import { AttachmentState, BodyState, JointState, NeedleState, type State } from '../states.ts';
-import type { EntityRecord } from './record.ts';
+import { type AnyComponent, type Entity, TagComponent } from '../../ecs/ecsy.ts';
+import { BodyState, type State } from '../states.ts';
 
-/** Brings the entity's state components in line with its parts. They share the parts' arrays. */
-export function showStates(record: EntityRecord): void {
-  show(record.entity, BodyState, record.hostBody?.state);
-  showLinks(record);
-  showNeedle(record);
-}
+/** The engine's own tags, by which its systems query the entities that have a body, or a link. */
+export class HasBody extends TagComponent {}
+export class HasLinks extends TagComponent {}
 
-export function showNeedle({ entity, needle }: EntityRecord): void {
-  show(entity, NeedleState, needle?.state);
-}
-
-export function showLinks({ entity, attachment, joint }: EntityRecord): void {
-  show(entity, AttachmentState, attachment?.state);
-  show(entity, JointState, joint?.state);
+export function tag(entity: Entity, type: AnyComponent, isTagged: boolean): void {
+  if (isTagged === entity.hasComponent(type)) return;
+  if (isTagged) entity.addComponent(type);
+  else entity.removeComponent(type, true);
 }
 
 /** After a step. Reactive queries hear only of a body that `hasChanged`. */
@@ -40,7 +32,8 @@ function copyState(from: State, to: State): void {
   to.contactTorque = from.contactTorque;
 }
 
-function show(entity: Entity, type: AnyComponent, state?: object): void {
+/** Gives an output component a state, whose arrays it shares, or takes it off. */
+export function show(entity: Entity, type: AnyComponent, state?: object): void {
   if (!state) entity.removeComponent(type, true);
   // Asking for the component this way tells reactive queries of the change.
   else if (entity.hasComponent(type)) Object.assign(entity.getMutableComponent(type) as object, state);

@@ -1,37 +1,61 @@
 import type { TopologyPatch } from '../../bodies/topology-patch.ts';
 import type { Velocity } from '../../bodies/velocity.ts';
 import type { Entity } from '../../ecs/ecsy.ts';
-import { Blades } from '../../features/cutting/blades.ts';
-import type { HostJoint } from '../../features/joint/host-joint.ts';
-import { Needles } from '../../features/needle/needles.ts';
 import type { Command, Settings } from '../../simulation/protocol.ts';
-import type { Air } from '../../terms/term.ts';
+import type { Feature, Register } from '../feature.ts';
+import type { BodyChange, FeatureHooks } from '../hooks.ts';
 import { Exemptions } from '../overlap/exemptions.ts';
 import { OverlapResolver } from '../overlap/resolver.ts';
+import type { Parts } from '../parts.ts';
+import { BodyState } from '../states.ts';
 import type { Channel } from './channel.ts';
 import type { HostBody } from './host-body.ts';
 import { PairSet } from './pair-set.ts';
 import { type EntityRecord, isLive, type Link } from './record.ts';
+import { HasBody, HasLinks, show, tag } from './show.ts';
 
-/** The records of a world, and which of their bodies and links the simulation has. */
+/** The records of a world's entities, its features' hooks, and which of the bodies and links the simulation has. */
 export class EntityStore {
   readonly records = new Map<Entity, EntityRecord>();
   readonly byId = new Map<number, EntityRecord>();
   readonly overlaps = new OverlapResolver(this);
   readonly exemptions = new Exemptions(this.records);
-  readonly needles = new Needles(this);
-  readonly blades = new Blades(this);
-  /** Bodies in contact, and sensors with the bodies in them. */
+  /** Bodies in contact. */
   readonly touching = new PairSet();
-  readonly sensed = new PairSet();
-  /** Which of such a pair is the sensor, also once it has gone. */
-  readonly sensors = new WeakSet<EntityRecord>();
-  air?: Air;
+  readonly parts: Parts;
+  /** In the order of the register. */
+  readonly features = new Map<Feature, FeatureHooks>();
 
   constructor(
     readonly channel: Channel,
     readonly settings: Settings,
-  ) {}
+    readonly register: Register,
+  ) {
+    this.parts = register.parts;
+    for (const feature of register.features) this.features.set(feature, feature.start?.(this) ?? {});
+  }
+
+  hooksOf<Hooks extends FeatureHooks>(feature: Feature<Hooks>): Hooks {
+    return this.features.get(feature) as Hooks;
+  }
+
+  /** What one hook gives, for each feature in turn. */
+  collect<Item>(ask: (hooks: FeatureHooks) => Item | Item[] | undefined): Item[] {
+    return [...this.features.values()].flatMap((hooks) => ask(hooks) ?? []);
+  }
+
+  notify(record: EntityRecord, change: BodyChange): void {
+    for (const hooks of this.features.values()) hooks.bodyChanged?.(record, change);
+  }
+
+  /** Brings an entity's output components in line with its record. */
+  show(record: EntityRecord): void {
+    const { entity, hostBody, ownLinks } = record;
+    tag(entity, HasBody, hostBody !== undefined);
+    tag(entity, HasLinks, ownLinks.size > 0);
+    show(entity, BodyState, hostBody?.state);
+    for (const [{ output }, hooks] of this.features) if (output) show(entity, output, hooks.output?.(record));
+  }
 
   add(record: EntityRecord): EntityRecord {
     this.records.set(record.entity, record);
@@ -53,58 +77,55 @@ export class EntityStore {
     return 1 + [...this.records.values()].reduce((most, { family = 0 }) => Math.max(most, family), 0);
   }
 
-  /** The body must have been checked for overlap. With an amendment, it takes the place of its last self. */
+  /** The body must have been checked for overlap. With a patch, it takes the place of the body that the simulation has. */
   admit(record: EntityRecord, patch?: TopologyPatch): void {
     const hostBody = record.hostBody as HostBody;
-    if (!hostBody.made.soft?.cuts) record.family = undefined;
-    this.channel.send(...hostBody.addCommands(record.family, patch));
+    this.channel.send(...this.#addCommands(record, patch));
     hostBody.isSimulated = true;
     this.exemptions.noteBody(record);
     for (const link of record.links) this.refresh(link);
   }
 
-  /** A body that is about to be amended stays on the device, though its links do not. */
+  /** A body that is about to be patched stays on the device, though its links do not. */
   evict(record: EntityRecord, awaitsPatch = false): void {
     const { hostBody } = record;
     if (!hostBody?.isSimulated) return;
     hostBody.isSimulated = hostBody.hasPairs = false;
     hostBody.contactEnergy = 0;
     for (const link of record.links) this.refresh(link);
-    this.needles.withdraw(record);
-    this.blades.withdraw(record);
+    this.notify(record, 'evicted');
     if (!awaitsPatch) this.channel.send({ type: 'remove', id: hostBody.id });
     this.exemptions.noteBody(record);
   }
 
   /** After `evict`: drops what the body's material remembers, which the simulation would keep for its return. */
-  forget(record: EntityRecord): void {
+  discard(record: EntityRecord): void {
     const { hostBody } = record;
-    this.needles.forget(record);
-    this.blades.forget(record);
-    if (hostBody?.body.solid) this.channel.send({ type: 'remember', id: hostBody.id });
+    this.notify(record, 'discarded');
+    if (hostBody?.made.soft) this.channel.send({ type: 'remember', id: hostBody.id });
   }
 
-  /** Gives a member this attachment or joint in place of the one that it has. */
-  setLink<Part extends Link['part']>(record: EntityRecord, part: Part, next: EntityRecord[Part]): void {
-    const old = record[part];
-    record[part] = next;
+  /** Gives a record this link in place of the one that it has for that part. */
+  setLink(record: EntityRecord, part: string, next: Link | undefined): void {
+    const old = record.ownLinks.get(part);
+    record.ownLinks.delete(part);
     for (const end of [old?.body, old?.to]) end?.links.delete(old as Link);
-    for (const end of [next?.body, next?.to]) end?.links.add(next as Link);
+    if (next) enterLink(next);
     for (const link of [old, next]) if (link) this.refresh(link);
   }
 
-  setSensor(record: EntityRecord, next: EntityRecord['sensor']): void {
-    record.sensor?.on?.carried.delete(record);
-    record.sensor = next;
-    next?.on?.carried.add(record);
+  /** For a world that is being restored, whose simulation is then built from nothing. */
+  loadLink(link: Link): void {
+    enterLink(link);
+    link.isSimulated = isLive(link);
   }
 
   /** Gives the simulation the link as it is now, or takes it out if it or either of its bodies is idle. */
   refresh(link: Link): void {
-    if (link.isSimulated) this.channel.send(link.removeCommand());
+    if (link.isSimulated) this.channel.send({ type: 'unlink', term: link.term, id: link.owner.entity.id });
     link.isSimulated = link.body.links.has(link) && isLive(link);
-    if (link.isSimulated) this.channel.send(link.addCommands());
-    if (link.part === 'joint') this.exemptions.noteJoint(link as HostJoint);
+    if (link.isSimulated) this.channel.send(link.addCommand());
+    this.exemptions.noteLink(link);
   }
 
   /** Changes a moving body's velocities, once no step is at work on them. */
@@ -121,16 +142,26 @@ export class EntityStore {
     if (velocity.linear || velocity.angular) this.push(record, (hostBody) => hostBody.setVelocity(velocity));
   }
 
-  /** What builds the simulation from nothing. With the same records and histories, it gives the same bits. */
-  reloading(steps: number): Command[] {
+  /** What builds the simulation from nothing. With the same records and device states, it gives the same bits. */
+  rebuildCommands(steps: number, isStepStarted = false): Command[] {
     const records = [...this.records.values()];
-    const links = records.flatMap(({ attachment, joint }) => [attachment ?? [], joint ?? []].flat());
+    const links = records.flatMap(({ ownLinks }) => [...ownLinks.values()]);
     return [
       { type: 'reset', settings: this.settings, steps },
-      ...(this.air ? [{ type: 'air', air: this.air } as const] : []),
-      ...records.flatMap(({ hostBody, family }) => (hostBody?.isSimulated ? hostBody.addCommands(family) : [])),
-      ...links.filter((link) => link.isSimulated).map((link) => link.addCommands()),
+      ...records.flatMap((record) => (record.hostBody?.isSimulated ? this.#addCommands(record) : [])),
+      ...links.filter((link) => link.isSimulated).map((link) => link.addCommand()),
       ...this.exemptions.all(),
+      ...this.collect((hooks) => hooks.sceneCommands?.(isStepStarted)),
     ];
   }
+
+  #addCommands(record: EntityRecord, patch?: TopologyPatch): Command[] {
+    const add = (record.hostBody as HostBody).addCommand(record.family, patch);
+    return [add, ...this.collect((hooks) => hooks.bodyCommands?.(record))];
+  }
+}
+
+function enterLink(link: Link): void {
+  link.owner.ownLinks.set(link.part, link);
+  for (const end of [link.body, link.to]) end?.links.add(link);
 }

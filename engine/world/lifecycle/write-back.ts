@@ -1,43 +1,29 @@
+// Takes a finished step's result into the records and their components, and queues the events that it brings.
+
+import { pointAt } from '../../mesh/topology.ts';
+import type { Vector3 } from '../../mesh/types.ts';
+import { scaled } from '../../mesh/vectors.ts';
 import type { StepResult } from '../../simulation/protocol.ts';
 import type { Events } from '../events.ts';
 import type { EntityRecord } from './record.ts';
-import { showLinks, showStep } from './show.ts';
+import { show, showStep } from './show.ts';
 import type { EntityStore } from './store.ts';
 
-/** Takes a finished step's frame into the records and their components, and queues the events that it brings. */
-export function land(store: EntityStore, result: StepResult, events: Events): void {
-  const { step } = result.stats;
-  for (const record of store.records.values()) {
-    const { entity, hostBody } = record;
-    const body = hostBody?.isSimulated && result.bodies.get(entity.id);
-    if (body) showStep(entity, hostBody.state, hostBody.take(body, step));
-    if (record.attachment || record.joint) landLinks(record, result, events);
+export function writeBackBody({ entity, hostBody }: EntityRecord, { bodies, stats }: StepResult): void {
+  const own = hostBody?.isSimulated && bodies.get(entity.id);
+  if (own) showStep(entity, hostBody.state, hostBody.take(own, stats.step));
+}
+
+export function writeBackLinks({ entity, ownLinks }: EntityRecord, { links }: StepResult, events: Events): void {
+  for (const link of ownLinks.values()) {
+    const own = link.wasStepped && links[link.term].get(entity.id);
+    if (own) link.take(own, events);
+    if (!link.isSimulated) link.clearLoad();
+    show(entity, link.output, link.state);
   }
-  store.overlaps.tell(events);
-  landContacts(store, result, events);
-  store.needles.land(result, events);
-  store.blades.land(result);
-  landSensors(store, step, events);
-  events.add('step', result.stats);
 }
 
-function landLinks(record: EntityRecord, result: StepResult, events: Events): void {
-  const { entity, attachment, joint } = record;
-  const [bonds, held] = [result.attachments.get(entity.id), result.joints.get(entity.id)];
-  if (held && joint?.wasStepped) joint.take(held);
-  const nodes = bonds && attachment?.wasStepped && attachment.take(bonds);
-  if (attachment && nodes)
-    events.add('bondBreak', {
-      attachment: entity,
-      body: attachment.body.entity,
-      nodes,
-      bonded: attachment.state.bonded,
-    });
-  for (const link of [attachment, joint]) if (link && !link.isSimulated) link.clearLoad();
-  showLinks(record);
-}
-
-function landContacts(
+export function writeBackContacts(
   { touching, byId }: EntityStore,
   { touching: { ids, length }, stats }: StepResult,
   events: Events,
@@ -55,16 +41,10 @@ function landContacts(
   }
 }
 
-function landSensors({ records, sensed, sensors }: EntityStore, step: number, events: Events): void {
-  for (const record of records.values()) {
-    if (!record.sensor || !record.isEnabled) continue;
-    sensors.add(record);
-    for (const body of record.sensor.sense(records.values()))
-      if (sensed.add(record, body, step)) events.add('sensorEnter', { sensor: record.entity, body: body.entity });
-  }
-  for (const pair of sensed.list(step)) {
-    sensed.delete(...pair);
-    const [sensor, body]: EntityRecord[] = sensors.has(pair[0]) ? pair : pair.reverse();
-    events.add('sensorExit', { sensor: sensor.entity, body: body.entity });
-  }
+/** The forces on a body from those that it touches, by their ids. */
+export function contactsOf(id: number, { touching: { ids, forces, length } }: StepResult): Map<number, Vector3> {
+  const contacts = new Map<number, Vector3>();
+  for (let at = 0; at < length; at++)
+    if (ids[at] === id) contacts.set(ids[at ^ 1], scaled(pointAt(forces, at >> 1), at % 2 === 0 ? 1 : -1));
+  return contacts;
 }

@@ -1,20 +1,19 @@
 // Which bodies are joined, directly or through others.
 
-import type { HostJoint } from '../../features/joint/host-joint.ts';
 import type { EntityRecord, Link } from '../lifecycle/record.ts';
 
-function isJoint(link: Link): link is HostJoint {
-  return link.part === 'joint' && link.owner.isEnabled;
+function isJoint(link: Link): boolean {
+  return link.joinsAssembly === true && link.owner.isEnabled;
 }
 
-function jointsOf({ links }: EntityRecord): HostJoint[] {
+function jointsOf({ links }: EntityRecord): Link[] {
   return [...links].filter(isJoint);
 }
 
 /** By a joint that lets them pass through each other. */
 export function areJointed(a: EntityRecord, b: EntityRecord): boolean {
   for (const link of a.links)
-    if (isJoint(link) && (link.body === b || link.to === b) && !link.settings.collide) return true;
+    if (isJoint(link) && (link.body === b || link.to === b) && link.exemptsContact) return true;
   return false;
 }
 

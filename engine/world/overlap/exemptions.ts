@@ -1,12 +1,11 @@
 import { findSunkVertices, knotsOf } from '../../bodies/knots.ts';
 import { findOverlap } from '../../bodies/overlap.ts';
-import type { HostJoint } from '../../features/joint/host-joint.ts';
 import type { Command } from '../../simulation/protocol.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
 import { PairSet } from '../lifecycle/pair-set.ts';
-import type { EntityRecord } from '../lifecycle/record.ts';
+import type { EntityRecord, Link } from '../lifecycle/record.ts';
 import { areJoinedThroughOthers, areJointed } from './assemblies.ts';
-import { areNear } from './resolver.ts';
+import { areNear } from './bounds.ts';
 
 /** Sunk pairs tend to stay so for good, and are tested only once in so many steps. */
 const REVIEW_PERIOD = 16;
@@ -48,9 +47,9 @@ export class Exemptions {
     this.#noteSunk(a, b);
   }
 
-  /** For a joint that comes or changes. Its pair stays tangled when it goes, until `review` finds the two apart. */
-  noteJoint({ body, to }: HostJoint): void {
-    if (to && areJointed(body, to)) this.tangle(body, to);
+  /** For a link that comes or changes. Its pair stays tangled when it goes, until `review` finds the two apart. */
+  noteLink({ body, to, joinsAssembly }: Link): void {
+    if (joinsAssembly && to && areJointed(body, to)) this.tangle(body, to);
   }
 
   /** For a body that enters or leaves the simulation. */

@@ -4,18 +4,13 @@ import { OverlapError } from '../../errors.ts';
 import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { scaled } from '../../mesh/vectors.ts';
-import type { Command } from '../../simulation/protocol.ts';
-import type { OverlapPolicy } from '../descriptions.ts';
 import type { Events, WorldEvents } from '../events.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
 import type { EntityRecord } from '../lifecycle/record.ts';
-import { showStates } from '../lifecycle/show.ts';
 import type { EntityStore } from '../lifecycle/store.ts';
-import { parseOverlapPolicy } from '../parse/settings.ts';
-import { bodyPartOf, type Description, type PartName } from '../parts.ts';
-import type { State } from '../states.ts';
 import { areJoinedThroughOthers } from './assemblies.ts';
-import { findClearPlace, isHeldIn, putAt } from './separation.ts';
+import { areNear } from './bounds.ts';
+import { findClearPlace, heldNodes, isHeldIn, putAt } from './separation.ts';
 
 interface Overlap {
   other: EntityRecord;
@@ -32,20 +27,11 @@ export class OverlapResolver {
 
   constructor(readonly store: EntityStore) {}
 
-  policyOf(record: EntityRecord, description: Description): OverlapPolicy {
-    const given = record
-      .input(description)
-      .member(bodyPartOf(description) as PartName)
-      .member('onOverlap');
-    return given.optional(parseOverlapPolicy) ?? this.store.settings.onOverlap;
-  }
-
   /** For a body that is put somewhere, as `hostBody`. It throws before it changes anything. */
   check(
     record: EntityRecord,
     hostBody: HostBody,
-    parameters = hostBody.controls.parameters,
-    policy = this.policyOf(record, record.description),
+    { parameters, onOverlap: policy = this.store.settings.onOverlap } = hostBody.controls,
   ): void {
     const isAtRest = hostBody.made.soft?.isUndeformed && !hostBody.hasMoved;
     const crossing = !hostBody.isSimulated && !isAtRest && findSelfCrossing(hostBody.surface);
@@ -81,12 +67,6 @@ export class OverlapResolver {
     }
   }
 
-  /** Before a step. */
-  review(): Command[] {
-    this.separate();
-    return this.store.exemptions.review();
-  }
-
   /** Queues the events of all that has happened since the last call. */
   tell(events: Events): void {
     for (const overlap of this.#overlaps.splice(0)) events.add('overlap', overlap);
@@ -101,16 +81,22 @@ export class OverlapResolver {
       return;
     }
     const areBonded = [...record.links].some((link) => other.links.has(link));
-    const [isHeld, isOtherHeld] = [isHeldIn(record, other), isHeldIn(other, record)];
+    const held = (body: EntityRecord): Set<number> =>
+      heldNodes(
+        body,
+        store.collect((hooks) => hooks.heldNodes?.(body)),
+      );
+    const [isHeld, isOtherHeld] = [isHeldIn(record, held(record), other), isHeldIn(other, held(other), record)];
     const movers = areBonded && (isHeld || isOtherHeld) ? [] : [isHeld ? [] : record, isOtherHeld ? [] : other].flat();
     for (const mover of movers) {
       const obstacles = this.#rivals(mover).filter((rival) => !this.#crowded.has(rival));
-      const positions = findClearPlace(mover, obstacles, point, scaled(store.settings.gravity, -1));
+      const positions = findClearPlace(mover, held(mover), obstacles, point, scaled(store.settings.gravity, -1));
       if (!positions) continue;
       store.evict(mover);
       const shift = putAt(mover, positions);
+      store.notify(mover, 'shifted');
       store.admit(mover);
-      showStates(mover);
+      store.show(mover);
       this.#report(mover, { other: mover === record ? other : record, point }, 'separated', shift);
       return;
     }
@@ -165,10 +151,4 @@ export class OverlapResolver {
       message: `${record.label} crosses itself at rest in ${where}, where contact lets it pass; mend its mesh to cure that`,
     });
   }
-}
-
-export function areNear(a: State['bounds'], b: State['bounds'], margin = 0): boolean {
-  for (let axis = 0; axis < 3; axis++)
-    if (a.min[axis] > b.max[axis] + margin || b.min[axis] > a.max[axis] + margin) return false;
-  return true;
 }

@@ -1,8 +1,8 @@
 import { scalePoints } from '../../bodies/pose.ts';
 import { type RestShape, sheetShape, tetrahedralShape } from '../../bodies/rest-shape.ts';
+import type { EmbeddedSurface } from '../../bodies/soft-body.ts';
 import { cleanSurface, type SurfaceMesh } from '../../bodies/surface.ts';
 import { Input, isList } from '../../check.ts';
-import type { EmbeddedSurface } from '../../features/solid/solid.ts';
 import { MOST_ELEMENTS } from '../../limits.ts';
 import { Embedder } from '../../mesh/embedding.ts';
 import {

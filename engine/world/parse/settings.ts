@@ -1,5 +1,6 @@
 import type { Input } from '../../check.ts';
 import type { Settings } from '../../simulation/protocol.ts';
+import { INTEGRATORS, MINIMISERS } from '../../solver/register.ts';
 import type { OverlapPolicy } from '../descriptions.ts';
 
 export const SETTINGS = [
@@ -24,13 +25,19 @@ export function parseOverlapPolicy(input: Input): OverlapPolicy {
 }
 
 export function parseSettings(input: Input): Settings {
-  const solver = input.member('solver').or('pncg').oneOf('pncg', 'projective');
-  const integrator = input.member('integrator').or('implicit-euler').oneOf('implicit-euler', 'generalized-alpha');
-  const [isLively, liveliness] = [integrator === 'generalized-alpha', input.member('liveliness')];
+  const solver = input
+    .member('solver')
+    .or('pncg')
+    .oneOf(...namesIn(MINIMISERS));
+  const integrator = input
+    .member('integrator')
+    .or('implicit-euler')
+    .oneOf(...namesIn(INTEGRATORS));
+  const [isAlpha, liveliness] = [integrator === 'generalized-alpha', input.member('liveliness')];
   // The projective solver's elastic forces are live ones, which that integrator takes for contact.
-  if (isLively && solver !== 'pncg') input.member('solver').fail("cannot be used with 'generalized-alpha'; use 'pncg'");
-  if (liveliness.given && !isLively)
-    liveliness.fail("counts only with the integrator 'generalized-alpha'; choose that");
+  if (isAlpha && 'wantsLocalSteps' in MINIMISERS[solver])
+    input.member('solver').fail("cannot be used with 'generalized-alpha'; use 'pncg'");
+  if (liveliness.given && !isAlpha) liveliness.fail("counts only with the integrator 'generalized-alpha'; choose that");
   return {
     gravity: input.member('gravity').or([0, -9.81, 0]).vector(),
     timeStep: input
@@ -43,6 +50,10 @@ export function parseSettings(input: Input): Settings {
     sleep: input.member('sleep').or(true).boolean(),
     onOverlap: parseOverlapPolicy(input.member('onOverlap').or('separate')),
     integrator,
-    liveliness: isLively ? liveliness.or(0.6).number({ least: 0, most: 1 }) : undefined,
+    liveliness: isAlpha ? liveliness.or(0.6).number({ least: 0, most: 1 }) : undefined,
   };
+}
+
+function namesIn<Name extends string>(register: Record<Name, unknown>): Name[] {
+  return Object.keys(register) as Name[];
 }

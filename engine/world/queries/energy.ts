@@ -9,9 +9,9 @@ export interface Energy {
   contact: number;
 }
 
-export function sumEnergy(members: Iterable<EntityRecord>, elastic: Map<number, number>): Energy {
+export function sumEnergy(records: Iterable<EntityRecord>, elastic: Map<number, number>): Energy {
   const sum = { kinetic: 0, elastic: 0, contact: 0 };
-  for (const record of members) {
+  for (const record of records) {
     const { hostBody, links } = record;
     if (!hostBody?.isSimulated) continue;
     const masses = hostBody.body.nodes?.masses ?? [];
@@ -19,9 +19,7 @@ export function sumEnergy(members: Iterable<EntityRecord>, elastic: Map<number, 
       sum.kinetic += 0.5 * masses[Math.floor(index / 3)] * speed ** 2;
     sum.elastic += elastic.get(hostBody.id) ?? 0;
     sum.contact += hostBody.contactEnergy;
-    for (const link of links)
-      if (link.part === 'attachment' && link.isSimulated && link.body === record)
-        sum.elastic += link.owner.attachment?.energy ?? 0;
+    for (const link of links) if (link.isSimulated && link.body === record) sum.elastic += link.energy ?? 0;
   }
   return sum;
 }

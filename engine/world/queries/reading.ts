@@ -1,12 +1,10 @@
 import { blendFrames, type Frame } from '../../bodies/pose.ts';
 import { Input } from '../../check.ts';
-import { cutSkin } from '../../features/cutting/skin.ts';
 import { blendPoints } from '../../mesh/embedding.ts';
 import { pickRows } from '../../mesh/ordering.ts';
 import type { DisplayVertices, Skin } from '../../mesh/skin.ts';
 import type { Tube } from '../../mesh/tube.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
-import { parseSkin } from '../parse/display.ts';
 import { copyState, type State } from '../states.ts';
 
 /** A body in full, in world space. The arrays are the caller's to keep. */
@@ -92,13 +90,9 @@ function readDisplay(hostBody: HostBody, target: Input): Display {
 }
 
 /** For the body's own display mesh, or for another. */
-export function skinOf({ made: { soft }, body, label }: HostBody, displayMesh?: unknown): Skin | Tube {
+export function skinOf({ made: { soft }, label }: HostBody, displayMesh?: unknown): Skin | Tube {
   if (!soft) return new Input(undefined, label, 'display').fail('needs a soft body; draw a collider by its pose');
-  if (body.strand && displayMesh !== undefined)
-    new Input(displayMesh, label, 'displayMesh').fail('cannot ride on a strand, which is drawn as a tube');
-  if (displayMesh === undefined) return soft.skin();
-  const skin = parseSkin(new Input(displayMesh, label, 'displayMesh'), (soft.cuts?.whole.soft ?? soft).mesh)();
-  return soft.cuts ? cutSkin(soft.cuts, soft.mesh, skin) : skin;
+  return soft.skin(displayMesh === undefined ? undefined : new Input(displayMesh, label, 'displayMesh'));
 }
 
 /** The display mesh of a body that is this share of the way from its earlier step to its last. */

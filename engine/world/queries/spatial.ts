@@ -4,7 +4,7 @@ import { rayMeetsBounds, type SurfaceHit } from '../../mesh/queries.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
 import type { Reconciler } from '../lifecycle/reconciler.ts';
-import { areNear } from '../overlap/resolver.ts';
+import { areNear } from '../overlap/bounds.ts';
 import { PLACES, parseBits } from '../parse/controls.ts';
 
 export interface QueryOptions {

@@ -1,31 +1,43 @@
-// The content of a snapshot, which `archive.ts` packs. It holds descriptions and physical state, in the caller's own
-// numbering of nodes and tetrahedra, and nothing that depends on the back end or on how the tables are laid out.
+// The content of a snapshot, which `archive.ts` packs. Rows for nodes and elements are in the caller's own numbering.
 
-import type { Frame } from '../../bodies/pose.ts';
 import { isList } from '../../check.ts';
-import type { Bonds, Joint } from '../../features/attachment/bonds.ts';
-import type { Numbering } from '../../features/cutting/numbering.ts';
-import type { SavedIncision } from '../../features/cutting/saving.ts';
-import type { SavedNeedle } from '../../features/needle/saving.ts';
-import type { Memory } from '../../features/solid/tissue/memory.ts';
-import type { StoredCuts } from '../../mesh/cutting/storage.ts';
-import type { Vector3 } from '../../mesh/types.ts';
-import type { History } from '../../simulation/caches.ts';
+import type { DeviceState } from '../../simulation/caches.ts';
 import type { Command, Settings } from '../../simulation/protocol.ts';
-import type { Air } from '../../terms/term.ts';
+import type { Cache, Memory } from '../../terms/history.ts';
 import type { Description } from '../parts.ts';
-import type { JointReport, State } from '../states.ts';
+import type { State } from '../states.ts';
 
-export const SNAPSHOT_VERSION = 1;
+export const SNAPSHOT_VERSION = 2;
+
+export interface Snapshot {
+  /** Descriptions and physical state, which every later release must read. None of it depends on the solver. */
+  state: SavedWorld;
+  /**
+   * What only makes a replay exact, by its owner. One that is missing, or whose owner or revision this release does not
+   * know, starts as in a new body.
+   */
+  caches: Record<string, SavedCache>;
+}
+
+export interface SavedCache {
+  revision: number;
+  /** By key. */
+  entities: Record<number, unknown>;
+}
+
+/** How each node's position is split into `anchor` and `offset` on the device, which keeps its last bits. */
+export const ANCHORS = { owner: 'anchors', revision: 1 } as const;
+/** The `SavedNodes` of a reduced body. Its state is only its pose and twist. */
+export const REDUCED_NODES = { owner: 'reducedNodes', revision: 1 } as const;
 
 export interface SavedWorld {
   settings: Settings;
-  air?: Air;
   step: number;
+  /** For each feature that has saved anything: the version of that, and what belongs to no entity. */
+  features: Record<string, { version: number; shared?: unknown }>;
   entities: SavedEntity[];
-  /** Pairs of keys. A sensor comes before the body in it. */
+  /** Pairs of keys. */
   touching: number[][];
-  sensed: number[][];
   tangled: number[][];
   sunk: number[][];
 }
@@ -38,36 +50,26 @@ export interface SavedEntity {
   firstName?: string;
   description: Description;
   body?: SavedBody;
-  /** Of a piece of a body that was split. */
-  family?: number;
-  /** Of a blade. */
-  incisions?: SavedIncision[];
-  needle?: SavedNeedle;
-  attachment?: SavedLink & { bonds: Bonds; force: Vector3; energy: number };
-  joint?: SavedLink & Pick<Joint, 'frames' | 'history'> & Pick<JointReport, 'force' | 'torque'>;
-}
-
-export interface SavedLink {
-  body: number;
-  to?: number;
+  /** By each feature's key. */
+  features: Record<string, unknown>;
 }
 
 export interface SavedBody {
   state: State;
-  target: Frame;
-  pins?: Uint32Array;
-  /** Of a body that has been cut. The nodes and elements that this adds follow the caller's in all other rows. */
-  cuts?: StoredCuts;
-  /** The order that its cuts have left them in, which sways the last bits of a step. Default: a fresh one. */
-  numbering?: Numbering;
+  hasStepped: boolean;
   contactEnergy: number;
-  /** Of a moving body that is enabled. A rigid body's four nodes are those of `kernels/features/rigid/rigid.wgsl`. */
-  history?: History;
+  /** Of a piece of a body that was split. */
+  family?: number;
+  /** The rest is a soft body's. */
+  pins?: Uint32Array;
+  nodes?: SavedNodes;
   /** What its material remembers, whether it is enabled or not. */
   memory?: Memory;
-  /** Of one that is disabled. */
-  positions?: Float64Array;
-  velocities?: Float32Array;
+}
+
+export interface SavedNodes {
+  positions: Float64Array;
+  velocities: Float32Array;
 }
 
 /** Copies a description's plain objects and arrays, with some values replaced. Meshes stay shared. */
@@ -80,17 +82,20 @@ export function mapValues(value: unknown, replace: (value: object, key: string) 
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, mapValues(item, replace, name)]));
 }
 
-/** The commands that load a world, with each body going on from its history and its memory. */
-export function withHistories(
+/** The commands that build a simulation, with each body going on from its state on the device and its memory. */
+export function resuming(
   [reset, ...commands]: Command[],
-  histories: ReadonlyMap<number, History>,
+  states: ReadonlyMap<number, DeviceState>,
   memories: ReadonlyMap<number, Memory>,
 ): Command[] {
   return [
     reset,
     ...[...memories].map(([id, memory]): Command => ({ type: 'remember', id, memory })),
-    ...commands.map((command) =>
-      command.type === 'add' ? { ...command, history: histories.get(command.id) } : command,
-    ),
+    ...commands.map((command) => (command.type === 'add' ? { ...command, resumed: states.get(command.id) } : command)),
   ];
+}
+
+export function putCache({ caches }: Snapshot, { owner, revision }: Cache, key: number, data: unknown): void {
+  caches[owner] ??= { revision, entities: {} };
+  caches[owner].entities[key] = data;
 }

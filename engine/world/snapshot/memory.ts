@@ -1,16 +1,17 @@
 // A material's memory, between the engine's numbering and the caller's.
 
 import type { Input } from '../../check.ts';
-import { type Memory, type MemoryColumn, memoryColumns } from '../../features/solid/tissue/memory.ts';
 import { pickRows } from '../../mesh/ordering.ts';
-import type { ParsedBody, SoftBody } from '../parse/body.ts';
+import type { Memory, MemoryColumn } from '../../terms/history.ts';
+import { memoryColumns, type Term } from '../../terms/term.ts';
+import type { ParsedBody, ParsedSoftBody } from '../parse/body.ts';
 
 /** All are strains or shares. Beyond this they could overflow a stress. */
 const LIMITS = { least: -1e15, most: 1e15 };
 
-export function saveMemory(made: ParsedBody, memory: Memory): Memory {
+export function saveMemory(terms: readonly Term[], made: ParsedBody, memory: Memory): Memory {
   const saved: Memory = {};
-  for (const { name, column, per } of memoryColumns(made.body)) {
+  for (const { name, column, per } of memoryColumns(terms, made.body)) {
     const rows = rowsOf(made, per);
     if (memory[name])
       // An element that has lost its material has no row.
@@ -25,9 +26,9 @@ export function saveMemory(made: ParsedBody, memory: Memory): Memory {
 }
 
 /** A part that is left out starts as new: a disabled body may have been given another material. */
-export function reviveMemory(made: ParsedBody, input: Input): Memory {
+export function loadMemory(terms: readonly Term[], made: ParsedBody, input: Input): Memory {
   const memory: Memory = {};
-  for (const { name, column, per, count } of memoryColumns(made.body)) {
+  for (const { name, column, per, count } of memoryColumns(terms, made.body)) {
     const [rows, width, given] = [rowsOf(made, per), column.components, input.member(name)];
     if (!given.given) continue;
     const values = given.numbers(LIMITS);
@@ -40,5 +41,5 @@ export function reviveMemory(made: ParsedBody, input: Input): Memory {
 }
 
 function rowsOf({ soft, nodeIndices }: ParsedBody, per: MemoryColumn['per']): Uint32Array {
-  return per === 'node' ? nodeIndices : (soft as SoftBody).shape.elementIndices;
+  return per === 'node' ? nodeIndices : (soft as ParsedSoftBody).shape.elementIndices;
 }

@@ -2,121 +2,140 @@ import { unpackArchive } from '../../archive.ts';
 import { Input } from '../../check.ts';
 import type { Entity } from '../../ecs/ecsy.ts';
 import { SnapshotError } from '../../errors.ts';
-import { reviveBlade } from '../../features/cutting/saving.ts';
-import { reviveNeedle } from '../../features/needle/saving.ts';
-import { HostSensor } from '../../features/sensor/host-sensor.ts';
-import type { Memory } from '../../features/solid/tissue/memory.ts';
-import type { History } from '../../simulation/caches.ts';
+import type { DeviceState } from '../../simulation/caches.ts';
+import { assembleSolver } from '../../solver/register.ts';
+import type { Memory } from '../../terms/history.ts';
 import { NO_STEP, type Reconciler } from '../lifecycle/reconciler.ts';
-import { EntityRecord, type Finder, isLive } from '../lifecycle/record.ts';
+import { type BodyRecord, EntityRecord, type Finder } from '../lifecycle/record.ts';
 import { EntityStore } from '../lifecycle/store.ts';
-import { parseAir } from '../parse/controls.ts';
 import { parseSettings } from '../parse/settings.ts';
-import { bodyPartOf, type Description, PART_NAMES, PARTS } from '../parts.ts';
+import type { Description } from '../parts.ts';
 import { isRecord } from '../values.ts';
-import { mapValues, type SavedEntity, type SavedWorld, SNAPSHOT_VERSION, withHistories } from './format.ts';
-import { reviveMemory } from './memory.ts';
-import { reviveAttachment, reviveBody, reviveJoint } from './revive.ts';
+import { mapValues, resuming, type SavedEntity, SNAPSHOT_VERSION, type Snapshot } from './format.ts';
+import { type CacheReader, loadBody } from './load-body.ts';
+import { loadMemory } from './memory.ts';
+import { migrate } from './migrations.ts';
+
+interface Built {
+  store: EntityStore;
+  names: string[];
+  step: number;
+  states: Map<number, DeviceState>;
+  memories: Map<number, Memory>;
+}
 
 /** Builds the saved world beside the present one, which gives way only once that has succeeded. */
 export function restoreWorld(reconciler: Reconciler, bytes: Uint8Array, create: (name: string) => Entity): Entity[] {
-  const saved = unpackArchive(bytes, SNAPSHOT_VERSION).content as SavedWorld;
+  const { version, content } = unpackArchive(bytes, SNAPSHOT_VERSION);
+  const { parts } = reconciler;
   const known = new Map([...reconciler.store.records.values()].map((record) => [record.key, record]));
   const created: Entity[] = [];
   const entityFor = ({ key, name, firstName = name, description }: SavedEntity): Entity => {
     const record = known.get(key);
     // In another world the same key may be anything.
-    if (record?.firstName === firstName && bodyPartOf(record.description) === bodyPartOf(description))
+    if (record?.firstName === firstName && parts.bodyPartOf(record.description) === parts.bodyPartOf(description))
       return record.entity;
     created.push(create(name));
     return created.at(-1) as Entity;
   };
-  let built: ReturnType<typeof build>;
+  let built: Built;
   try {
-    built = build(reconciler, saved, entityFor);
+    built = build(reconciler, migrate(content, version), entityFor);
   } catch (cause) {
     for (const entity of created) entity.remove(true);
     throw new SnapshotError(`the snapshot does not describe a valid world: ${(cause as Error).message}`, { cause });
   }
 
-  const { store, histories, memories } = built;
+  const { store, names, step, states, memories } = built;
   const entities = [...store.records.keys()];
-  for (const [index, entity] of entities.entries()) entity.name = saved.entities[index].name;
+  for (const [index, entity] of entities.entries()) entity.name = names[index];
   reconciler.replace(store);
-  reconciler.stats = { ...NO_STEP, step: saved.step };
-  reconciler.channel.restart(withHistories(store.reloading(saved.step), histories, memories));
+  reconciler.stats = { ...NO_STEP, step };
+  reconciler.channel.restart(resuming(store.rebuildCommands(step), states, memories));
   return entities;
 }
 
 function build(
-  { channel }: Reconciler,
-  saved: SavedWorld,
+  { channel, store: { register } }: Reconciler,
+  snapshot: Snapshot,
   entityFor: (saved: SavedEntity) => Entity,
-): { store: EntityStore; histories: Map<number, History>; memories: Map<number, Memory> } {
-  const input = new Input(saved, 'the world', '');
-  const store = new EntityStore(channel, parseSettings(input.member('settings')));
-  store.air = input.member('air').optional(parseAir);
+): Built {
+  const input = new Input(snapshot.state, 'the world', '');
+  const store = new EntityStore(channel, parseSettings(input.member('settings')), register);
   const step = input.member('step').number({ whole: true, least: 0 });
+  const versions = loadFeatures(store, input.member('features'));
+  const list = input.member('entities');
   const byKey = new Map<unknown, EntityRecord>();
-  for (const entry of input.member('entities').items()) {
+  const entries = list.items().map((entry): [EntityRecord, Input] => {
     const key = entry.member('key').number({ whole: true, least: 0, most: 2 ** 48 });
-    if (byKey.has(key)) input.member('entities').fail(`has the key ${key} twice`);
+    if (byKey.has(key)) list.fail(`has the key ${key} twice`);
     const firstName = entry.member('firstName').or(entry.member('name').text()).text();
     const record = store.add(new EntityRecord(entityFor(entry.value as SavedEntity), key, firstName));
-    record.family = entry
-      .member('family')
-      .optional((family) => family.number({ whole: true, least: 1, most: 2 ** 31 }));
     byKey.set(key, record);
-  }
-  const recordAt = (key: unknown): EntityRecord => byKey.get(key) ?? input.member('entities').fail(`has no key ${key}`);
-  const withBody = (record?: EntityRecord): ReturnType<Finder> =>
-    record?.hostBody ? (record as ReturnType<Finder>) : input.member('entities').fail('lacks a body that it names');
-  const bodyAt = (key: unknown): ReturnType<Finder> => withBody(recordAt(key));
+    return [record, new Input(entry.value, record.label, '')];
+  });
+  const recordAt = (key: unknown): EntityRecord => byKey.get(key) ?? list.fail(`has no key ${key}`);
+  const withBody = (record?: EntityRecord): BodyRecord =>
+    record?.hostBody ? (record as BodyRecord) : list.fail('lacks a body that it names');
+  const bodyAt = (key: unknown): BodyRecord => withBody(recordAt(key));
   const find: Finder = ({ value }) => withBody(store.records.get(value as Entity));
 
-  const histories = new Map<number, History>();
+  const solver = assembleSolver(store.settings, register.physics);
+  const states = new Map<number, DeviceState>();
   const memories = new Map<number, Memory>();
-  const revived = meshSharer();
-  for (const { key, description, body } of saved.entities) {
-    const record = recordAt(key);
-    record.description = mapValues(description, (value, name) =>
-      isRecord(value) && 'entity' in value ? (byKey.get(value.entity)?.entity ?? null) : revived(value, name),
+  const shareMesh = meshSharer();
+  for (const [record, entry] of entries) {
+    record.description = mapValues(entry.member('description').value, (value, name) =>
+      isRecord(value) && 'entity' in value ? (byKey.get(value.entity)?.entity ?? null) : shareMesh(value, name),
     ) as Description;
-    const parts = record.input(record.description).members(...PART_NAMES);
-    for (const name of PART_NAMES)
-      parts[name].optional((part) => part.members(...Object.keys(PARTS[name].schema ?? {})));
-    if (!body !== !bodyPartOf(description)) input.member('entities').fail(`has half of the body of ${record.label}`);
-    const history = body && reviveBody(record, body, store.settings, step);
-    if (history) histories.set(record.entity.id, history);
-    if (body?.memory && record.hostBody)
-      memories.set(
-        record.entity.id,
-        reviveMemory(record.hostBody.made, new Input(body.memory, record.label, 'body.memory')),
-      );
+    for (const [name, part] of Object.entries(record.input(record.description).members(...store.parts.names)))
+      part.optional((given) => given.members(...store.parts.fieldNames(name)));
+    const body = entry.member('body');
+    if (body.given === !store.parts.bodyPartOf(record.description))
+      list.fail(`has half of the body of ${record.label}`);
+    if (!body.given) continue;
+    const state = loadBody(store, record, entry, cacheReader(snapshot, record), solver, step);
+    if (state) states.set(record.entity.id, state);
+    const { id, made } = withBody(record).hostBody;
+    body.member('memory').optional((memory) => memories.set(id, loadMemory(solver.terms, made, memory)));
   }
-  for (const { key, attachment, joint, needle, incisions } of saved.entities) {
-    const record = recordAt(key);
-    const { description } = record;
-    if (!attachment !== !description.attachment || !joint !== !description.joint)
-      input.member('entities').fail(`has half of a link of ${record.label}`);
-    if (attachment) record.attachment = reviveAttachment(record, attachment, bodyAt);
-    if (joint) record.joint = reviveJoint(record, joint, bodyAt);
-    if (description.blade) reviveBlade(store, record, incisions, recordAt);
-    if (description.needle) reviveNeedle(store, record, needle, recordAt);
-    if (description.sensor) store.setSensor(record, new HostSensor(record.input(description), find));
-    for (const link of [record.attachment ?? [], record.joint ?? []].flat()) {
-      for (const end of [link.body, link.to]) end?.links.add(link);
-      link.isSimulated = isLive(link);
-    }
+  for (const [record, entry] of entries)
+    for (const [{ key }, hooks] of store.features)
+      hooks.load?.(record, entry.member('features').member(key), {
+        recordAt,
+        bodyAt,
+        find,
+        version: versions.get(key) ?? 1,
+      });
+
+  const { touching, tangled, sunk, entities } = snapshot.state;
+  for (const [a, b] of touching) store.touching.add(recordAt(a), recordAt(b));
+  for (const [a, b] of tangled) store.exemptions.tangle(bodyAt(a), bodyAt(b));
+  for (const [a, b] of sunk) store.exemptions.sink(bodyAt(a), bodyAt(b));
+  return { store, names: entities.map(({ name }) => name), step, states, memories };
+}
+
+/** Unlike a cache, state that this release cannot read is never passed over. Returns the version of each feature's. */
+function loadFeatures(store: EntityStore, saved: Input): Map<string, number> {
+  const versions = new Map<string, number>();
+  for (const [{ key, version: newest = 1 }, hooks] of store.features) {
+    if (!saved.member(key).given) continue;
+    const version = saved.member(key).member('version');
+    versions.set(key, version.number({ whole: true, least: 1 }));
+    if (version.number() > newest)
+      version.fail(`is newer than this release, which reads up to ${newest}; update Palpate`);
+    hooks.loadShared?.(saved.member(key).member('shared'));
   }
-  for (const [a, b] of saved.touching) store.touching.add(recordAt(a), recordAt(b));
-  for (const [a, b] of saved.tangled) store.exemptions.tangle(bodyAt(a), bodyAt(b));
-  for (const [a, b] of saved.sunk) store.exemptions.sink(bodyAt(a), bodyAt(b));
-  for (const [sensor, body] of saved.sensed) {
-    store.sensors.add(recordAt(sensor));
-    store.sensed.add(recordAt(sensor), recordAt(body));
-  }
-  return { store, histories, memories };
+  for (const key of Object.keys(saved.value as object))
+    if (!versions.has(key)) saved.member(key).fail('is no feature of this release; update Palpate');
+  return versions;
+}
+
+function cacheReader({ caches }: Snapshot, { key, label }: EntityRecord): CacheReader {
+  return ({ owner, revision }) => {
+    const cache = (caches as Snapshot['caches'] | undefined)?.[owner];
+    return new Input(cache?.revision === revision ? cache.entities[key] : undefined, label, `caches.${owner}`);
+  };
 }
 
 /** Bodies that shared a mesh have its arrays in common, and get one object again, so that they share a rest shape. */

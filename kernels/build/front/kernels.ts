@@ -82,7 +82,8 @@ function checkDomain(scope: Scope, place: Place, layout: Layout, [rows, extent]:
     start: word(`${extent}.start`),
     count: word(`${extent}.count`),
     owner: word(`${rows}.body`),
-    segmentCount: word(`counts.${segments.name}`),
+    // A table of segments that has no count of its own has a row for each body.
+    segmentCount: word(layout.find(`counts.${segments.name}`) ? `counts.${segments.name}` : 'counts.bodies'),
   };
 }
 

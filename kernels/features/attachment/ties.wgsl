@@ -1,16 +1,17 @@
 // The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
 
-import package::bodies::bodies::{bodies, counts, nodes, settings};
+import package::bodies::bodies::{bodies, nodes, settings};
 import package::bodies::progress::{Line, isDone, noLine, progress};
-import package::features::rigid::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
+import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
+import package::features::attachment::slides::{Slide, slideBlock, slideGradient, slideLine, slideStrain};
+import package::features::rigid::loads::{Load, addPull, loads, roundingOf};
+import package::features::rigid::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
 import package::math::matrix::{TINY, unit};
 import package::math::rotation::{rotate};
 import package::math::screw::{motionAt};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock, isotropicBlock, scaleBlock};
-import package::features::attachment::slides::{Slide, slideBlock, slideGradient, slideLine, slideStrain};
-import package::features::rigid::loads::{Load, addPull, loads, roundingOf};
 import package::terms::slots::{Slot, liveSlots};
 
 /// A blend of rows of `nodes`, or a place in a rigid body's frame, or in the world's if the body is NONE.
@@ -45,13 +46,20 @@ struct TieSlot {
   weight: f32,
 }
 
+/// Rows in use.
+struct TieCounts {
+  ties: u32,
+  tieSlots: u32,
+}
+
+var<storage, read_write> tieCounts: TieCounts;
 var<storage, read_write> ties: array<Tie>;
 var<storage, read_write> tieSlots: array<TieSlot>;
 /// For each node: where its rows start in `tieSlots.sorted`, and its live slot.
 var<storage, read_write> firstTieSlots: array<u32>;
 var<storage, read_write> tieOutlets: array<u32>;
 
-@each(ties, counts.ties) @serial
+@each(ties, tieCounts.ties) @serial
 fn connectTies(tie: u32) {
   if (ties[tie].stiffness > 0.0 && ties[tie].second.body != NONE) {
     unite(ties[tie].first.body, ties[tie].second.body);
@@ -59,7 +67,7 @@ fn connectTies(tie: u32) {
 }
 
 /// A compressed spring's negative curvature across its line is dropped.
-@each(ties, counts.ties)
+@each(ties, tieCounts.ties)
 fn tieGradient(tie: u32) {
   if (ties[tie].stiffness == 0.0) {
     ties[tie].gradient = vec3f(0.0);
@@ -136,7 +144,7 @@ fn tieCurvature(node: u32, body: u32) -> Line {
   return line;
 }
 
-@each(ties, counts.ties)
+@each(ties, tieCounts.ties)
 fn breakTies(tie: u32) {
   if (length(ties[tie].gradient) > settings.loadWeight * ties[tie].strength) {
     ties[tie].stiffness = 0.0;
@@ -167,7 +175,7 @@ fn endDirection(end: TieEnd) -> vec3f {
     return direction;
   }
   if (isRigid(end.body)) {
-    return motionAt(rigids[end.body].direction, armOf(end));
+    return motionAt(frames[end.body].direction, armOf(end));
   }
   for (var k = 0; k < 4; k++) {
     direction += end.weights[k] * nodes[end.nodes[k]].direction;

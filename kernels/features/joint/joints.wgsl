@@ -2,17 +2,18 @@
 // frame whose x axis is the joint's. A joint keeps their origins together, wholly or across the axis, and their
 // rotations alike, wholly, across the axis or not at all. Limits and a motor act on one coordinate that is left.
 
-import package::bodies::bodies::{bodies, counts, nodes, settings};
+import package::bodies::bodies::{bodies, nodes, settings};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
-import package::features::rigid::rigid::{Place, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
+import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
+import package::features::rigid::assemblies::{Coupling, members};
+import package::features::rigid::loads::{Load, addPull, loads, roundingOf};
+import package::features::rigid::rigid::{Place, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
 import package::math::matrix::{TINY, unit};
 import package::math::rotation::{PI, angleOf, compose, inverted, rotate, turnBetween};
 import package::math::screw::{Twist, Wrench, motionAt};
-import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock, isotropicBlock};
-import package::features::rigid::solver::tree::{Coupling, members};
-import package::features::rigid::loads::{Load, addPull, loads, roundingOf};
+import package::math::symmetric::{addBlocks, blockMatrix, directedBlock, isotropicBlock};
 import package::terms::saturation::{Spring, springCurvature, springSecant};
 
 const BALL = 0u;
@@ -64,18 +65,23 @@ struct Joint {
   spring: Coupling,
 }
 
+struct JointCount {
+  rows: u32,
+}
+
+var<storage, read_write> jointCount: JointCount;
 var<storage, read_write> joints: array<Joint>;
 /// For each body, its first end or NONE.
 var<storage, read_write> firstJoints: array<u32>;
 
-@each(joints, counts.joints) @serial
+@each(joints, jointCount.rows) @serial
 fn connectJoints(joint: u32) {
   if (joints[joint].stiffness > 0.0 && joints[joint].second.body != NONE) {
     unite(joints[joint].first.body, joints[joint].second.body);
   }
 }
 
-@each(joints, counts.joints) @serial
+@each(joints, jointCount.rows) @serial
 fn jointGradient(row: u32) {
   let joint = joints[row];
   if (joint.stiffness == 0.0 || isDone(joint.first.body)) {
@@ -175,10 +181,10 @@ fn jointCurvature(node: u32, body: u32) -> Line {
     let joint = joints[end >> 1u];
     let isFirst = (end & 1u) == 0u;
     if (isFirst) {
-      let own = rigids[body].direction;
+      let own = frames[body].direction;
       var q = Twist(motionAt(own, joint.spring.arm), own.angular);
       if (joint.second.body != NONE) {
-        let other = rigids[joint.second.body].direction;
+        let other = frames[joint.second.body].direction;
         q = Twist(q.linear - motionAt(other, joint.spring.parentArm), q.angular - other.angular);
       }
       let rise = dot(q.linear, joint.rising.linear) + dot(q.angular, joint.rising.angular);
@@ -193,7 +199,7 @@ fn jointCurvature(node: u32, body: u32) -> Line {
 }
 
 /// A motor that is held back lets its goal slip, so that it has nothing to make up when it comes free.
-@each(joints, counts.joints) @serial
+@each(joints, jointCount.rows) @serial
 fn finishJoints(row: u32) {
   let coordinate = joints[row].coordinate;
   let motor = joints[row].motor;

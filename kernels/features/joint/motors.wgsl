@@ -1,14 +1,14 @@
 // A motor with a target brakes and is damped like a drive, along its joint's coordinate.
 
-import package::bodies::bodies::{bodies, counts};
-import package::features::rigid::rigid::{gyration, rigids};
+import package::bodies::bodies::{bodies};
 import package::compute::tables::{NONE};
+import package::features::joint::joints::{HINGE, JointEnd, frameOf, jointCount, joints};
+import package::features::rigid::aiming::{approach, coasting, lead, steady};
+import package::features::rigid::rigid::{gyration, rigids};
 import package::math::rotation::{inverted, rotate};
 import package::math::screw::{motionAt};
-import package::features::joint::joints::{HINGE, JointEnd, frameOf, joints};
-import package::features::rigid::aiming::{approach, coasting, lead, steady};
 
-@each(joints, counts.joints) @serial
+@each(joints, jointCount.rows) @serial
 fn aimMotors(row: u32) {
   let joint = joints[row];
   let motor = joint.motor;

@@ -4,16 +4,19 @@
 // energy is quadratic, so it stays smooth in the sharpest fold. Matrices here have the columns xx, yy and xy.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
-import package::bodies::progress::{Line, control, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
+import package::features::membrane::laws::{Tangents, addBond, alongTangents};
 import package::math::matrix::{contract, outer, zeroMatrix};
 import package::math::symmetric::{isotropicBlock};
+import package::terms::aggregates::{MOST_PARTITIONS, blockRequests, movesWith, wantsBlocks};
 import package::terms::energy::{energies};
-import package::features::membrane::laws::{Tangents, addBond, alongTangents};
-import package::terms::slots::{LEVELS, movesWith, slots, wantsBlocks};
+import package::terms::slots::{slots};
 
 /// One row for each body.
 struct Plate {
+  bends: Range,
+  bendBonds: Range,
   /// D, in newton metres.
   rigidity: f32,
   poissonRatio: f32,
@@ -36,7 +39,7 @@ struct BendBond {
   /// The bond's weights in the first and the second derivatives.
   first: vec2f,
   second: vec3f,
-  /// Its blocks at the first four levels and at the last. They never change, so the first step keeps them.
+  /// Its blocks for the first four partitions and for the last. They never change, so the first step keeps them.
   blocks: vec4f,
   lastBlock: f32,
 }
@@ -45,32 +48,32 @@ var<storage, read_write> plates: array<Plate>;
 var<storage, read_write> bends: array<Bend>;
 var<storage, read_write> bendBonds: array<BendBond>;
 
-@each(bends, bodies.bends) @serial
+@each(bends, plates.bends) @serial
 fn bendingBlocks(bend: u32, body: u32) {
   if (!wantsBlocks(body)) {
     return;
   }
   let own = bendBondsOf(bend, body);
-  let isLevel = vec4u(control.level) == vec4u(0u, 1u, 2u, 3u);
-  let isLast = control.level == LEVELS - 1u;
+  let isAsked = vec4u(blockRequests[body].partitionIndex) == vec4u(0u, 1u, 2u, 3u);
+  let isLast = blockRequests[body].partitionIndex == MOST_PARTITIONS - 1u;
   for (var bond = own.start; bond < own.start + own.count; bond++) {
     if (bodies[body].age == 0u) {
-      let stiffness = clusterStiffness(bend, bond, body);
-      bendBonds[bond].blocks = select(bendBonds[bond].blocks, vec4f(stiffness), isLevel);
+      let stiffness = aggregateStiffness(bend, bond, body);
+      bendBonds[bond].blocks = select(bendBonds[bond].blocks, vec4f(stiffness), isAsked);
       bendBonds[bond].lastBlock = select(bendBonds[bond].lastBlock, stiffness, isLast);
     }
-    let kept = select(dot(bendBonds[bond].blocks, vec4f(isLevel)), bendBonds[bond].lastBlock, isLast);
+    let kept = select(dot(bendBonds[bond].blocks, vec4f(isAsked)), bendBonds[bond].lastBlock, isLast);
     slots[bodies[body].slots.start + bendBonds[bond].slot].block = isotropicBlock(kept);
   }
 }
 
-/// The bond's share of the stiffness against moving its node's cluster.
-fn clusterStiffness(bend: u32, bond: u32, body: u32) -> f32 {
+/// The bond's share of the stiffness against moving its node's aggregate.
+fn aggregateStiffness(bend: u32, bond: u32, body: u32) -> f32 {
   let own = bendBondsOf(bend, body);
   var Q = vec3f(0.0);
   var moved = 0.0;
   for (var other = own.start; other < own.start + own.count; other++) {
-    let moves = movesWith(bentNode(other, body), bentNode(bond, body), body);
+    let moves = movesWith(bentNode(other, body), bentNode(bond, body));
     Q += moves * bendBonds[other].second;
     moved += moves;
   }
@@ -78,7 +81,7 @@ fn clusterStiffness(bend: u32, bond: u32, body: u32) -> f32 {
   return contract(moments(bend, body, H), H) / max(moved, 1.0);
 }
 
-@each(bends, bodies.bends) @serial
+@each(bends, plates.bends) @serial
 fn bendingGradient(bend: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -105,7 +108,7 @@ fn bendingGradient(bend: u32, body: u32) {
 }
 
 /// Gauss-Newton, which is exact for a flat rest shape, and at rest for a curved one.
-@each(bends, bodies.bends) @into(progress.line) @serial
+@each(bends, plates.bends) @into(progress.line) @serial
 fn bendingCurvature(bend: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
@@ -126,7 +129,7 @@ fn bendingCurvature(bend: u32, body: u32) -> Line {
 }
 
 /// A D/2 ((1 - nu) |B|^2 + nu |tr B|^2), with B = H - K n.
-@each(bends, bodies.bends) @into(energies) @serial
+@each(bends, plates.bends) @into(energies) @serial
 fn bendingEnergy(bend: u32, body: u32) -> f32 {
   let fit = fitOver(bendBondsOf(bend, body), body);
   var B = fit.second;
@@ -176,7 +179,7 @@ fn normalChange(N: vec3f, change: vec3f) -> vec3f {
 }
 
 fn bendBondsOf(bend: u32, body: u32) -> Range {
-  return Range(bodies[body].bendBonds.start + bends[bend].bonds.start, bends[bend].bonds.count);
+  return Range(plates[body].bendBonds.start + bends[bend].bonds.start, bends[bend].bonds.count);
 }
 
 fn bentNode(bond: u32, body: u32) -> u32 {

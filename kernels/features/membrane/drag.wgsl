@@ -3,6 +3,7 @@
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes, settings};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::compute::tables::{Range};
 import package::math::matrix::{unit};
 import package::terms::slots::{slots};
 
@@ -25,10 +26,16 @@ struct Sail {
   travel: f32,
 }
 
+/// One row for each body.
+struct Canopy {
+  sails: Range,
+}
+
 var<storage, read_write> air: Air;
+var<storage, read_write> canopies: array<Canopy>;
 var<storage, read_write> sails: array<Sail>;
 
-@each(sails, bodies.sails)
+@each(sails, canopies.sails)
 fn prepareDrag(sail: u32, body: u32) {
   let c = sails[sail].corners + bodies[body].nodes.start;
   let doubled = cross(nodeDifference(c.y, c.x), nodeDifference(c.z, c.x));
@@ -36,7 +43,7 @@ fn prepareDrag(sail: u32, body: u32) {
   sails[sail].resistance = 0.25 * air.density * sails[sail].coefficient * length(doubled);
 }
 
-@each(sails, bodies.sails)
+@each(sails, canopies.sails)
 fn dragGradient(sail: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -53,7 +60,7 @@ fn dragGradient(sail: u32, body: u32) {
   slots[slot.z].gradient = gradient;
 }
 
-@each(sails, bodies.sails) @into(progress.line)
+@each(sails, canopies.sails) @into(progress.line)
 fn dragCurvature(sail: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();

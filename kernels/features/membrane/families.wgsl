@@ -10,6 +10,8 @@ import package::features::membrane::wrinkling::{Wrinkles, wrinkleSlope, wrinkles
 
 /// One row for each body.
 struct Sheet {
+  families: Range,
+  bonds: Range,
   material: MembraneMaterial,
   /// The ratio of viscosity to stiffness, in seconds.
   damping: f32,
@@ -44,7 +46,7 @@ var<storage, read_write> families: array<Family>;
 var<storage, read_write> bonds: array<Bond>;
 
 fn bondsOf(family: u32, body: u32) -> Range {
-  return Range(bodies[body].bonds.start + families[family].bonds.start, families[family].bonds.count);
+  return Range(sheets[body].bonds.start + families[family].bonds.start, families[family].bonds.count);
 }
 
 fn bondedNode(bond: u32, body: u32) -> u32 {

@@ -2,6 +2,7 @@
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{Line, isDone, noLine, progress};
+import package::compute::tables::{Range};
 import package::math::remainders::{logarithmRemainder};
 import package::terms::energy::{energies};
 import package::terms::slots::{slots};
@@ -14,6 +15,7 @@ struct Volume {
 
 /// One row for each body.
 struct Chamber {
+  walls: Range,
   restVolume: f32,
   /// p at the rest volume, and -V dp/dV there: zero for a constant pressure, the absolute pressure for a gas.
   pressure: f32,
@@ -32,7 +34,7 @@ struct Wall {
 var<storage, read_write> chambers: array<Chamber>;
 var<storage, read_write> walls: array<Wall>;
 
-@each(walls, bodies.walls) @into(chambers.volume)
+@each(walls, chambers.walls) @into(chambers.volume)
 fn measureVolumes(wall: u32, body: u32) -> Volume {
   if (isDone(body)) {
     return Volume(0.0, 0.0);
@@ -40,7 +42,7 @@ fn measureVolumes(wall: u32, body: u32) -> Volume {
   return coneVolume(wall, body);
 }
 
-@each(walls, bodies.walls) @into(chambers.volume)
+@each(walls, chambers.walls) @into(chambers.volume)
 fn surveyVolumes(wall: u32, body: u32) -> Volume {
   return coneVolume(wall, body);
 }
@@ -61,7 +63,7 @@ fn coneVolume(wall: u32, body: u32) -> Volume {
 }
 
 /// On a closed surface, dV/dx is a third of the area vectors of the node's triangles.
-@each(walls, bodies.walls)
+@each(walls, chambers.walls)
 fn pressureGradient(wall: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -74,7 +76,7 @@ fn pressureGradient(wall: u32, body: u32) {
   slots[slot.z].gradient = gradient;
 }
 
-@each(walls, bodies.walls) @into(progress.line)
+@each(walls, chambers.walls) @into(progress.line)
 fn pressureCurvature(wall: u32, body: u32) -> Line {
   var line = noLine();
   if (isDone(body)) {
@@ -111,10 +113,10 @@ fn fluidLaw(body: u32) -> vec2f {
 
 /// Minus the integral of p from the rest volume, which the first wall reports for all. A constant pressure is a load
 /// from outside, and stores nothing.
-@each(walls, bodies.walls) @into(energies)
+@each(walls, chambers.walls) @into(energies)
 fn pressureEnergy(wall: u32, body: u32) -> f32 {
   let chamber = chambers[body];
-  if (wall != bodies[body].walls.start || (chamber.modulus == 0.0 && chamber.isGas == 0u)) {
+  if (wall != chambers[body].walls.start || (chamber.modulus == 0.0 && chamber.isGas == 0u)) {
     return 0.0;
   }
   let swelling = swellingOf(chamber);

@@ -4,15 +4,15 @@
 
 import package::bodies::bodies::{bodies, settings};
 import package::bodies::progress::{isDone};
-import package::math::matrix::{unit};
-import package::math::symmetric::{addBlocks, directedBlock, isotropicBlock, scaleBlock};
 import package::features::membrane::families::{
   bondGradient, bonds, bondsOf, deformationOf, families, familyWeight, sheets, totalSlope
 };
 import package::features::membrane::laws::{alongTangents, majorAxis, metric, splitStress, squarePlane};
+import package::math::matrix::{unit};
+import package::math::symmetric::{addBlocks, directedBlock, isotropicBlock, scaleBlock};
 import package::terms::slots::{Slot, liveSlots};
 
-@each(families, bodies.families)
+@each(families, sheets.families)
 fn projectStretch(family: u32, body: u32) {
   if (isDone(body)) {
     return;

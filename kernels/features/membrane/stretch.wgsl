@@ -2,9 +2,6 @@
 
 import package::bodies::bodies::{bodies, settings};
 import package::bodies::progress::{Line, isDone, noLine, progress};
-import package::math::matrix::{TINY, unit};
-import package::math::symmetric::{addBlocks, directedBlock, scaleBlock};
-import package::terms::energy::{energies};
 import package::features::membrane::families::{
   bondDirection, bondGradient, bondStrain, bondVector, bondedNode, bonds, bondsOf, deformationOf, families,
   familyWeight, familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
@@ -13,9 +10,13 @@ import package::features::membrane::laws::{
   Tangents, addBond, alongTangents, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric, squarePlane
 };
 import package::features::membrane::wrinkling::{wrinkleCurvature, wrinkleEnergy, wrinkleSlope};
-import package::terms::slots::{movesWith, slots, wantsBlocks};
+import package::math::matrix::{TINY, unit};
+import package::math::symmetric::{addBlocks, directedBlock, scaleBlock};
+import package::terms::aggregates::{movesWith, wantsBlocks};
+import package::terms::energy::{energies};
+import package::terms::slots::{slots};
 
-@each(families, bodies.families)
+@each(families, sheets.families)
 fn prepareStretch(family: u32, body: u32) {
   let F = deformationOf(bondsOf(family, body), body);
   families[family].history = metric(F, F);
@@ -26,7 +27,7 @@ fn prepareStretch(family: u32, body: u32) {
 const TURNING = 0.1;
 
 /// Small-strain stiffness in the current plane, and the stiffness that tension gives in every direction.
-@each(families, bodies.families)
+@each(families, sheets.families)
 fn stretchBlocks(family: u32, body: u32) {
   if (!wantsBlocks(body)) {
     return;
@@ -40,12 +41,12 @@ fn stretchBlocks(family: u32, body: u32) {
   let mu = material.mu * (1.0 + sheets[body].damping / settings.timeStep);
   for (var bond = own.start; bond < own.start + own.count; bond++) {
     let node = bondedNode(bond, body);
-    let origin = movesWith(bondedNode(own.start, body), node, body);
+    let origin = movesWith(bondedNode(own.start, body), node);
     var w = vec2f(0.0);
     var moved = 0.0;
     var torn = 0.0;
     for (var other = own.start; other < own.start + own.count; other++) {
-      let moves = movesWith(bondedNode(other, body), node, body);
+      let moves = movesWith(bondedNode(other, body), node);
       w += moves * bonds[other].weight;
       moved += moves;
       torn += abs(moves - origin) / max(bonds[other].restSquared, TINY);
@@ -59,7 +60,7 @@ fn stretchBlocks(family: u32, body: u32) {
   }
 }
 
-@each(families, bodies.families)
+@each(families, sheets.families)
 fn stretchGradient(family: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -83,7 +84,7 @@ const TRUSTED_STRETCH = 1.0;
 
 /// Along the line, C changes by alpha A + alpha^2 B exactly. A motion out of the plane has A = 0, and only the
 /// quartic term, from B, keeps the line search from overshooting.
-@each(families, bodies.families) @into(progress.line)
+@each(families, sheets.families) @into(progress.line)
 fn stretchCurvature(family: u32, body: u32) -> Line {
   var line = noLine();
   if (isDone(body)) {
@@ -127,7 +128,7 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
 }
 
 /// V Psi, with wrinkling and the stabiliser.
-@each(families, bodies.families) @into(energies)
+@each(families, sheets.families) @into(energies)
 fn stretchEnergy(family: u32, body: u32) -> f32 {
   let own = bondsOf(family, body);
   let F = deformationOf(own, body);

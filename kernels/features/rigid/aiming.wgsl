@@ -1,9 +1,9 @@
 // Where a drive or a motor aims its spring in one step, so that the body arrives at its target and stays there.
 
 import package::bodies::bodies::{bodies, settings};
+import package::features::rigid::motion::{freeMotions};
 import package::math::matrix::{TINY};
 import package::math::screw::{Twist};
-import package::features::rigid::motion::{freeMotions};
 import package::terms::saturation::{Spring};
 
 /// How far the body would move in this step at the velocity that it has.

@@ -2,12 +2,15 @@
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{Line, noLine, progress, quadraticLine};
-import package::features::rigid::rigid::{Place, gyration, inertiaTensor, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
+import package::bodies::reduced::{frames};
+import package::features::rigid::aiming::{approach, coasting, lead, steady};
+import package::features::rigid::loads::{Load, loads, roundingOf};
+import package::features::rigid::rigid::{
+  Place, gyration, inertiaTensor, isUnfinishedRigid, placeDifference, rigidPlace, rigids
+};
 import package::math::matrix::{diagonalMatrix, unit};
 import package::math::rotation::{compose, inverted, rotate, rotationBy, turnBetween};
 import package::math::screw::{Twist, Wrench};
-import package::features::rigid::aiming::{approach, coasting, lead, steady};
-import package::features::rigid::loads::{Load, loads, roundingOf};
 import package::terms::saturation::{Spring, springCurvature, springSecant};
 
 struct Target {
@@ -87,7 +90,7 @@ fn driveCurvature(node: u32, body: u32) -> Line {
     return noLine();
   }
   let miss = missOf(body);
-  let p = rigids[body].direction;
+  let p = frames[body].direction;
   return quadraticLine(
     springCurvature(drives[body].linear, miss.linear, p.linear)
       + springCurvature(drives[body].angular, miss.angular, p.angular)
@@ -107,5 +110,5 @@ fn isDriven(body: u32) -> bool {
 }
 
 fn missOf(body: u32) -> Twist {
-  return Twist(rigids[body].travel.linear - drives[body].shift, turnBetween(drives[body].rotation, rigids[body].rotation));
+  return Twist(frames[body].travel.linear - drives[body].shift, turnBetween(drives[body].rotation, rigids[body].rotation));
 }

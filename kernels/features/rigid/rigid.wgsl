@@ -4,6 +4,8 @@
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{isDone};
+import package::bodies::reduced::{frames};
+import package::compute::tables::{Range};
 import package::math::matrix::{contract, diagonalMatrix};
 import package::math::polar::{polarDecomposition};
 import package::math::rotation::{inverted, quaternionOf, rotate, rotationMatrix, turnBetween};
@@ -11,33 +13,32 @@ import package::math::screw::{Twist};
 
 /// One row for each body. Its frame is that of its principal axes, about its centre of mass.
 struct Rigid {
+  /// Its four nodes. Any other body has none here, nor has one that sleeps.
+  nodes: Range,
   /// The root mean square distance of its mass from each principal plane.
   radii: vec3f,
   /// From the centre to the farthest point of the surface.
   reach: f32,
   /// And to its farthest vertex.
   span: f32,
-  /// The greatest turn that the first guess takes, in radians.
+  /// The greatest turn that the predictor takes, in radians.
   mostPredictedTurn: f32,
   /// The centre is measured from the first node's anchor.
   center: vec3f,
   rotation: vec4f,
-  /// How far it has moved in this step. The turn is summed move by move, so it may pass pi.
-  travel: Twist,
   /// How far its axes are from those of the nearest rigid placement.
   strain: mat3x3f,
-  /// The rigid part of the search direction.
-  direction: Twist,
+  /// The search direction's change to those axes, and k. See `orthogonality.wgsl`.
+  straightening: mat3x3f,
+  stiffness: f32,
   /// The greatest ratio of gap to clearance among its pairs.
   tightness: f32,
-  /// How often its barrier's stiffness has been doubled, for this step and for the last.
-  hardening: vec2f,
 }
 
 var<storage, read_write> rigids: array<Rigid>;
 
 fn isRigid(body: u32) -> bool {
-  return bodies[body].isRigid != 0u;
+  return rigids[body].nodes.count > 0u;
 }
 
 fn isUnfinishedRigid(body: u32) -> bool {
@@ -121,7 +122,7 @@ fn measureRigids(body: u32) {
     let node = bodies[body].nodes.start + corner;
     shift += 0.25 * (nodes[node].offset - nodes[node].start);
   }
-  rigids[body].travel = Twist(shift, rigids[body].travel.angular + turnBetween(before, rigids[body].rotation));
+  frames[body].travel = Twist(shift, frames[body].travel.angular + turnBetween(before, rigids[body].rotation));
   let excess = placement(body).axes - rigidAxes(body, rigids[body].rotation);
   rigids[body].strain = strainPart(body, Affine(vec3f(0.0), excess));
 }

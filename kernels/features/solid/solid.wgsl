@@ -2,17 +2,24 @@
 // serve bodies of one plain material, and `tissue/` all others, on the same tetrahedra.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes, settings};
-import package::bodies::progress::{Line, control, isDone, noLine, progress, quadraticLine};
-import package::math::matrix::{TINY, cofactor, contract};
-import package::math::symmetric::{Symmetric, directedBlock};
-import package::terms::energy::{energies};
+import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::compute::tables::{Range};
 import package::materials::lame::{Lame};
 import package::materials::models::{Elasticity, modelCurvature, modelEnergy, modelStress};
 import package::materials::viscosity::{viscousCurvature, viscousStress};
-import package::terms::slots::{clusterShift, slots, wantsBlocks};
+import package::math::matrix::{TINY, cofactor, contract};
+import package::math::symmetric::{Symmetric, directedBlock};
+import package::terms::aggregates::{aggregates, wantsBlocks};
+import package::terms::energy::{energies};
+import package::terms::slots::{slots};
 
 /// One row for each body.
 struct Solid {
+  tetrahedra: Range,
+  /// These three are empty unless it is tissue.
+  elements: Range,
+  pools: Range,
+  pores: Range,
   elasticity: Elasticity,
   /// The ratio of viscosity to stiffness, in seconds.
   damping: f32,
@@ -35,7 +42,7 @@ struct Tetrahedron {
 var<storage, read_write> solids: array<Solid>;
 var<storage, read_write> tetrahedra: array<Tetrahedron>;
 
-@each(tetrahedra, bodies.tetrahedra)
+@each(tetrahedra, solids.tetrahedra)
 fn prepareSolid(tetrahedron: u32, body: u32) {
   if (!isTissue(body)) {
     prepareTetrahedron(tetrahedron, body);
@@ -52,7 +59,7 @@ fn prepareTetrahedron(tetrahedron: u32, body: u32) {
 /// Moving a set of corners together acts like moving one whose shape gradient w is the sum of theirs. The block
 /// mu |w|^2 I + (lambda + mu) (cof F w)(cof F w)^T is exact for stable neo-Hookean material, and for every model
 /// at small strain. It only preconditions, so the others use it too.
-@each(tetrahedra, bodies.tetrahedra)
+@each(tetrahedra, solids.tetrahedra)
 fn solidBlocks(tetrahedron: u32, body: u32) {
   if (!wantsBlocks(body) || isTissue(body)) {
     return;
@@ -60,17 +67,17 @@ fn solidBlocks(tetrahedron: u32, body: u32) {
   let C = cofactor(deformationAt(tetrahedron, body));
   let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
   for (var corner = 0; corner < 4; corner++) {
-    let w = clusterGradient(tetrahedron, body, corner);
+    let w = aggregateGradient(tetrahedron, body, corner);
     slots[slot[corner]].block = elasticBlock(solids[body].elasticity.lame, C, w, body);
   }
 }
 
 /// w for the corners that move with this one, and in its last place this corner's share of h^2 V.
-fn clusterGradient(tetrahedron: u32, body: u32, corner: i32) -> vec4f {
+fn aggregateGradient(tetrahedron: u32, body: u32, corner: i32) -> vec4f {
   let c = cornersOf(tetrahedron, body);
   let mobility = vec4f(nodes[c.x].mobility, nodes[c.y].mobility, nodes[c.z].mobility, nodes[c.w].mobility);
-  let cluster = tetrahedra[tetrahedron].corners >> vec4u(clusterShift(control.level));
-  let moved = select(vec4f(0.0), mobility, cluster == vec4u(cluster[corner]));
+  let owners = vec4u(aggregates[c.x], aggregates[c.y], aggregates[c.z], aggregates[c.w]);
+  let moved = select(vec4f(0.0), mobility, owners == vec4u(owners[corner]));
   let share = weightOf(tetrahedron, body) / max(dot(moved, vec4f(1.0)), 1.0);
   return vec4f((moved.yzw - moved.x) * tetrahedra[tetrahedron].restInverse, share);
 }
@@ -80,7 +87,7 @@ fn elasticBlock(lame: Lame, C: mat3x3f, w: vec4f, body: u32) -> Symmetric {
   return directedBlock(share * lame.mu * dot(w.xyz, w.xyz), share * (lame.lambda + lame.mu), C * w.xyz);
 }
 
-@each(tetrahedra, bodies.tetrahedra)
+@each(tetrahedra, solids.tetrahedra)
 fn solidGradient(tetrahedron: u32, body: u32) {
   if (isDone(body) || isTissue(body)) {
     return;
@@ -105,7 +112,7 @@ fn writeGradients(tetrahedron: u32, body: u32, stress: mat3x3f) {
 /// The line search trusts a quadratic model, so no iteration may change F by more than this, in norm.
 const TRUSTED_STRAIN = 1.0;
 
-@each(tetrahedra, bodies.tetrahedra) @into(progress.line)
+@each(tetrahedra, solids.tetrahedra) @into(progress.line)
 fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
   if (isDone(body) || isTissue(body)) {
     return noLine();
@@ -135,7 +142,7 @@ fn trustedStep(D: mat3x3f) -> f32 {
 }
 
 /// V Psi
-@each(tetrahedra, bodies.tetrahedra) @into(energies)
+@each(tetrahedra, solids.tetrahedra) @into(energies)
 fn solidEnergy(tetrahedron: u32, body: u32) -> f32 {
   if (isTissue(body)) {
     return 0.0;
@@ -145,7 +152,7 @@ fn solidEnergy(tetrahedron: u32, body: u32) -> f32 {
 }
 
 fn isTissue(body: u32) -> bool {
-  return bodies[body].elements.count > 0u;
+  return solids[body].elements.count > 0u;
 }
 
 /// F during a step.

@@ -4,12 +4,14 @@
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::compute::tables::{Range};
 import package::math::matrix::{TINY, unit};
 import package::terms::energy::{energies};
 import package::terms::slots::{slots};
 
 /// One row for each body.
 struct Rod {
+  segments: Range,
   /// The time of its viscosity, in steps.
   damping: f32,
 }
@@ -30,7 +32,7 @@ struct Segment {
   span: f32,
   pull: f32,
   shear: vec3f,
-  /// What dE/d|e| will be at the minimum, by the latest estimate and by the one before. See `chain.wgsl`.
+  /// What dE/d|e| will be at the minimum, by the latest estimate and by the one before. See `solver/band.wgsl`.
   tensions: vec2f,
 }
 
@@ -38,10 +40,10 @@ var<storage, read_write> rods: array<Rod>;
 var<storage, read_write> segments: array<Segment>;
 
 fn isStrand(body: u32) -> bool {
-  return bodies[body].segments.count > 0u;
+  return rods[body].segments.count > 0u;
 }
 
-@each(segments, bodies.segments)
+@each(segments, rods.segments)
 fn prepareSegments(segment: u32, body: u32) {
   let span = length(edgeOf(segment, body));
   segments[segment].before = vec2f(span, softLength(bendAt(segment, body)));
@@ -49,7 +51,7 @@ fn prepareSegments(segment: u32, body: u32) {
   segments[segment].tensions = vec2f(max(tension, 0.0));
 }
 
-@each(segments, bodies.segments)
+@each(segments, rods.segments)
 fn segmentGradient(segment: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -75,7 +77,7 @@ fn segmentGradient(segment: u32, body: u32) {
 const LONGEST_MOVE = 0.5;
 
 /// The stiffness against turning comes from the tension that is expected, and compression has none.
-@each(segments, bodies.segments) @into(progress.line)
+@each(segments, rods.segments) @into(progress.line)
 fn segmentCurvature(segment: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
@@ -95,7 +97,7 @@ fn segmentCurvature(segment: u32, body: u32) -> Line {
   return line;
 }
 
-@each(segments, bodies.segments) @into(energies)
+@each(segments, rods.segments) @into(energies)
 fn segmentEnergy(segment: u32, body: u32) -> f32 {
   let own = segments[segment];
   let extension = length(edgeOf(segment, body)) - own.restLength;
@@ -127,7 +129,7 @@ fn bendAt(segment: u32, body: u32) -> vec3f {
 }
 
 fn firstNodeOf(segment: u32, body: u32) -> u32 {
-  return bodies[body].nodes.start + (segment - bodies[body].segments.start);
+  return bodies[body].nodes.start + (segment - rods[body].segments.start);
 }
 
 fn edgeOf(segment: u32, body: u32) -> vec3f {
@@ -142,9 +144,9 @@ fn edgeMotion(segment: u32, body: u32) -> vec3f {
 
 /// At an end, the segment itself.
 fn previousOf(segment: u32, body: u32) -> u32 {
-  return max(segment, bodies[body].segments.start + 1u) - 1u;
+  return max(segment, rods[body].segments.start + 1u) - 1u;
 }
 
 fn nextOf(segment: u32, body: u32) -> u32 {
-  return min(segment + 1u, bodies[body].segments.start + bodies[body].segments.count - 1u);
+  return min(segment + 1u, rods[body].segments.start + rods[body].segments.count - 1u);
 }

@@ -4,14 +4,13 @@
 // accelerations. That of the loads (contact, friction, targets and links) has r = 0, which needs no old force and is
 // still of second order. The elastic one has the user's r for as long as its force changes smoothly.
 
-import package::bodies::bodies::{bodies, counts, nodes, settings};
+import package::bodies::bodies::{STANDARD_GRAVITY, bodies, counts, nodes, settings};
 import package::bodies::progress::{control, progress};
-import package::features::rigid::rigid::{isRigid};
+import package::bodies::reduced::{isReduced};
 import package::collision::ccd::{fractions};
 import package::math::matrix::{TINY};
-import package::solver::gather::{nodeSums};
-import package::solver::direction::{STANDARD_GRAVITY};
 import package::solver::integrators::implicit_euler::{freeGoal, inertias};
+import package::terms::gather::{nodeSums};
 
 /// One row for each node, in m/s^2.
 struct Memory {
@@ -96,7 +95,7 @@ fn plausibleGain(node: u32, gain: vec3f) -> vec3f {
 /// The elastic force is taken from where the node ended up, since a stiff body's own would be mostly solver error.
 @each(nodes, bodies.nodes) @into(spectra.sums)
 fn finishAlpha(node: u32, body: u32) -> Roughness {
-  if (isRigid(body)) {
+  if (isReduced(body)) {
     return Roughness();
   }
   let scheme = schemeOf(body);

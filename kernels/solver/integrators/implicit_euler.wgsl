@@ -2,9 +2,10 @@
 
 import package::bodies::bodies::{bodies, freeFall, nodes, settings};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
-import package::features::rigid::rigid::{isRigid};
+import package::bodies::reduced::{isReduced};
 import package::math::symmetric::{isotropicBlock};
-import package::terms::slots::{slots, wantsBlocks};
+import package::terms::aggregates::{wantsBlocks};
+import package::terms::slots::{slots};
 
 /// One row for each node.
 struct Inertia {
@@ -50,7 +51,7 @@ fn inertiaCurvature(node: u32, body: u32) -> Line {
 
 @each(nodes, bodies.nodes)
 fn finishInertia(node: u32, body: u32) {
-  if (!isRigid(body)) {
+  if (!isReduced(body)) {
     let velocity = (nodes[node].offset - nodes[node].start) / settings.timeStep;
     nodes[node].gain = velocity - nodes[node].velocity;
     nodes[node].velocity = velocity;

@@ -1,17 +1,12 @@
-// The global step of the projective solver: one block-Jacobi sweep, x - B^-1 g, with Chebyshev acceleration
-// (Wang 2015). B holds the masses and the blocks of the local step, and of any other terms.
+// The global step of the projective solver: Chebyshev acceleration (Wang 2015) of block-Jacobi sweeps, x - B^-1 g.
+// B holds the masses and the blocks of the local step, and of any other terms.
 
-import package::bodies::bodies::{bodies, counts, nodes};
+import package::bodies::bodies::{bodies, counts};
 import package::bodies::progress::{control, isDone};
-import package::features::rigid::rigid::{isRigid, rigids};
 import package::collision::neighbours::{leadsIsland};
-import package::math::matrix::{solveDefinite, trace};
-import package::math::screw::{Twist};
-import package::solver::gather::{nodeBlock, nodeSums};
-import package::solver::direction::{Direction, Products, correct, searches, steerIsland, sumIsland};
-import package::features::rigid::solver::descent::{correctRigid};
-import package::features::strand::solver::band::{chainCorrections};
-import package::features::strand::rod::{isStrand};
+import package::solver::convergence::{sumIsland};
+import package::solver::direction::{Direction, steerIsland};
+import package::solver::search::{searches};
 
 /// One row for each body, used by the island's leader.
 struct Acceleration {
@@ -22,25 +17,6 @@ struct Acceleration {
 }
 
 var<storage, read_write> accelerations: array<Acceleration>;
-
-@each(nodes, bodies.nodes) @into(searches.products)
-fn relaxNodes(node: u32, body: u32) -> Products {
-  if (isDone(body)) {
-    return Products();
-  }
-  if (isRigid(body)) {
-    // Its correction is Newton's already, and momentum would only spin a slender body about its length.
-    if (node == bodies[body].nodes.start) {
-      rigids[body].direction = Twist();
-    }
-    return correctRigid(node, body);
-  }
-  if (isStrand(body)) {
-    return correct(node, body, chainCorrections[node], nodes[node].mass);
-  }
-  let block = nodeBlock(node);
-  return correct(node, body, solveDefinite(block, nodeSums[node].gradient), trace(block) / 3.0);
-}
 
 /// The recurrence needs the spectrum of B^-1 H. Its bottom is the rigid motions', mass over blocks. Its top is
 /// raised whenever the last step met a stiffer mode, and forgotten a little in each time step.

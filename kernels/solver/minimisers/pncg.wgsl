@@ -2,27 +2,10 @@
 
 import package::bodies::bodies::{bodies, counts};
 import package::bodies::progress::{control, isDone};
-import package::features::rigid::rigid::{isRigid};
 import package::collision::neighbours::{leadsIsland};
-import package::solver::preconditioners::multilevel::{preconditioned};
-import package::solver::direction::{Direction, Products, correct, searches, steerIsland, sumIsland};
-import package::features::rigid::solver::descent::{correctRigid};
-import package::features::strand::solver::band::{chainCorrections};
-import package::features::strand::rod::{isStrand};
-
-@each(nodes, bodies.nodes) @into(searches.products)
-fn precondition(node: u32, body: u32) -> Products {
-  if (isDone(body)) {
-    return Products();
-  }
-  if (isRigid(body)) {
-    return correctRigid(node, body);
-  }
-  if (isStrand(body)) {
-    return correct(node, body, chainCorrections[node], 0.0);
-  }
-  return correct(node, body, preconditioned(node, body), 0.0);
-}
+import package::solver::convergence::{sumIsland};
+import package::solver::direction::{Direction, steerIsland};
+import package::solver::search::{Products, searches};
 
 @each(bodies, counts.bodies) @serial
 fn chooseDirection(island: u32) {

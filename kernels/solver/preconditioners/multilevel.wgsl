@@ -3,17 +3,32 @@
 // fall, turn or bend, since its nodes can only do so together.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
-import package::bodies::progress::{control, isDone};
+import package::bodies::progress::{isDone};
 import package::compute::tables::{Range};
 import package::math::matrix::{diagonalMatrix, solveDefinite, trace};
 import package::math::screw::{
   RigidMatrix, RigidSystem, Twist, Wrench, addAt, factorise, motionAt, pointSystem, solveRigid
 };
 import package::math::symmetric::{blockMatrix};
-import package::solver::gather::{nodeBlock, nodeSums};
-import package::terms::slots::{LEVELS, clusterShift, hasLevel, wantsBlocks};
+import package::solver::preconditioners::blocks::{nodeBlock, requestBlocks};
+import package::solver::search::{Products, correct, needsDefaultCorrection, searches};
+import package::terms::aggregates::{MOST_PARTITIONS, blockRequests, wantsBlocks};
+import package::terms::gather::{nodeSums};
 
+/// Levels hold clusters of 1, 8, 64 and 512 consecutive nodes, and the last one the whole body.
+const LEVELS = MOST_PARTITIONS;
 const LEAF_SIZE = 8u;
+
+/// One row for each body.
+struct Hierarchy {
+  leaves: Range,
+  clusters: Range,
+}
+
+/// The level whose blocks are asked for next. It is back at 0 after each set-up.
+struct LevelCursor {
+  level: u32,
+}
 
 /// The sums over LEAF_SIZE consecutive nodes, from which every cluster takes its own.
 struct Leaf {
@@ -33,26 +48,50 @@ struct Cluster {
   correction: Twist,
 }
 
+var<storage, read_write> levelCursor: LevelCursor;
+var<storage, read_write> hierarchies: array<Hierarchy>;
 var<storage, read_write> leaves: array<Leaf>;
 var<storage, read_write> clusters: array<Cluster>;
 
-@each(leaves, bodies.leaves)
+/// A node's cluster is its index in the body, shifted right by this.
+fn clusterShift(level: u32) -> u32 {
+  return select(3u * level, 31u, level == LEVELS - 1u);
+}
+
+/// A level that would hold the body in one cluster would only repeat the last.
+fn hasLevel(nodeCount: u32, level: u32) -> bool {
+  return level == 0u || level == LEVELS - 1u || nodeCount > (1u << clusterShift(level));
+}
+
+@each(nodes, bodies.nodes)
+fn requestClusterBlocks(node: u32, body: u32) {
+  let range = bodies[body].nodes;
+  let level = levelCursor.level;
+  requestBlocks(node, body, level, (node - range.start) >> clusterShift(level), hasLevel(range.count, level));
+}
+
+@once
+fn nextLevel() {
+  levelCursor.level = (levelCursor.level + 1u) % LEVELS;
+}
+
+@each(leaves, hierarchies.leaves)
 fn sumLeaves(leaf: u32, body: u32) {
   if (!isDone(body)) {
     sumLeaf(leaf, body);
   }
 }
 
-@each(leaves, bodies.leaves)
+@each(leaves, hierarchies.leaves)
 fn sumSteadyLeaves(leaf: u32, body: u32) {
-  if (control.level > 0u && wantsBlocks(body)) {
+  if (blockRequests[body].partitionIndex > 0u && wantsBlocks(body)) {
     sumLeaf(leaf, body);
   }
 }
 
-@each(clusters, bodies.clusters) @serial
+@each(clusters, hierarchies.clusters) @serial
 fn keepSteadyMatrices(cluster: u32, body: u32) {
-  if (wantsBlocks(body) && clusters[cluster].level == control.level) {
+  if (wantsBlocks(body) && clusters[cluster].level == blockRequests[body].partitionIndex) {
     clusters[cluster].steady = sumCluster(cluster, body, RigidSystem()).matrix;
   }
 }
@@ -60,7 +99,7 @@ fn keepSteadyMatrices(cluster: u32, body: u32) {
 /// The levels below the whole body correct much the same motions, so at full weight their sum would overshoot.
 const LEVEL_WEIGHT = 0.6;
 
-@each(clusters, bodies.clusters)
+@each(clusters, hierarchies.clusters)
 fn solveClusters(cluster: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -69,7 +108,7 @@ fn solveClusters(cluster: u32, body: u32) {
   let isWhole = clusters[cluster].level == LEVELS - 1u;
   system.matrix.angular += diagonalMatrix(vec3f(select(turnPadding(cluster, body, system.matrix), 0.0, isWhole)));
   let twist = solveRigid(factorise(system.matrix), system.wrench);
-  let origin = leaves[bodies[body].leaves.start + clusters[cluster].leaves.start].origin;
+  let origin = leaves[hierarchies[body].leaves.start + clusters[cluster].leaves.start].origin;
   let weight = select(LEVEL_WEIGHT, 1.0, isWhole);
   clusters[cluster].correction = Twist(weight * motionAt(twist, -origin), weight * twist.angular);
 }
@@ -90,11 +129,14 @@ fn turnPadding(cluster: u32, body: u32, matrix: RigidMatrix) -> f32 {
   return select(TURN_PADDING * trace(matrix.angular), spanned, trace(matrix.angular) < POINTLIKE * spanned);
 }
 
-/// P g at one node.
-fn preconditioned(node: u32, body: u32) -> vec3f {
+@each(nodes, bodies.nodes) @into(searches.products)
+fn correctByClusters(node: u32, body: u32) -> Products {
+  if (!needsDefaultCorrection(body)) {
+    return Products();
+  }
   let range = bodies[body].nodes;
   var coarse = Twist();
-  var first = bodies[body].clusters.start;
+  var first = hierarchies[body].clusters.start;
   for (var level = 1u; level < LEVELS; level++) {
     if (hasLevel(range.count, level)) {
       let cluster = first + ((node - range.start) >> clusterShift(level));
@@ -104,7 +146,7 @@ fn preconditioned(node: u32, body: u32) -> vec3f {
     }
   }
   let fine = solveDefinite(nodeBlock(node), nodeSums[node].gradient);
-  return nodes[node].mobility * (fine + motionAt(coarse, placeOf(node, body)));
+  return correct(node, body, nodes[node].mobility * (fine + motionAt(coarse, placeOf(node, body))), 0.0);
 }
 
 /// The node's position from a point in its body, which keeps lever arms precise far from the origin.
@@ -114,7 +156,7 @@ fn placeOf(node: u32, body: u32) -> vec3f {
 
 fn sumLeaf(leaf: u32, body: u32) {
   let range = bodies[body].nodes;
-  let first = range.start + LEAF_SIZE * (leaf - bodies[body].leaves.start);
+  let first = range.start + LEAF_SIZE * (leaf - hierarchies[body].leaves.start);
   let origin = placeOf(first, body);
   var sum = RigidSystem();
   for (var k = 0u; k < LEAF_SIZE; k++) {
@@ -129,7 +171,7 @@ fn sumLeaf(leaf: u32, body: u32) {
 }
 
 fn sumCluster(cluster: u32, body: u32, initial: RigidSystem) -> RigidSystem {
-  let first = bodies[body].leaves.start + clusters[cluster].leaves.start;
+  let first = hierarchies[body].leaves.start + clusters[cluster].leaves.start;
   let end = first + clusters[cluster].leaves.count;
   let origin = leaves[first].origin;
   var sum = initial;

@@ -1,12 +1,14 @@
 // What the kernels need of each tetrahedron's substance.
 
-import type { Body, Solid } from '../../../bodies/body.ts';
+import type { Body } from '../../../bodies/body.ts';
 import { lameConstants, type MaterialModel } from '../../../materials/models.ts';
+import { type Solid, solidOf } from '../solid.ts';
 import { isTissue, type Relaxation, type Substance, type Tissue, valueAt } from './tissue.ts';
 
 export type TissueSolid = Solid & { material: Tissue };
 
-export function tissueOf({ solid }: Body): TissueSolid | undefined {
+export function tissueOf(body: Body): TissueSolid | undefined {
+  const solid = solidOf(body);
   return isTissue(solid?.material) ? (solid as TissueSolid) : undefined;
 }
 
@@ -67,10 +69,10 @@ export function instantShare({ relaxation }: Substance, timeStep: number): numbe
 /** Those of `invariants.wgsl`. */
 const INVARIANT_MODELS: readonly MaterialModel[] = ['stable-neo-hookean', 'neo-hookean', 'arruda-boyce'];
 
-export type Feature = 'fibers' | 'muscles' | 'recalls' | 'averages' | 'splits' | 'yields' | 'tangents';
+export type LayerTable = 'fibers' | 'muscles' | 'recalls' | 'averages' | 'splits' | 'yields' | 'tangents';
 
 /** How many layers a body has in each of these tables. */
-export function layerCounts(tissue: Tissue): Record<Feature, number> {
+export function layerCounts(tissue: Tissue): Record<LayerTable, number> {
   const { substances } = tissue;
   const most = (count: (substance: Substance) => number | boolean): number =>
     substances.reduce((highest, substance) => Math.max(highest, Number(count(substance))), 0);

@@ -14,6 +14,7 @@ const MOST_TURNS = 32;
 
 /** The flow of a porous solid's fluid, whose pressure acts through `pools`. */
 export const drainage: Term = {
+  name: 'drainage',
   kernels: { finish: 'finishDrainage' },
   start: (gate) => [
     run(gate, 'startDrainage'),
@@ -35,7 +36,7 @@ export const drainage: Term = {
       counts.reduce((sum, count) => sum + count),
     );
     bodyRows.mirror('drainages', 'bodies');
-    bodyRows.claim('pores', network.length);
+    bodyRows.claim(tables.solids.pores, network.length);
     writeRow(bodyRows.storage.backend, tables.tissues.channels, bodyRows.row, first);
     bodyRows.write(channels.other, Uint32Array.from(network.flatMap(({ conductances }) => [...conductances.keys()])));
     bodyRows.write(

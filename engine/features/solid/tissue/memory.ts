@@ -3,33 +3,23 @@
 import type { Body } from '../../../bodies/body.ts';
 import type { Column } from '../../../compute/backend.ts';
 import { tables } from '../../../compute/generated/layout.ts';
+import type { MemoryColumn } from '../../../terms/history.ts';
+import { solidOf } from '../solid.ts';
 import { isPorous, layerCounts, tissueOf } from './constants.ts';
 
 const { averages, pores, recalls, yields } = tables;
 
-/** By name: rows for each tetrahedron or each node, in the engine's order. */
-export type Memory = Record<string, Float32Array>;
-
-export interface MemoryColumn {
-  name: string;
-  column: Column;
-  per: 'tetrahedron' | 'node';
-  /** Its rows, from the body's first in that table. */
-  first: number;
-  count: number;
-}
-
-export function memoryColumns(body: Body): MemoryColumn[] {
+export function tissueMemory(body: Body): MemoryColumn[] {
   const material = tissueOf(body)?.material;
   if (!material) return [];
   const layers = layerCounts(material);
-  const sizes = { tetrahedron: material.regions.length, node: body.nodes?.masses.length ?? 0 };
+  const sizes = { element: material.regions.length, node: body.nodes?.masses.length ?? 0 };
   const list = (per: MemoryColumn['per'], columns: Record<string, Column>, layer = 0): MemoryColumn[] =>
     Object.entries(columns).map(([name, column]) => ({
       name,
       column,
       per,
-      first: layer * (body.solid?.room ?? sizes[per]),
+      first: layer * (solidOf(body)?.room ?? sizes[per]),
       count: sizes[per],
     }));
   const trace = (
@@ -48,9 +38,9 @@ export function memoryColumns(body: Body): MemoryColumn[] {
     isFlowingFreely: pores.isRelaxing,
   };
   return [
-    ...list('tetrahedron', { ...(layers.recalls > 0 && viscous), ...(layers.yields > 0 && plastic) }),
+    ...list('element', { ...(layers.recalls > 0 && viscous), ...(layers.yields > 0 && plastic) }),
     ...Array.from({ length: layers.averages }, (_, mode) =>
-      list('tetrahedron', trace(`mode${mode}`, averages.trace), mode),
+      list('element', trace(`mode${mode}`, averages.trace), mode),
     ).flat(),
     ...list('node', isPorous(material) ? porous : {}),
   ];

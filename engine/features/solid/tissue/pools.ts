@@ -1,24 +1,26 @@
 import { Buckets, withSlack } from '../../../bodies/buckets.ts';
 import type { BodyRows } from '../../../bodies/storage.ts';
-import { runsToWrite, type TopologyPatch } from '../../../bodies/topology-patch.ts';
+import type { Run, TopologyPatch } from '../../../bodies/topology-patch.ts';
 import { tables } from '../../../compute/generated/layout.ts';
 import { writeRow } from '../../../compute/rows.ts';
 import { extended, fitted } from '../../../mesh/growth.ts';
 import { countTo } from '../../../mesh/ordering.ts';
 import type { Term } from '../../../terms/term.ts';
+import { runsToWrite } from '../patching.ts';
 import { isPorous, moduliAt, type TissueSolid, tissueOf } from './constants.ts';
-import { type Run, runsOf } from './tissue.ts';
+import { runsOf } from './tissue.ts';
 
 /** Of the bodies that expect amendments. */
 const keptPools = new WeakMap<BodyRows, Pools>();
 
 /** Volume that is averaged at nodes: a nearly incompressible solid's, and a porous one's fluid. */
 export const pools: Term = {
+  name: 'pools',
   kernels: {
-    measure: 'measureSwelling',
+    beforeGradient: 'measureSwelling',
     gradient: 'measurePools',
     curvature: 'poolCurvature',
-    survey: 'surveySwelling',
+    beforeEnergy: 'surveySwelling',
     energy: 'poolEnergy',
   },
 
@@ -94,7 +96,7 @@ class Pools {
   upload(bodyRows: BodyRows, runs: Run[], room?: number): void {
     const count = this.#count;
     const members = this.#members.subarray(0, this.#buckets.end);
-    bodyRows.claim('pools', count);
+    bodyRows.claim(tables.solids.pools, count);
     writeRow(bodyRows.storage.backend, tables.tissues, bodyRows.row, {
       shares: { start: bodyRows.take('shares', this.#moduli.length, room), count: 1 },
       members: bodyRows.take('poolMembers', members.length, room && this.#members.length),

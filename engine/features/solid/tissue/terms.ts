@@ -1,5 +1,4 @@
 import type { BodyRows } from '../../../bodies/storage.ts';
-import { runsToSum } from '../../../bodies/topology-patch.ts';
 import type { Column } from '../../../compute/backend.ts';
 import { constants, tables } from '../../../compute/generated/layout.ts';
 import { run } from '../../../compute/program.ts';
@@ -7,24 +6,28 @@ import { allocateRows, writeRow } from '../../../compute/rows.ts';
 import { MATERIAL_MODELS } from '../../../materials/models.ts';
 import type { Term } from '../../../terms/term.ts';
 import { addElasticStiffness } from '../elasticity.ts';
+import { runsToSum } from '../patching.ts';
 import {
-  type Feature,
   instantShare,
   isSimple,
+  type LayerTable,
   layerCounts,
   modesOf,
   moduliAt,
   resistanceOf,
   tissueOf,
 } from './constants.ts';
+import { tissueMemory } from './memory.ts';
+import { pools } from './pools.ts';
 import { type Fiber, muscleNames, runsOf, type Substance, type Tissue } from './tissue.ts';
 
 const { averages, elements, fibers, muscles, recalls, splits, tissues, yields } = tables;
 
 const COPY_ELEMENTS = [run(0, 'copyElements')];
 
-/** A solid's elements, where it is not of one plain material. They take the slots and tetrahedra of `solid`. */
+/** A solid's elements, where it is not of one plain material. They take the slots and tetrahedra of `elasticity`. */
 export const tissue: Term = {
+  name: 'tissue',
   kernels: {
     prepare: 'prepareTissue',
     blocks: 'tissueBlocks',
@@ -55,12 +58,12 @@ export const tissue: Term = {
     const { backend } = bodyRows.storage;
     const stride = room ?? volumes.length;
     bodyRows.mirror('tissues', 'bodies');
-    bodyRows.claim('elements', volumes.length, room);
+    bodyRows.claim(tables.solids.elements, volumes.length, room);
     writeRow(backend, tissues.stride, bodyRows.row, stride);
-    for (const [feature, count] of Object.entries(layerCounts(material)) as [Feature, number][]) {
+    for (const [table, count] of Object.entries(layerCounts(material)) as [LayerTable, number][]) {
       if (count === 0) continue;
-      const start = bodyRows.take(feature, count * stride, room && count * room);
-      writeRow(backend, tissues[feature], bodyRows.row, { start, count });
+      const start = bodyRows.take(table, count * stride, room && count * room);
+      writeRow(backend, tissues[table], bodyRows.row, { start, count });
     }
     const channels = muscleNames(material).length;
     if (channels > 0) writeRow(backend, tissues.activations, bodyRows.row, bodyRows.take('activations', channels));
@@ -82,17 +85,35 @@ export const tissue: Term = {
     // A back end that fails stays failed, so the next step hears of it.
     backend.submit(COPY_ELEMENTS).catch(() => {});
   },
+
+  memory: tissueMemory,
+  /** A level for each of `muscleNames`. */
+  control: (levels: number[], _scene, deviceBody) =>
+    deviceBody?.bodyRows.write(tables.activations, Float32Array.from(levels)),
+
+  stresses({ body, bodyRows: { storage } }) {
+    const solid = tissueOf(body);
+    if (!solid) return undefined;
+    storage.fit('energies', storage.allocator('bodies').end);
+    // The pools' energy leaves their strains behind.
+    const strains = pools.isNeededBy?.(body) ? [run(0, 'surveySwelling'), run(0, 'poolEnergy')] : [];
+    return { count: solid.volumes.length, program: [...strains, run(0, 'measureTissue')] };
+  },
 };
 
 /** The iterations of tissue, by one pair of kernels or the other. */
-export const simpleTissue: Term = iterations(true, {
+export const simpleTissue: Term = iterations('simpleTissue', true, {
   gather: 'simpleTissueGradient',
-  direct: 'measureSimpleTissueLines',
+  beforeCurvature: 'measureSimpleTissueLines',
 });
-export const generalTissue: Term = iterations(false, { gather: 'tissueGradient', direct: 'measureTissueLines' });
+export const generalTissue: Term = iterations('generalTissue', false, {
+  gather: 'tissueGradient',
+  beforeCurvature: 'measureTissueLines',
+});
 
-function iterations(servesSimple: boolean, kernels: Term['kernels']): Term {
+function iterations(name: string, servesSimple: boolean, kernels: Term['kernels']): Term {
   return {
+    name,
     kernels,
     isNeededBy(body) {
       const solid = tissueOf(body);
@@ -103,6 +124,7 @@ function iterations(servesSimple: boolean, kernels: Term['kernels']): Term {
 
 /** Updates what viscous and plastic elements remember. */
 export const hysteresis: Term = {
+  name: 'hysteresis',
   kernels: { finish: 'finishTissue' },
   isNeededBy: (body) => tissueOf(body)?.material.substances.some((own) => own.relaxation || own.plasticity) ?? false,
 };
@@ -117,7 +139,7 @@ function fillerFor(bodyRows: BodyRows, material: Tissue, stride: number): Filler
   const { substances, regions } = material;
   const runs = runsOf(material);
   return (column, read) => {
-    const { count } = bodyRows.range(column.table as Feature);
+    const { count } = bodyRows.range(column.table as LayerTable);
     const data = allocateRows(column, count);
     const width = column.components;
     for (let layer = 0; layer < count / stride; layer++)

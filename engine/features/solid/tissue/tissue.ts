@@ -1,5 +1,6 @@
 // A solid's material where it varies, or is more than plain elasticity. Like the rest of a body, it is plain data.
 
+import type { Run } from '../../../bodies/topology-patch.ts';
 import type { Material, MaterialModel, PlainMaterial } from '../../../materials/models.ts';
 
 /** One value for all tetrahedra, or one for each in the engine's order. */
@@ -97,12 +98,6 @@ export function settlingTimeOf({ relaxation, porosity, youngsModulus }: Substanc
 
 export function valueAt(field: Field, element: number): number {
   return typeof field === 'number' ? field : field[element];
-}
-
-/** Elements that are all alike. */
-export interface Run {
-  first: number;
-  end: number;
 }
 
 const knownRuns = new WeakMap<Tissue, Run[]>();

@@ -1,41 +1,17 @@
-// Newton's correction for the rigid bodies, which takes the preconditioner's place.
-// Jointed bodies form an assembly. Its Hessian is a tree of 6x6 blocks, which is solved from the leaves to the root
+// The rigid bodies' preconditioner, which gives Newton's correction.
+// An assembly's Hessian is a tree of 6x6 blocks, which is solved from the leaves to the root
 // and back (Baraff 1996), so a joint may be far stiffer than its bodies are heavy.
 
 import package::bodies::bodies::{bodies, counts};
-import package::features::rigid::rigid::{isUnfinishedRigid, rigids, strainOf};
 import package::compute::tables::{NONE};
-import package::math::matrix::{TINY, diagonalMatrix};
-import package::math::screw::{
-  Factors, RigidMatrix, RigidSystem, Twist, Wrench, addAt, factorise, motionAt, solveRigid
-};
-import package::math::symmetric::{Symmetric, blockMatrix};
+import package::features::rigid::assemblies::{Coupling, members};
 import package::features::rigid::loads::{loads};
 import package::features::rigid::motion::{inertiaSystem};
-
-/// A spring between a member and its parent, about a pivot.
-struct Coupling {
-  linear: Symmetric,
-  angular: Symmetric,
-  /// To the pivot, from each one's centre.
-  arm: vec3f,
-  parentArm: vec3f,
-}
-
-/// One row for each body.
-struct Member {
-  /// Bodies, or NONE. The list starts at the root, and has parents before their children.
-  parent: u32,
-  next: u32,
-  previous: u32,
-  coupling: Coupling,
-  /// With its children eliminated.
-  system: RigidSystem,
-  gradient: Wrench,
-  correction: Twist,
-}
-
-var<storage, read_write> members: array<Member>;
+import package::features::rigid::orthogonality::{trustedTurn};
+import package::features::rigid::rigid::{isUnfinishedRigid, rigids};
+import package::math::matrix::{TINY, diagonalMatrix};
+import package::math::screw::{Factors, RigidMatrix, RigidSystem, Twist, Wrench, addAt, factorise, motionAt, solveRigid};
+import package::math::symmetric::{blockMatrix};
 
 @each(bodies, counts.bodies) @serial
 fn solveAssemblies(root: u32) {
@@ -64,11 +40,6 @@ fn assemble(body: u32) {
   system.matrix.angular += blockMatrix(loads[body].tension) + diagonalMatrix(vec3f(length(system.wrench.torque) / allowed));
   members[body].system = system;
   members[body].gradient = system.wrench;
-}
-
-/// The greatest turn of one move, in radians. It shrinks while strain that cannot be undone yet piles up.
-fn trustedTurn(body: u32) -> f32 {
-  return max(0.4 - strainOf(body), 0.02);
 }
 
 /// A member with Hessian A and gradient g, on a spring K, adds K (K + A)^-1 A and K (K + A)^-1 g to its parent's.

@@ -1,6 +1,6 @@
 // Between steps: gives the elements that a cut has made, or moved, the constants and the memory of those they take after.
 
-import package::bodies::bodies::{bodies};
+import package::features::solid::solid::{solids};
 import package::features::solid::tissue::fibers::{fibers, muscles};
 import package::features::solid::tissue::matrix::{splits};
 import package::features::solid::tissue::plasticity::{yields};
@@ -27,7 +27,7 @@ fn copyElements(copy: u32) {
   let own = tissues[body];
   let index = elementCopies[copy].index;
   let source = elementCopies[copy].source;
-  elements[bodies[body].elements.start + index] = elements[bodies[body].elements.start + source];
+  elements[solids[body].elements.start + index] = elements[solids[body].elements.start + source];
   for (var layer = 0u; layer < own.fibers.count; layer++) {
     fibers[rowAt(own.fibers, layer, index, body)] = fibers[rowAt(own.fibers, layer, source, body)];
   }

@@ -8,11 +8,12 @@
 
 import package::bodies::bodies::{bodies, counts};
 import package::compute::tables::{Range};
-import package::math::jets::{Law};
-import package::math::matrix::{TINY};
-import package::materials::volume::{LEAST_LOGARITHMIC_VOLUME, entropicLaw};
+import package::features::solid::solid::{solids};
 import package::features::solid::tissue::pools::{pools};
 import package::features::solid::tissue::tables::{tissues};
+import package::materials::volume::{LEAST_LOGARITHMIC_VOLUME, entropicLaw};
+import package::math::jets::{Law};
+import package::math::matrix::{TINY};
 
 /// One row for each node of a porous body.
 struct Pore {
@@ -82,25 +83,25 @@ fn guessedPressure(pore: u32) -> f32 {
   return select(0.0, pores[pore].modulus * pores[pore].compression, pores[pore].compliance > 0.0);
 }
 
-@each(pores, bodies.pores) @serial
+@each(pores, solids.pores) @serial
 fn startDrainage(pore: u32, body: u32) {
   var flow = 0.0;
   let first = tissues[body].channels + pores[pore].channels.start;
   for (var channel = first; channel < first + pores[pore].channels.count; channel++) {
-    let other = bodies[body].pores.start + channels[channel].other;
+    let other = solids[body].pores.start + channels[channel].other;
     flow += channels[channel].conductance * (guessedPressure(other) - guessedPressure(pore));
   }
   pores[pore].inflow = select(-pores[pore].compression, 0.0, pores[pore].compliance > 0.0);
   pores[pore].residual = pores[pore].compliance * flow;
   pores[pore].direction = 0.0;
   pores[pore].directionImage = 0.0;
-  if (pore == bodies[body].pores.start) {
+  if (pore == solids[body].pores.start) {
     drainages[body].first = 0.0;
     drainages[body].isSolved = 0u;
   }
 }
 
-@each(pores, bodies.pores) @serial @into(drainages.sums)
+@each(pores, solids.pores) @serial @into(drainages.sums)
 fn measureSeepage(pore: u32, body: u32) -> Seepage {
   if (drainages[body].isSolved != 0u || pores[pore].compliance == 0.0) {
     return Seepage();
@@ -109,7 +110,7 @@ fn measureSeepage(pore: u32, body: u32) -> Seepage {
   var image = pores[pore].capacity * z;
   let first = tissues[body].channels + pores[pore].channels.start;
   for (var channel = first; channel < first + pores[pore].channels.count; channel++) {
-    image += channels[channel].conductance * (z - pores[bodies[body].pores.start + channels[channel].other].residual);
+    image += channels[channel].conductance * (z - pores[solids[body].pores.start + channels[channel].other].residual);
   }
   pores[pore].residualImage = pores[pore].compliance * image;
   return Seepage(z * z / pores[pore].compliance, z * image);
@@ -120,7 +121,7 @@ const DRAINAGE_TOLERANCE = 1e-8;
 
 @each(bodies, counts.bodies) @serial
 fn steerDrainage(body: u32) {
-  if (bodies[body].pores.count == 0u || drainages[body].isSolved != 0u) {
+  if (solids[body].pores.count == 0u || drainages[body].isSolved != 0u) {
     return;
   }
   let old = drainages[body];
@@ -133,7 +134,7 @@ fn steerDrainage(body: u32) {
   drainages[body] = Drainage(old.sums, first, residual, residual / max(energy, TINY), beta, u32(isSolved));
 }
 
-@each(pores, bodies.pores)
+@each(pores, solids.pores)
 fn advanceDrainage(pore: u32, body: u32) {
   if (drainages[body].isSolved != 0u) {
     return;
@@ -148,9 +149,9 @@ fn advanceDrainage(pore: u32, body: u32) {
   pores[pore].residual = old.residual - turn.alpha * image;
 }
 
-@each(pores, bodies.pores)
+@each(pores, solids.pores)
 fn finishDrainage(pore: u32, body: u32) {
-  let pool = pools[bodies[body].pools.start + (pore - bodies[body].pores.start)];
+  let pool = pools[solids[body].pools.start + (pore - solids[body].pores.start)];
   let old = pores[pore];
   let relaxed = log(max(pool.volume, LEAST_LOGARITHMIC_VOLUME));
   pores[pore].content = select(old.content + old.inflow, relaxed, old.isRelaxing != 0.0);

@@ -1,9 +1,9 @@
 // Energies of the stretch along a direction a, through i = c |F a|^2.
 
+import package::materials::isochoric::{isochoricFactor};
 import package::math::jets::{Jet, Law, chainJet, productJet};
 import package::math::matrix::{cofactor, outer, volumeRatio};
 import package::math::symmetric::{Symmetric, directedBlock};
-import package::materials::isochoric::{isochoricFactor};
 
 struct Fiber {
   direction: vec3f,

@@ -1,13 +1,13 @@
 // The isotropic material between an element's fibres. As a rule it is the model at F. In a plastic or porous element
 // it is *split*: the model sees only the elastic change of shape, A = sqrt(c) F F_p^-1, and volume has a law of its own.
 
-import package::math::jets::{Jet, Law, addLaws, chainJet, scaleLaw};
-import package::math::matrix::{cofactor, contract, volumeRatio};
+import package::features::solid::tissue::plasticity::{commitFlow, flowAt, isPlastic, plasticInverse};
+import package::features::solid::tissue::tables::{elasticityAt, tissues};
 import package::materials::isochoric::{CRUSHED, CRUSHING, crushingLaw, isochoricFactor};
 import package::materials::models::{modelCurvature, modelEnergy, modelStress};
 import package::materials::volume::{entropicLaw};
-import package::features::solid::tissue::plasticity::{commitFlow, flowAt, isPlastic, plasticInverse};
-import package::features::solid::tissue::tables::{elasticityAt, tissues};
+import package::math::jets::{Jet, Law, addLaws, chainJet, scaleLaw};
+import package::math::matrix::{cofactor, contract, volumeRatio};
 
 struct Split {
   /// In pascals. Zero in an element that is not split.

@@ -2,10 +2,10 @@
 // F_e's change of shape, q = sqrt(6 mu w) is the equivalent stress, and a step minimises w - max(q - yield, 0)^2 /
 // 2 (3 mu + H). Its gradient is the radial return of Bonnet, Frangi and Rey, so the flow is as implicit as the rest.
 
+import package::features::solid::tissue::tables::{tissues};
 import package::math::jets::{Law};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::polar::{polarDecomposition};
-import package::features::solid::tissue::tables::{tissues};
 
 struct Yield {
   /// In pascals. The first is HUGE in an element that never yields.

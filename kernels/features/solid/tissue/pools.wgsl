@@ -9,12 +9,12 @@
 import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
+import package::features::solid::solid::{currentDeformation, deformationAt, solids, tetrahedra};
+import package::features::solid::tissue::drainage::{fluidLaw};
+import package::features::solid::tissue::tables::{elements, indexOf, tetrahedronAt, tissues};
 import package::math::jets::{Jet, Law};
 import package::math::matrix::{TINY, volumeRatio};
 import package::terms::energy::{energies};
-import package::features::solid::solid::{currentDeformation, deformationAt, tetrahedra};
-import package::features::solid::tissue::drainage::{fluidLaw};
-import package::features::solid::tissue::tables::{elements, indexOf, tetrahedronAt, tissues};
 
 /// One row for each element of a body that has pools.
 struct Share {
@@ -50,7 +50,7 @@ fn hasPools(body: u32) -> bool {
   return tissues[body].shares.count > 0u;
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn measureSwelling(element: u32, body: u32) {
   if (!isDone(body) && hasPools(body)) {
     let index = indexOf(element, body);
@@ -58,7 +58,7 @@ fn measureSwelling(element: u32, body: u32) {
   }
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn surveySwelling(element: u32, body: u32) {
   if (hasPools(body)) {
     let index = indexOf(element, body);
@@ -79,7 +79,7 @@ fn shareWeight(index: u32, body: u32) -> f32 {
   return 0.25 * tetrahedra[tetrahedronAt(index, body)].volume * shares[tissues[body].shares.start + index].modulus;
 }
 
-@each(pools, bodies.pools) @serial
+@each(pools, solids.pools) @serial
 fn measurePools(pool: u32, body: u32) {
   if (!isDone(body)) {
     updatePool(pool, body);
@@ -87,7 +87,7 @@ fn measurePools(pool: u32, body: u32) {
 }
 
 /// Between steps. It also leaves each pool's strain for a report of stresses.
-@each(pools, bodies.pools) @serial @into(energies)
+@each(pools, solids.pools) @serial @into(energies)
 fn poolEnergy(pool: u32, body: u32) -> f32 {
   return pools[pool].lasting * pools[pool].weight * updatePool(pool, body);
 }
@@ -102,9 +102,9 @@ fn updatePool(pool: u32, body: u32) -> f32 {
   }
   let theta = swelling / (pools[pool].weight + TINY);
   var law = Law(0.5 * theta * theta, theta, 1.0);
-  let node = pool - bodies[body].pools.start;
-  if (node < bodies[body].pores.count) {
-    law = fluidLaw(bodies[body].pores.start + node, 1.0 + theta);
+  let node = pool - solids[body].pools.start;
+  if (node < solids[body].pores.count) {
+    law = fluidLaw(solids[body].pores.start + node, 1.0 + theta);
   }
   pools[pool].volume = 1.0 + theta;
   pools[pool].strain = law.slope;
@@ -115,12 +115,12 @@ fn updatePool(pool: u32, body: u32) -> f32 {
 /// The derivative of the pools' energy by an element's J, over its volume, in pascals.
 fn pooledTension(index: u32, body: u32) -> f32 {
   let share = shares[tissues[body].shares.start + index];
-  let p = share.pools + bodies[body].pools.start;
+  let p = share.pools + solids[body].pools.start;
   return 0.25 * share.modulus * (pools[p.x].strain + pools[p.y].strain + pools[p.z].strain + pools[p.w].strain);
 }
 
 /// W f'' theta'^2. The elements add the rest, which is their tension times J''.
-@each(pools, bodies.pools) @serial @into(progress.line)
+@each(pools, solids.pools) @serial @into(progress.line)
 fn poolCurvature(pool: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();

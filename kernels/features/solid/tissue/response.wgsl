@@ -1,9 +1,6 @@
 // An element's features, added up. The *passive* part is the one that relaxes: the matrix, the fibres and pooled bulk.
 // Muscle, and a porous element's skeleton and fluid, act beside it.
 
-import package::math::jets::{Law, chainJet};
-import package::math::matrix::{cofactor, volumeRatio};
-import package::materials::isochoric::{isochoricJet, volumeJet};
 import package::features::solid::tissue::fibers::{
   Muscle, activations, directedCurvature, directedStress, fiberInvariant, fiberLaw, fibers, muscleLaw, muscles
 };
@@ -13,6 +10,9 @@ import package::features::solid::tissue::tables::{rowAt, tissues};
 import package::features::solid::tissue::viscoelasticity::{
   instantShare, isViscous, lastingShare, recalledCurvature, recalledStress
 };
+import package::materials::isochoric::{isochoricJet, volumeJet};
+import package::math::jets::{Law, chainJet};
+import package::math::matrix::{cofactor, volumeRatio};
 
 fn passiveStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
   var P = matrixStress(index, body, F);

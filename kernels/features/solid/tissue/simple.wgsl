@@ -2,18 +2,19 @@
 // no fibres, muscle, pores or yield. It has the energy of `response.wgsl`, in half of the time. The gradient leaves the
 // step's partial derivatives behind, so the curvature evaluates no law and reads no pool.
 
-import package::bodies::bodies::{bodies};
 import package::bodies::progress::{isDone};
-import package::math::jets::{scaleLaw};
-import package::math::matrix::{cofactor, contract, volumeRatio};
-import package::math::symmetric::{Symmetric, blockMatrix};
-import package::materials::invariants::{modelPartials};
-import package::materials::isochoric::{isochoricFactor, volumeJet};
-import package::features::solid::solid::{deformationAt, directionGradient};
+import package::features::solid::solid::{deformationAt, directionGradient, solids};
 import package::features::solid::tissue::pools::{hasPools, pooledTension, recordRate};
 import package::features::solid::tissue::tables::{elements, indexOf, isSimple, tetrahedronAt, tissues};
 import package::features::solid::tissue::tissue::{recordLine, recordStress};
-import package::features::solid::tissue::viscoelasticity::{easedVolume, easedWork, isViscous, recallRow, recalls, workJet};
+import package::features::solid::tissue::viscoelasticity::{
+  easedVolume, easedWork, isViscous, recallRow, recalls, workJet
+};
+import package::materials::invariants::{modelPartials};
+import package::materials::isochoric::{isochoricFactor, volumeJet};
+import package::math::jets::{scaleLaw};
+import package::math::matrix::{cofactor, contract, volumeRatio};
+import package::math::symmetric::{Symmetric, blockMatrix};
 
 /// One row for each element. It is packed in vectors, since on `cpu` every column is one more stream from memory.
 struct Tangent {
@@ -36,7 +37,7 @@ fn prepareTangent(index: u32, body: u32) {
   tangents[row].mixed = vec4f(recall.shearModulus * recall.sum.shear.mixed, recall.bulkModulus * recall.sum.tension);
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn simpleTissueGradient(element: u32, body: u32) {
   if (isDone(body) || !isSimple(body)) {
     return;
@@ -74,7 +75,7 @@ fn simpleTissueGradient(element: u32, body: u32) {
   recordStress(element, body, F, (2.0 * slopes.x) * F - eased.value * FZ + slopes.y * cofactor(F));
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn measureSimpleTissueLines(element: u32, body: u32) {
   if (isDone(body) || !isSimple(body)) {
     return;

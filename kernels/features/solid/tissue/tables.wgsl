@@ -1,7 +1,7 @@
 // A solid whose material varies, or is more than plain elasticity. Each feature has a table of its own, in which only the
 // bodies that use it have rows. Functions in this folder take an element's `index`, which counts from the body's first.
 
-import package::bodies::bodies::{bodies};
+import package::features::solid::solid::{solids};
 import package::materials::models::{Elasticity};
 
 /// A body's rows in a feature's table: so many layers, each with one row for each element.
@@ -50,15 +50,15 @@ fn isSimple(body: u32) -> bool {
 }
 
 fn indexOf(element: u32, body: u32) -> u32 {
-  return element - bodies[body].elements.start;
+  return element - solids[body].elements.start;
 }
 
 fn tetrahedronAt(index: u32, body: u32) -> u32 {
-  return bodies[body].tetrahedra.start + index;
+  return solids[body].tetrahedra.start + index;
 }
 
 fn elasticityAt(index: u32, body: u32) -> Elasticity {
-  return elements[bodies[body].elements.start + index].elasticity;
+  return elements[solids[body].elements.start + index].elasticity;
 }
 
 fn rowAt(layers: Layers, layer: u32, index: u32, body: u32) -> u32 {

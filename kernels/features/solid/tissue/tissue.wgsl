@@ -3,25 +3,28 @@
 
 import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
-import package::math::matrix::{cofactor};
-import package::math::symmetric::{addBlocks, scaleBlock};
-import package::terms::energy::{energies};
-import package::materials::lame::{Lame};
-import package::materials::viscosity::{viscousCurvature, viscousStress};
-import package::terms::slots::{slots, wantsBlocks};
 import package::features::solid::solid::{
-  clusterGradient, currentDeformation, deformationAt, directionGradient, elasticBlock, prepareTetrahedron, solids,
+  aggregateGradient, currentDeformation, deformationAt, directionGradient, elasticBlock, prepareTetrahedron, solids,
   tetrahedra, trustedStep, turningQuartic, viscosityOf, weightOf, writeGradients
 };
 import package::features::solid::tissue::fibers::{fiberInvariant, fiberLaw, fibers, muscles, stringBlock};
 import package::features::solid::tissue::matrix::{finishMatrix};
 import package::features::solid::tissue::plasticity::{isPlastic};
-import package::features::solid::tissue::response::{activeLaw, passiveStress, tissueCurvature, tissueDensity, tissueStress};
+import package::features::solid::tissue::response::{
+  activeLaw, passiveStress, tissueCurvature, tissueDensity, tissueStress
+};
 import package::features::solid::tissue::simple::{prepareTangent};
 import package::features::solid::tissue::tables::{elements, indexOf, isSimple, rowAt, tetrahedronAt, tissues};
 import package::features::solid::tissue::viscoelasticity::{instantShare, isViscous, sumAverages, updateAverages};
+import package::materials::lame::{Lame};
+import package::materials::viscosity::{viscousCurvature, viscousStress};
+import package::math::matrix::{cofactor};
+import package::math::symmetric::{addBlocks, scaleBlock};
+import package::terms::aggregates::{wantsBlocks};
+import package::terms::energy::{energies};
+import package::terms::slots::{slots};
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn prepareTissue(element: u32, body: u32) {
   let index = indexOf(element, body);
   prepareTetrahedron(tetrahedronAt(index, body), body);
@@ -34,7 +37,7 @@ fn prepareTissue(element: u32, body: u32) {
 }
 
 /// Like `solidBlocks`, with the fibres added.
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn tissueBlocks(element: u32, body: u32) {
   if (!wantsBlocks(body)) {
     return;
@@ -47,7 +50,7 @@ fn tissueBlocks(element: u32, body: u32) {
   let instant = instantShare(index, body);
   let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
   for (var corner = 0; corner < 4; corner++) {
-    let w = clusterGradient(tetrahedron, body, corner);
+    let w = aggregateGradient(tetrahedron, body, corner);
     var block = elasticBlock(lame, C, w, body);
     for (var family = 0u; family < tissues[body].fibers.count; family++) {
       let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
@@ -62,7 +65,7 @@ fn tissueBlocks(element: u32, body: u32) {
   }
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn tissueGradient(element: u32, body: u32) {
   if (isDone(body) || isSimple(body)) {
     return;
@@ -82,7 +85,7 @@ fn recordStress(element: u32, body: u32, F: mat3x3f, undamped: mat3x3f) {
   writeGradients(tetrahedron, body, stress);
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn measureTissueLines(element: u32, body: u32) {
   if (isDone(body) || isSimple(body)) {
     return;
@@ -109,7 +112,7 @@ fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: vec2f) 
   elements[element].limit = trustedStep(D);
 }
 
-@each(elements, bodies.elements) @into(progress.line)
+@each(elements, solids.elements) @into(progress.line)
 fn sumTissueLines(element: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
@@ -121,7 +124,7 @@ fn sumTissueLines(element: u32, body: u32) -> Line {
   return line;
 }
 
-@each(elements, bodies.elements)
+@each(elements, solids.elements)
 fn finishTissue(element: u32, body: u32) {
   if (!isViscous(body) && !isPlastic(body)) {
     return;
@@ -135,7 +138,7 @@ fn finishTissue(element: u32, body: u32) {
   finishMatrix(index, body, F);
 }
 
-@each(elements, bodies.elements) @into(energies)
+@each(elements, solids.elements) @into(energies)
 fn tissueEnergy(element: u32, body: u32) -> f32 {
   let index = indexOf(element, body);
   let tetrahedron = tetrahedronAt(index, body);

@@ -10,11 +10,11 @@
 // Both remembered terms can grow faster with F than Psi does, and the step would then have no minimum. So far from the
 // remembered shape each is *eased*: it goes on as a logarithm, which every model outgrows.
 
+import package::features::solid::tissue::tables::{rowAt, tissues};
+import package::materials::isochoric::{CRUSHED, isochoricFactor};
 import package::math::jets::{Jet, Law, chainJet, productJet};
 import package::math::matrix::{TINY, cofactor, contract, volumeRatio};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, scaleBlock, symmetricPart};
-import package::materials::isochoric::{CRUSHED, isochoricFactor};
-import package::features::solid::tissue::tables::{rowAt, tissues};
 
 /// A second Piola-Kirchhoff stress over the element's moduli. Being a strain, it stays valid when those are changed.
 struct Trace {

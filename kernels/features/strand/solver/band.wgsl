@@ -1,4 +1,4 @@
-// Newton's correction for a strand, which takes the preconditioner's place. Its Hessian is a band, so one pass along
+// A strand's preconditioner, which gives Newton's correction. Its Hessian is a band, so one pass along
 // the strand and one back solve it, however stiff it is. Contact and links count by their diagonal blocks.
 //
 // A thread is some 10^8 times stiffer along a segment than it is heavy, which f32 could not add up. So each segment's
@@ -11,12 +11,12 @@
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{isDone};
+import package::features::strand::rod::{isStrand, rods, segments, stiffnessOf};
 import package::math::matrix::{TINY, diagonalMatrix, outer, solveAbove, trace};
 import package::math::symmetric::{blockMatrix};
-import package::solver::gather::{nodeSums};
-import package::solver::direction::{searches};
+import package::solver::search::{Products, correct, searches};
+import package::terms::gather::{nodeSums};
 import package::terms::slots::{slots};
-import package::features::strand::rod::{isStrand, segments, stiffnessOf};
 
 /// One row for each segment: its first node's z and its own mu, in terms of the z of the next two nodes.
 struct Elimination {
@@ -54,7 +54,7 @@ fn solveChains(body: u32) {
   if (!isStrand(body) || isDone(body)) {
     return;
   }
-  let range = bodies[body].segments;
+  let range = rods[body].segments;
   let first = bodies[body].nodes.start;
   var front = Front();
   var rounding = vec2f(0.0);
@@ -80,6 +80,14 @@ fn solveChains(body: u32) {
   }
 }
 
+@each(nodes, bodies.nodes) @into(searches.products)
+fn correctChains(node: u32, body: u32) -> Products {
+  if (!isStrand(body) || isDone(body)) {
+    return Products();
+  }
+  return correct(node, body, chainCorrections[node], nodes[node].mass);
+}
+
 /// Adds the segment and the bend at its far node, and then eliminates its first node and its mu.
 fn eliminate(front: Front, segment: u32, node: u32, body: u32) -> Front {
   let own = segments[segment];
@@ -88,7 +96,7 @@ fn eliminate(front: Front, segment: u32, node: u32, body: u32) -> Front {
   let turning = own.tensions.x / (own.span + TINY);
   // The bend's weights at its three nodes, each times the root of its stiffness.
   var w = vec3f(0.0);
-  if (segment + 1u < bodies[body].segments.start + bodies[body].segments.count) {
+  if (segment + 1u < rods[body].segments.start + rods[body].segments.count) {
     let outerWeights = 1.0 / vec2f(own.restLength, segments[segment + 1u].restLength);
     w = sqrt(stiffnessOf(body) * segments[segment + 1u].bending)
       * vec3f(outerWeights.x, -outerWeights.x - outerWeights.y, outerWeights.y);
@@ -119,7 +127,7 @@ fn eliminate(front: Front, segment: u32, node: u32, body: u32) -> Front {
 
 /// The node's gradient without the pull of its segments.
 fn slackGradient(node: u32, body: u32) -> vec3f {
-  let range = bodies[body].segments;
+  let range = rods[body].segments;
   let index = node - bodies[body].nodes.start;
   let before = segments[range.start + max(index, 1u) - 1u];
   let after = segments[range.start + min(index, range.count - 1u)];

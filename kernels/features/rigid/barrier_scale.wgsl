@@ -1,6 +1,7 @@
 // A light rigid body has only its mass to set its barrier by, and a great load would drive it to the least clearance.
 // So its barrier stiffens while a pair closes in, and softens again afterwards (Li et al. 2020).
 
+import package::bodies::surface::{surfaces};
 import package::features::rigid::rigid::{rigids};
 
 /// As ratios of gap to clearance.
@@ -9,14 +10,14 @@ const LOOSE = 5.0;
 const MOST_DOUBLINGS = 20.0;
 
 /// In each iteration. Each halving of the clearance makes the barrier eight times stiffer.
-fn harden(body: u32, tightness: f32) {
+fn raiseBarrierScale(body: u32, tightness: f32) {
   let doublings = 3.0 * log2(max(tightness / max(rigids[body].tightness, TIGHT), 1.0));
-  rigids[body].hardening.x = min(rigids[body].hardening.x + doublings, MOST_DOUBLINGS);
+  surfaces[body].barrierScale.x = min(surfaces[body].barrierScale.x + doublings, MOST_DOUBLINGS);
   rigids[body].tightness = tightness;
 }
 
 /// At the end of a step. Friction's load in the next comes from the barrier as it was.
-fn soften(body: u32) {
-  let doublings = rigids[body].hardening.x;
-  rigids[body].hardening = vec2f(max(doublings - f32(LOOSE > rigids[body].tightness), 0.0), doublings);
+fn lowerBarrierScale(body: u32) {
+  let doublings = surfaces[body].barrierScale.x;
+  surfaces[body].barrierScale = vec2f(max(doublings - f32(LOOSE > rigids[body].tightness), 0.0), doublings);
 }

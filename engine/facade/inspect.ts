@@ -1,12 +1,9 @@
 // For the package's own adapters, which need more of a body than `World` shows.
 
 import { type Entity, observers } from '../ecs/ecsy.ts';
-import type { World } from '../facade/world.ts';
-import type { HostBody } from './lifecycle/host-body.ts';
-import type { Reconciler } from './lifecycle/reconciler.ts';
-import type { EntityRecord } from './lifecycle/record.ts';
-
-export type BodyRecord = EntityRecord & { hostBody: HostBody };
+import type { World } from './world.ts';
+import type { Reconciler } from '../world/lifecycle/reconciler.ts';
+import type { BodyRecord } from '../world/lifecycle/record.ts';
 
 /** Of a living entity. */
 export function reconcilerOf(entity: Entity): Reconciler {

@@ -1,0 +1,23 @@
+import type { CutMesh } from '../../mesh/cutting/cut-mesh.ts';
+import type { Outside } from '../../mesh/cutting/outside.ts';
+import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import type { ParsedBody, ParsedSoftBody } from '../../world/parse/body.ts';
+import type { CutShape } from './shape.ts';
+
+/** What a body that has been cut knows of that. The mesh is handed on to its next self, and changes. */
+export interface Cuts {
+  mesh: CutMesh;
+  /** The body as its description has it. */
+  whole: ParsedBody & { soft: ParsedSoftBody };
+  shape: CutShape;
+  outside: Outside;
+  /** What a solid gives each node, in the engine's order. */
+  solidMasses?: Float64Array;
+}
+
+export type CutBody = ParsedBody & { soft: ParsedSoftBody; cuts: Cuts };
+
+/** Of a body that has been cut. Its nodes then go on beyond those that the caller gave. */
+export function cutsOf(hostBody: HostBody | undefined): Cuts | undefined {
+  return (hostBody?.made as Partial<CutBody> | undefined)?.cuts;
+}

@@ -1,0 +1,80 @@
+// The seams of the solver. `register.ts` lists what can fill each, and `contact/model.ts` has the fourth.
+
+import type { Body } from '../bodies/body.ts';
+import type { BodyRows } from '../bodies/storage.ts';
+import type { Gate, Program } from '../compute/backend.ts';
+import type { KernelName } from '../compute/generated/layout.ts';
+import type { ContactModel } from '../contact/model.ts';
+import type { Cache } from '../terms/history.ts';
+import type { Term } from '../terms/term.ts';
+
+/** The gated stages of a step, from which an integrator makes its program. */
+export interface StepStages {
+  /** Terms prepare, and the predictor becomes the pending move. */
+  start: Program;
+  /** Collision detection for the pending move, the move itself, and what follows it up to the first iteration. */
+  advance: Program;
+  /** One iteration of the minimiser. */
+  iterate: Program;
+  /** The forces at the final positions, then velocities and summaries. */
+  finish: Program;
+}
+
+/** How a step's energy is made from the state, and the next state from its minimum. */
+export interface Integrator {
+  /** The inertia, which comes first among the terms. Its `finish` gives the nodes their velocities. */
+  inertia: Term;
+  /** For `settings` and `method` in the kernels. */
+  weights(timeStep: number, liveliness?: number): Record<'loadWeight' | 'loadMemory' | 'spectralRadius', number>;
+  correctsWork: boolean;
+  hasFixedWeights: boolean;
+  /** For a step of up to so many rounds. One that needs more must go on from where it was when it is submitted again. */
+  program(stages: StepStages, rounds: number): Program;
+}
+
+/** Chooses each island's search direction from the products that the preconditioners have summed. */
+export interface Minimiser<PreconditionerName extends string = string> {
+  direction: KernelName;
+  /** For the bodies that no feature's own claims. */
+  preconditioner: PreconditionerName;
+  isConjugate: boolean;
+  /** Whether it takes each term's `projected` form. */
+  wantsLocalSteps?: boolean;
+  cache?: Cache;
+  upload?(bodyRows: BodyRows): void;
+}
+
+/** Turns the gradient into a correction, and sums the products of `kernels/solver/search.wgsl`. */
+export interface Preconditioner {
+  /** Of a feature's own: the bodies that it serves. */
+  claims?(body: Body): boolean;
+  /** It is called for every new body. */
+  upload?(bodyRows: BodyRows, isClaimed: boolean): void;
+  /** Before a step's first iteration, and again if a term is volatile. `blocks` are the terms' kernels of that kind. */
+  setup?(gate: Gate, blocks: KernelName[]): Program;
+  /** In each iteration, one after another, once the gradient has been gathered. */
+  solve?: readonly KernelName[];
+  /** After those: reduces into `searches.products`. */
+  correct: KernelName;
+  /** Gives the nodes of reduced bodies their direction. */
+  expand?: KernelName;
+  /** At the very end of a step. */
+  finish?: KernelName;
+}
+
+/** What features bring to a simulation. It is free of the ECS, so that a worker can load it. */
+export interface Physics {
+  /** Their order is that of the sums over them. */
+  terms: readonly Term[];
+  preconditioners?: readonly Preconditioner[];
+}
+
+/** One of each part, with all the terms of the energy. */
+export interface Solver {
+  integrator: Integrator;
+  minimiser: Minimiser;
+  contactModel: ContactModel;
+  /** The minimiser's comes last, and serves the bodies that the others do not claim. */
+  preconditioners: readonly Preconditioner[];
+  terms: readonly Term[];
+}

@@ -1,0 +1,29 @@
+// A component's fields are declared as a table of readers, from which come both its schema and its parser.
+
+import type { Input } from '../check.ts';
+import { schemaOf } from '../ecs/ecsy.ts';
+
+/** Checks one field, and gives its value or its default. */
+type Reader = (input: Input) => unknown;
+
+/** For a field that means nothing without the mesh, the pose or another entity. Whoever has those reads it. */
+export function deferred(input: Input): Input {
+  return input;
+}
+
+/** The type checker holds the readers to the description: none may be missing. */
+export function schemaFor<Description>(readers: Record<keyof Description, Reader>): ReturnType<typeof schemaOf> {
+  return schemaOf(...Object.keys(readers));
+}
+
+export type FieldValues<Readers extends Record<string, Reader>> = {
+  [Field in keyof Readers]: ReturnType<Readers[Field]>;
+};
+
+export function readFields<Readers extends Record<string, Reader>>(
+  input: Input,
+  readers: Readers,
+): FieldValues<Readers> {
+  const entries = Object.entries(readers).map(([field, read]) => [field, read(input.member(field))]);
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,91 @@
+// What passes between a preconditioner and a minimiser. The first turns the gradient g into a correction z, and sums the
+// products that the second needs to choose each island's search direction p = beta p - gain z.
+
+import package::bodies::bodies::{nodes, settings};
+import package::bodies::progress::{isDone};
+import package::solver::integration::{motions};
+import package::terms::gather::{nodeSums};
+
+/// What the kernels need to know of the parts of the solver that have been chosen. The host writes it.
+struct Method {
+  /// Whether the minimiser's directions are conjugate. If not, a correction that is Newton's needs no earlier direction.
+  isConjugate: u32,
+  /// Whether the integrator damps too little to hide the work that the solver's error does. See `steerIsland`.
+  correctsWork: u32,
+  /// Whether it gives the terms the same weights in every step, so that their blocks can be kept.
+  hasFixedWeights: u32,
+}
+
+/// Sums over nodes, with z = P g, y = g - g_previous and p the previous direction.
+struct Products {
+  gz: f32,
+  gp: f32,
+  yz: f32,
+  yp: f32,
+  yPy: f32,
+  /// The unbalanced force and the total of the loads, both times h^2.
+  imbalance: vec3f,
+  load: f32,
+  /// The mean diagonal of the nodes' blocks, in kilograms.
+  blocks: f32,
+  /// g . w, where w is the nodes' `elasticMotion`.
+  work: f32,
+}
+
+/// One row for each body.
+struct Search {
+  products: Products,
+  beta: f32,
+  gain: f32,
+  /// The share of that motion in p, which is zero but in the last search before the closing one.
+  workCorrection: f32,
+  /// The direction of a closing iteration.
+  translation: vec3f,
+  /// g . p along the new direction, for the whole island.
+  slope: f32,
+  /// Whether p is a whole step, to be shortened only if it overshoots, and not just a direction.
+  isScaled: u32,
+  /// The last step length.
+  taken: f32,
+  /// Whether contact or CCD stopped it far short of the minimum.
+  wasCut: u32,
+  /// Whether its feature brings a preconditioner for it. Only such a one writes the rest, for the stopping test.
+  hasOwnPreconditioner: u32,
+  /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can
+  /// exceed the tolerance.
+  rounding: vec2f,
+  /// An imbalance that the net force does not show, such as a torque over the body's radius.
+  otherImbalance: f32,
+  /// Whether a constraint of its own coordinates has yet to be met.
+  isInfeasible: u32,
+}
+
+var<storage, read_write> method: Method;
+var<storage, read_write> searches: array<Search>;
+/// z, for each node.
+var<storage, read_write> corrections: array<vec3f>;
+
+/// Stores a node's correction, and returns its share of the products.
+fn correct(node: u32, body: u32, z: vec3f, blocks: f32) -> Products {
+  let g = nodeSums[node].gradient;
+  let y = g - nodeSums[node].previousGradient;
+  let p = nodes[node].direction;
+  // P y, had P not changed since the last iteration.
+  let Py = z - corrections[node];
+  corrections[node] = z;
+  let work = dot(g, elasticMotion(node, body));
+  return Products(dot(g, z), dot(g, p), dot(y, z), dot(y, p), dot(y, Py), g, length(nodeSums[node].load), blocks, work);
+}
+
+/// How far the node has moved in this step, less a free body's drift. It is zero unless the integrator `correctsWork`.
+fn elasticMotion(node: u32, body: u32) -> vec3f {
+  if (method.correctsWork == 0u) {
+    return vec3f(0.0);
+  }
+  return nodes[node].mobility * (nodes[node].offset - nodes[node].start - settings.timeStep * motions[body].drift);
+}
+
+/// Whether the minimiser's own preconditioner is to correct this body now.
+fn needsDefaultCorrection(body: u32) -> bool {
+  return !isDone(body) && searches[body].hasOwnPreconditioner == 0u;
+}
