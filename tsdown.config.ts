@@ -19,6 +19,8 @@ export default defineConfig({
   deps: {
     neverBundle: ['webgpu', /^node:/],
     // ecsy's sources are imported one by one, to leave out its devtools hook, and older Node 20 cannot load them so.
-    onlyBundle: ['ecsy'],
+    // jsonc-parser's ES modules import each other without extensions, which Node refuses.
+    onlyBundle: ['ecsy', 'jsonc-parser'],
   },
+  inputOptions: { resolve: { mainFields: ['module', 'main'] } },
 });

@@ -1,7 +1,6 @@
 import { Input } from '../check.ts';
 import { FileError } from '../errors.ts';
 import type { EntityDescription, WorldOptions } from '../facade/descriptions.ts';
-import { parseJson } from './json.ts';
 import { isObject, type Scene, type SceneEntity } from './scene.ts';
 import { SceneMeshes } from './scene-meshes.ts';
 import { type FileSources, sourcesOf } from './source.ts';
@@ -43,6 +42,8 @@ interface Place {
 export async function loadScene(files: FileSources): Promise<Scene> {
   const sources = sourcesOf(files, 'loadScene');
   const source = sources.find(({ extension }) => extension.toLowerCase() === '.json') ?? sources[0];
+  // Like the readers of meshes, the parser stays out of the first download.
+  const { parseJson } = await import('./json.ts');
   const scene = readOutline(parseJson(await source.read(), source.name), source.name);
   const meshes = new SceneMeshes(source);
   for (const [index, entity] of scene.entities.entries())

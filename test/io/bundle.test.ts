@@ -19,6 +19,7 @@ const MARKS = [
   'KHR_mesh_quantization',
   'setInverseBindMatrices',
   'invalid zlib data',
+  'InvalidCommentToken',
 ].map((mark) => mark.toLowerCase());
 
 test('the readers are in no bundle that does not call them, and else are fetched when a file needs them', async () => {
@@ -41,5 +42,5 @@ test('the readers are in no bundle that does not call them, and else are fetched
     return { atOnce: within([...eager]), inAll: within(chunks) };
   };
   expect(await marksOf('createWorld, boxMesh, spawnScene')).toEqual({ atOnce: [], inAll: [] });
-  expect(await marksOf('loadMesh')).toEqual({ atOnce: [], inAll: MARKS });
+  expect(await marksOf('loadMesh, loadScene')).toEqual({ atOnce: [], inAll: MARKS });
 });

@@ -168,6 +168,15 @@ test.each([
   ['{"a":\n[1', 'line 2: expected "," or "]", but the file ends'],
   ['{} {}', 'line 1: expected the end of the file'],
   ['['.repeat(100), 'line 1: it is nested more than 64 deep'],
+  [`${'{"a":'.repeat(65)}\n1${'}'.repeat(65)}`, 'line 2: it is nested more than 64 deep'],
+  ['{"a": 1,\r\n}', 'line 2: JSON does not allow a comma before "}"'],
+  ['[1, /* why */\n2]', 'line 1: JSON does not allow comments'],
+  ['{"__proto__": 1, "b": {"b": 1},\r"\\u005f_proto__": 2}', 'line 2: the key "\\u005f_proto__" is given twice'],
+  ['{"a" = 1}', 'line 1: expected ":" but found "="'],
+  ['[1,\n2mm]', 'line 2: expected a JSON value but found "2mm"'],
+  ['[-Infinity]', 'line 1: expected a JSON value but found "-Infinity"'],
+  ['{"a": 1,\n\n', 'line 1: expected a key in double quotes, but the file ends'],
+  ['', 'line 1: expected a JSON value, but the file ends'],
 ])('bad JSON is refused with its line (%#)', (text, message) => {
   expect(() => parseJson(Buffer.from(text), 'a.json')).toThrow(`a.json, ${message}`);
 });
