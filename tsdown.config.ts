@@ -6,11 +6,13 @@ export default defineConfig({
     three: 'engine/three/index.ts',
     xr: 'xr/index.ts',
     cli: 'engine/cli/main.ts',
+    // The library loads this by its name.
+    'chromium-vulkan': 'engine/cli/chromium-vulkan.ts',
     haptics: 'engine/haptics/index.ts',
     'servo-worker': 'engine/haptics/servo-worker.ts',
     'simulation-worker': 'engine/worker/simulation-worker.ts',
   },
-  // The library runs in browsers too; only the command's own chunk imports Node's modules.
+  // The library runs in browsers too; only the command's own chunks import Node's modules.
   platform: 'neutral',
   fixedExtension: false,
   dts: { entry: ['engine/index.ts', 'engine/haptics/index.ts', 'engine/three/index.ts', 'xr/index.ts'] },

@@ -11,6 +11,7 @@ const mocking = files.filter((file) => /vi\.(mock|stubGlobal|useFakeTimers)\(/.t
 const common = {
   // Dawn reads its driver from the process's environment, which threads do not have to themselves.
   pool: 'forks',
+  setupFiles: ['test/support/vulkan.ts'],
   restoreMocks: true,
   // A software adapter compiles each pipeline on the CPU.
   testTimeout: 180_000,

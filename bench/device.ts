@@ -1,4 +1,5 @@
 // What governs a GPU's speed and can be counted on any adapter.
+import { prepareVulkan } from '../engine/cli/chromium-vulkan.ts';
 import type { Backend, Program } from '../engine/compute/backend.ts';
 import { constants } from '../engine/compute/generated/layout.ts';
 import { WebGpuBackend } from '../engine/compute/webgpu/backend.ts';
@@ -20,17 +21,19 @@ let opening: Promise<GPUDevice> | undefined;
 
 /** One for the process, so that pipelines are compiled once. It counts what is made on it. */
 export function sharedDevice(): Promise<GPUDevice> {
-  opening ??= openAnyDevice().then(({ device }) => {
-    for (const [kind, maker] of Object.entries(MAKERS)) {
-      const make = device[maker].bind(device) as (descriptor: unknown) => unknown;
-      const counted = (descriptor: unknown): unknown => {
-        made[kind as keyof typeof made]++;
-        return make(descriptor);
-      };
-      Object.assign(device, { [maker]: counted });
-    }
-    return device;
-  });
+  opening ??= prepareVulkan()
+    .then(openAnyDevice)
+    .then(({ device }) => {
+      for (const [kind, maker] of Object.entries(MAKERS)) {
+        const make = device[maker].bind(device) as (descriptor: unknown) => unknown;
+        const counted = (descriptor: unknown): unknown => {
+          made[kind as keyof typeof made]++;
+          return make(descriptor);
+        };
+        Object.assign(device, { [maker]: counted });
+      }
+      return device;
+    });
   return opening;
 }
 

@@ -23,6 +23,7 @@ const peakBytes = 1024 * peakKilobytes() - resident;
 
 let spawn;
 if (load.result.tetrahedra.length > 0) {
+  if (backend === 'webgpu') await (await import('../dist/chromium-vulkan.js')).prepareVulkan();
   const world = await createWorld({ backend });
   spawn = await timed(() => world.spawn({ deformableBody: { mesh: load.result } }));
   world.dispose();

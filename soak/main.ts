@@ -1,6 +1,7 @@
 // npm run soak -- [--steps 100000] [--seed 0] [--backend cpu] [--shrink]
 
 import { parseArgs } from 'node:util';
+import { prepareVulkan } from '../engine/cli/chromium-vulkan.ts';
 import type { WorldOptions } from '../engine/index.ts';
 import { compose } from './compose.ts';
 import { heldBytes } from './memory.ts';
@@ -25,6 +26,7 @@ const { values } = parseArgs({
 const [wanted, firstSeed] = [values.steps, values.seed].map(Number);
 if (!(wanted > 0 && Number.isInteger(firstSeed))) throw new RangeError('--steps and --seed take whole numbers');
 const options = { backend: values.backend } as WorldOptions;
+if (options.backend === 'webgpu') await prepareVulkan();
 
 const total = { worlds: 0, steps: 0, capped: 0, refusals: 0, faults: 0 };
 const readings: number[] = [];

@@ -23,6 +23,7 @@ export async function run(options: RunOptions): Promise<number> {
   const { scene, assumptions } = await openScene(options);
   let world: World | undefined;
   try {
+    if ((backend ?? scene.world?.backend) === 'webgpu') await (await import('./chromium-vulkan.ts')).prepareVulkan();
     world = await createWorld(backend ? { ...scene.world, backend } : scene.world);
     const actors = spawnAll(world, scene.entities);
     const summary: Summary = {

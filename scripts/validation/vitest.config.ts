@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    setupFiles: ['scripts/validation/select.ts'],
+    setupFiles: ['test/support/vulkan.ts', 'scripts/validation/select.ts'],
     includeTaskLocation: true,
     isolate: false,
     maxWorkers: 2,

@@ -155,6 +155,8 @@ test('Node ends by itself once a world on WebGPU has been disposed', async () =>
   // It takes no step, which would compile its shaders.
   const program = `
     import { boxMesh, createWorld } from ${JSON.stringify(new URL('../../dist/index.js', import.meta.url))};
+    import { prepareVulkan } from ${JSON.stringify(new URL('../../dist/chromium-vulkan.js', import.meta.url))};
+    await prepareVulkan();
     const world = await createWorld({ backend: 'webgpu' });
     world.spawn({ deformableBody: { mesh: boxMesh() } });
     world.dispose();

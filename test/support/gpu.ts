@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
+import { findSwiftShader, prepareVulkan } from '../../engine/cli/chromium-vulkan.ts';
 import type { BackendKind } from '../../engine/compute/backend.ts';
 import { openAnyDevice } from '../../engine/compute/webgpu/device.ts';
-import { findSwiftShader } from '../../engine/compute/webgpu/node.ts';
 
 export const BACKENDS: readonly BackendKind[] = ['cpu', 'webgpu'];
 
@@ -10,10 +10,11 @@ export const BACKENDS: readonly BackendKind[] = ['cpu', 'webgpu'];
  * Root gets Chromium installed if need be. With no adapter it throws, saying what to install; tests never skip.
  */
 export async function requireAdapter(): Promise<string> {
-  const { description, release } = await openAnyDevice().catch(async (error: unknown) => {
-    const chromiumWouldHelp = !process.env.VK_ICD_FILENAMES && !(await findSwiftShader());
+  const open = (): ReturnType<typeof openAnyDevice> => prepareVulkan().then(openAnyDevice);
+  const { description, release } = await open().catch((error: unknown) => {
+    const chromiumWouldHelp = !process.env.VK_ICD_FILENAMES && !findSwiftShader();
     if (!chromiumWouldHelp || process.getuid?.() !== 0 || !installChromium()) throw error;
-    return openAnyDevice();
+    return open();
   });
   release();
   return description;

@@ -1,6 +1,6 @@
 import { BackendError } from '../../errors.ts';
 import { isNode } from '../../platform.ts';
-import { borrowChromiumVulkan, loadDawn, mayHaveGpu } from './node.ts';
+import { findBorrowedAdapter, loadDawn, mayHaveGpu } from './node.ts';
 
 /** A device, and how to let go of it. */
 export interface DeviceHandle {
@@ -32,11 +32,7 @@ export async function openHardwareDevice(): Promise<DeviceHandle | undefined> {
 
 /** A device on any adapter. In Node, the last resort is the SwiftShader that comes with Chromium. */
 export async function openAnyDevice(): Promise<DeviceHandle> {
-  let adapter = (await mayHaveGpu()) ? await findAdapter() : undefined;
-  if (!adapter && isNode) {
-    await borrowChromiumVulkan();
-    adapter = await findAdapter();
-  }
+  const adapter = (await findAdapter()) ?? (isNode ? await findBorrowedAdapter() : undefined);
   if (adapter) return open(adapter);
   const mend = isNode
     ? 'install a GPU driver, or Chromium for its software one (apt-get install chromium), ' +
@@ -52,7 +48,8 @@ export function isSoftware(info: GPUAdapterInfo): boolean {
   );
 }
 
-async function findAdapter(): Promise<GPUAdapter | undefined> {
+/** Whatever the browser, or Dawn in Node, offers as things stand. */
+export async function findAdapter(): Promise<GPUAdapter | undefined> {
   const gpu: GPU | undefined = globalThis.navigator?.gpu ?? (isNode ? (instances[0] ?? (await loadDawn())) : undefined);
   const adapter = await gpu?.requestAdapter({ powerPreference: 'high-performance' });
   if (gpu && adapter && !instances.includes(gpu)) instances.push(gpu);
