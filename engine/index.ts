@@ -96,7 +96,6 @@ export {
 export type { DisplayMesh, Embedding, Mesh, MeshGroup, TetrahedralMesh, TriangleMesh, Vector3 } from './mesh/types.ts';
 export { type Recovery, type RecoveryOptions, recoverRestShape } from './recovery/recover.ts';
 export type { Stats } from './simulation/protocol.ts';
-export type { ElementStates } from './terms/element-states.ts';
 export { Disabled, Transform } from './world/components.ts';
 export type * from './world/descriptions.ts';
 export type { CutResult, TopologyChange, WorldEvents } from './world/events.ts';
@@ -111,4 +110,5 @@ export type {
   ReadOptions,
 } from './world/queries/reading.ts';
 export type { Hit, QueryOptions } from './world/queries/spatial.ts';
+export type { ElementStates } from './world/queries/stress.ts';
 export { BodyState, type State } from './world/states.ts';

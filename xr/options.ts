@@ -1,6 +1,5 @@
 import { Input } from '../engine/check.ts';
 import type { Entity } from '../engine/ecs/ecsy.ts';
-import type { Hand } from './hand.ts';
 
 /** A three.js renderer, or anything else that can draw a session. */
 export interface XRRenderer {
@@ -51,17 +50,6 @@ export interface VROptions {
   timeBudget?: number | false;
   /** Where a browser without WebXR gets the polyfill's Cardboard view. Default: `'phones'`. */
   cardboard?: 'phones' | 'always' | 'never';
-}
-
-export interface VREvents {
-  enter: { session: XRSession; api: 'webgl' | 'webgpu' };
-  leave: Record<string, never>;
-  /** `message`, `isAvailable` or `isPresenting` has changed. */
-  message: { text: string };
-  /** A probe has been spawned, and may be drawn. It is removed with its controller or hand. */
-  probe: { hand: Hand; entity: Entity };
-  grab: { hand: Hand; entity: Entity };
-  release: { hand: Hand; entity: Entity };
 }
 
 export type ProbeSettings = Required<Omit<ProbeOptions, 'radius'>> & Pick<ProbeOptions, 'radius'>;

@@ -4,15 +4,9 @@ import { StaleError } from '../engine/errors.ts';
 import type { World } from '../engine/facade/world.ts';
 import { createButton } from './button.ts';
 import { askForMotion, isPolyfill, shareCanvas } from './cardboard.ts';
+import type { VREvents } from './events.ts';
 import { type Hand, TrackedHand } from './hand.ts';
-import {
-  checkRenderer,
-  parseOptions,
-  type Settings,
-  type VREvents,
-  type VROptions,
-  type XRRenderer,
-} from './options.ts';
+import { checkRenderer, parseOptions, type Settings, type VROptions, type XRRenderer } from './options.ts';
 import { roomOf, takeSample } from './sample.ts';
 import { explainRefusal, findSystem, offersWebGpu } from './system.ts';
 

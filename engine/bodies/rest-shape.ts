@@ -31,7 +31,7 @@ export interface RestShape {
   elements?: Elements;
   /** For each of the caller's tetrahedra, or else triangles, its index here, or 0xffffffff if it was dropped. */
   elementIndices: Uint32Array;
-  /** A surface mesh's triangles, or a solid's boundary. */
+  /** A surface mesh's triangles, or the boundary of the tetrahedra. */
   sheet: Sheet;
   /** The same as a surface of its own: its nodes, and its edges and triangles as indices into that list. */
   boundary: { nodes: Uint32Array; edges: Uint32Array; triangles: Uint32Array };

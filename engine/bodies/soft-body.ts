@@ -6,10 +6,10 @@ import type { Nodes, Surface } from './body.ts';
 import type { RestShape } from './rest-shape.ts';
 import { automaticGap, type SurfaceMesh } from './surface.ts';
 
-/** A surface whose vertices ride in a solid's tetrahedra. The blends are in the engine's numbering. */
+/** A surface whose vertices ride in a body's tetrahedra. The blends are in the engine's numbering. */
 export interface EmbeddedSurface extends Omit<SurfaceMesh, 'positions'> {
   blends: Blends;
-  /** Of a body that has been cut, whose small facets must not narrow its gap. Its solid's surface is closed. */
+  /** Of a body that has been cut, whose small facets must not narrow its gap. If it has tetrahedra, its surface is closed. */
   naturalGap?: number;
 }
 

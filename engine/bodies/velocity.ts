@@ -1,4 +1,4 @@
-// The rigid part of the nodes' velocities, and changes to it that leave any wobble alone.
+// The rigid motion in the nodes' velocities, and changes to it that leave any wobble alone.
 
 import { mat3d, vec3d } from 'wgpu-matrix';
 import type { Vector3 } from '../mesh/types.ts';

@@ -1,5 +1,5 @@
 // Lends Dawn the software Vulkan driver and the Vulkan loader of a Chromium on the PATH. It runs only in Node, and is
-// built as a file of its own, so that the library can load it by URL and no bundle of the library holds it.
+// built as a file of its own, so that the library can load it by name and no bundle of the library holds it.
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { findAdapter } from '../compute/webgpu/device.ts';

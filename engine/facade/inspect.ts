@@ -1,9 +1,9 @@
 // For the package's own adapters, which need more of a body than `World` shows.
 
 import { type Entity, observers } from '../ecs/ecsy.ts';
-import type { World } from './world.ts';
 import type { Reconciler } from '../world/lifecycle/reconciler.ts';
 import type { BodyRecord } from '../world/lifecycle/record.ts';
+import type { World } from './world.ts';
 
 /** Of a living entity. */
 export function reconcilerOf(entity: Entity): Reconciler {

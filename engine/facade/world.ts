@@ -24,7 +24,6 @@ import type { NodeTargetsDescription } from '../features/targets/description.ts'
 import type { DisplayBinding, DisplayVertices } from '../mesh/skin.ts';
 import type { DisplayMesh, TriangleMesh } from '../mesh/types.ts';
 import type { Stats } from '../simulation/protocol.ts';
-import type { ElementStates } from '../terms/element-states.ts';
 import type { Simulator } from '../worker/messages.ts';
 import { Clock } from '../world/clock.ts';
 import type { PoseDescription, VectorLike, VelocityDescription } from '../world/descriptions.ts';
@@ -45,6 +44,7 @@ import {
   skinOf,
 } from '../world/queries/reading.ts';
 import { closestPoint, type Hit, type QueryOptions, raycast } from '../world/queries/spatial.ts';
+import type { ElementStates } from '../world/queries/stress.ts';
 import { restoreWorld } from '../world/snapshot/restore.ts';
 import { saveWorld } from '../world/snapshot/save.ts';
 import { copyState, type State } from '../world/states.ts';

@@ -6,10 +6,12 @@ import { constants, tables } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
 import { writeRow } from '../compute/rows.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
-import type { ElementStates } from '../terms/element-states.ts';
 import { kernelsOf, type Term } from '../terms/term.ts';
 
 const { elementStates, energies, inquiry } = tables;
+
+/** The rows of `kernels/terms/stresses.wgsl`, with six numbers for a tensor. */
+export type MeasuredElements = Record<'strain' | 'stress' | 'vonMises', Float32Array>;
 
 /** The elastic energy in joules, by body row. */
 export async function measureEnergies(storage: Storage, terms: readonly Term[]): Promise<Float32Array> {
@@ -30,7 +32,7 @@ export async function measureElements(
   terms: readonly Term[],
   deviceBody: DeviceBody,
   elementIndices: Uint32Array,
-): Promise<ElementStates> {
+): Promise<MeasuredElements> {
   const { bodyRows } = deviceBody;
   const { backend } = bodyRows.storage;
   let inquired: ReturnType<NonNullable<Term['stresses']>>;

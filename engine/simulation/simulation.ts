@@ -8,14 +8,13 @@ import { MOST_PAIRS } from '../limits.ts';
 import type { Physics, Solver, StepStages } from '../solver/parts.ts';
 import { stepStages } from '../solver/program.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
-import type { ElementStates } from '../terms/element-states.ts';
 import type { Memory } from '../terms/history.ts';
 import { type DeviceState, planState } from './caches.ts';
 import { Checkpoint } from './checkpoint.ts';
 import { type PairForce, readPairForces } from './pair-forces.ts';
 import type { Command, Settings, StepResult } from './protocol.ts';
 import { Readback } from './readback.ts';
-import { measureElements, measureEnergies } from './reports.ts';
+import { type MeasuredElements, measureElements, measureEnergies } from './reports.ts';
 import { Scene } from './scene.ts';
 
 const { control, counts, gates } = tables;
@@ -148,7 +147,7 @@ export class Simulation {
     return new Map([...deviceBodies].map(([id, { bodyRows }]) => [id, energies[bodyRows.row]]));
   }
 
-  elementStates(id: number, elementIndices: Uint32Array): Promise<ElementStates> {
+  elementStates(id: number, elementIndices: Uint32Array): Promise<MeasuredElements> {
     const { deviceBodies, solver } = this.#scene;
     return this.#whileShown(() => measureElements(solver.terms, deviceBodies.get(id) as DeviceBody, elementIndices));
   }

@@ -13,7 +13,7 @@ struct Wrench {
   torque: vec3f,
 }
 
-struct RigidMatrix {
+struct SpatialMatrix {
   /// Force for translation, torque for translation, and torque for rotation.
   linear: mat3x3f,
   coupling: mat3x3f,
@@ -21,8 +21,8 @@ struct RigidMatrix {
 }
 
 /// A Hessian and a gradient over the six rigid motions, about one origin.
-struct RigidSystem {
-  matrix: RigidMatrix,
+struct SpatialSystem {
+  matrix: SpatialMatrix,
   wrench: Wrench,
 }
 
@@ -35,20 +35,20 @@ fn work(wrench: Wrench, twist: Twist) -> f32 {
 }
 
 /// Adds a system whose origin lies at `arm` from the sum's: the parallel-axis theorem.
-fn addAt(sum: RigidSystem, part: RigidSystem, arm: vec3f) -> RigidSystem {
+fn addAt(sum: SpatialSystem, part: SpatialSystem, arm: vec3f) -> SpatialSystem {
   let A = part.matrix;
   let coupling = A.coupling + crossMatrix(arm, A.linear);
   let angular = A.angular + crossMatrix(arm, transpose(coupling)) + transpose(crossMatrix(arm, transpose(A.coupling)));
   let force = part.wrench.force;
-  return RigidSystem(
-    RigidMatrix(sum.matrix.linear + A.linear, sum.matrix.coupling + coupling, sum.matrix.angular + angular),
+  return SpatialSystem(
+    SpatialMatrix(sum.matrix.linear + A.linear, sum.matrix.coupling + coupling, sum.matrix.angular + angular),
     Wrench(sum.wrench.force + force, sum.wrench.torque + part.wrench.torque + cross(arm, force)),
   );
 }
 
 /// A 3x3 block and a gradient that act at the origin.
-fn pointSystem(block: mat3x3f, gradient: vec3f) -> RigidSystem {
-  var system = RigidSystem();
+fn pointSystem(block: mat3x3f, gradient: vec3f) -> SpatialSystem {
+  var system = SpatialSystem();
   system.matrix.linear = block;
   system.wrench.force = gradient;
   return system;
@@ -62,14 +62,14 @@ struct Factors {
 }
 
 /// The Schur complement is singular if all that it sums lies on a line, hence the padding.
-fn factorise(A: RigidMatrix) -> Factors {
+fn factorise(A: SpatialMatrix) -> Factors {
   let K = transpose(A.coupling);
   let eliminated = mat3x3f(solveDefinite(A.linear, K[0]), solveDefinite(A.linear, K[1]), solveDefinite(A.linear, K[2]));
   let padding = diagonalMatrix(vec3f(1e-5 * trace(A.angular)));
   return Factors(A.linear, eliminated, A.angular - A.coupling * eliminated + padding);
 }
 
-fn solveRigid(factors: Factors, wrench: Wrench) -> Twist {
+fn solveSpatial(factors: Factors, wrench: Wrench) -> Twist {
   let angular = solveDefinite(factors.schur, wrench.torque - wrench.force * factors.eliminated);
   return Twist(solveDefinite(factors.linear, wrench.force) - factors.eliminated * angular, angular);
 }

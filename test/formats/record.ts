@@ -1,9 +1,9 @@
-// Makes the snapshot of a new format, and notes how it goes on: npx tsx test/formats/record.ts
+// Makes the snapshot of a new format, and notes what it holds: npx tsx test/formats/record.ts
 // It refuses to replace the files of a format that has them.
 import { writeFileSync } from 'node:fs';
 import { createWorld, loadScene, spawnScene } from '../../engine/index.ts';
 import { SNAPSHOT_VERSION } from '../../engine/world/snapshot/format.ts';
-import { AFTER, BEFORE, observe, operate, play } from './course.ts';
+import { BEFORE, observe, operate, play } from './course.ts';
 
 const beside = (name: string): URL => new URL(name, import.meta.url);
 
@@ -16,21 +16,17 @@ await play(world, 5);
 const bytes = await world.snapshot();
 const entities = await world.restore(bytes);
 const saved = observe(world, entities);
-await play(world, AFTER);
-const later = observe(world, entities);
 world.dispose();
 
 // The other integrator has a history of its own.
 const other = await createWorld({ ...scene.world, integrator: 'generalized-alpha', liveliness: 0.9 });
-const swinging = spawnScene(other, { entities: scene.entities.filter(({ name }) => /muscle|pendulum/.test(name)) });
+spawnScene(other, { entities: scene.entities.filter(({ name }) => /muscle|pendulum/.test(name)) });
 for (let step = 0; step < 3; step++) await other.step();
 const livelyBytes = await other.snapshot();
-for (let step = 0; step < AFTER; step++) await other.step();
-const lively = observe(other, swinging);
 other.dispose();
 
-const course = JSON.stringify({ saved, later, lively }, (_, value) =>
+const noted = JSON.stringify({ saved }, (_, value) =>
   typeof value === 'number' ? Number(value.toPrecision(7)) : value,
 );
-for (const [ending, content] of Object.entries({ '.bin': bytes, '-lively.bin': livelyBytes, '.json': course }))
+for (const [ending, content] of Object.entries({ '.bin': bytes, '-lively.bin': livelyBytes, '.json': noted }))
   writeFileSync(beside(`snapshot-${SNAPSHOT_VERSION}${ending}`), content, { flag: 'wx' });

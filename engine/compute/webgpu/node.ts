@@ -3,9 +3,8 @@ import { isNode, load } from '../../platform.ts';
 
 // What finding an adapter takes in Node. Browsers load this file too, so it imports nothing of Node's statically.
 
-const LENDER = './chromium-vulkan.js';
-/** Bundlers do not follow a URL that is made from this. */
-const HERE = import.meta.url;
+/** By the package's name, which a bundled program can resolve too. */
+const LENDER = 'palpate/chromium-vulkan';
 
 /** A new instance of Dawn, which looks for drivers afresh. */
 export async function loadDawn(): Promise<GPU> {
@@ -23,13 +22,13 @@ export async function mayHaveGpu(): Promise<boolean> {
   return ['/dev/dri', '/dev/nvidiactl', '/dev/dxg', '/dev/mali0', '/dev/nvmap'].some((path) => existsSync(path));
 }
 
-/** An adapter on the Vulkan that the command's module can borrow, if that module is beside this one. */
+/** An adapter on the Vulkan that the command's module can borrow. */
 export async function findBorrowedAdapter(): Promise<GPUAdapter | undefined> {
   let lender: { lastResort(): Promise<GPUAdapter | undefined> };
   try {
-    lender = await load(new URL(LENDER, HERE).href);
+    lender = await load(LENDER);
   } catch {
-    // A bundle leaves the file behind, and may have no URL of its own. The caller says how to get an adapter.
+    // A bundle may have been taken away from the installed package. The caller says how to get an adapter.
     return undefined;
   }
   return lender.lastResort();

@@ -87,7 +87,7 @@ const meshSurface = oncePerMesh((mesh, resolution: number | null) =>
   parseLattice(mesh, { resolution: new Input(resolution ?? undefined, mesh.entity, 'deformableBody.resolution') }),
 );
 
-const parseTetrahedralMesh = oncePerMesh((mesh, scale): ParsedMesh => {
+export const parseTetrahedralMesh = oncePerMesh((mesh, scale): ParsedMesh => {
   const checked = checkSolidMesh(mesh);
   const input = mesh.member('tetrahedra');
   const shape = tetrahedralShape(scalePoints(checked.positions, scale), checked.tetrahedra, checked.fill);

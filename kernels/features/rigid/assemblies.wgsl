@@ -1,6 +1,6 @@
 // Rigid bodies that are coupled, as by joints, form an assembly, which the host arranges as a tree.
 
-import package::math::screw::{RigidSystem, Twist, Wrench};
+import package::math::screw::{SpatialSystem, Twist, Wrench};
 import package::math::symmetric::{Symmetric};
 
 /// A spring between a member and its parent, about a pivot.
@@ -20,7 +20,7 @@ struct Member {
   previous: u32,
   coupling: Coupling,
   /// With its children eliminated.
-  system: RigidSystem,
+  system: SpatialSystem,
   gradient: Wrench,
   correction: Twist,
 }

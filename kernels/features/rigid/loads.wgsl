@@ -2,11 +2,11 @@
 // body's six rigid motions and about its centre.
 
 import package::math::matrix::{TINY};
-import package::math::screw::{RigidSystem, addAt, pointSystem};
+import package::math::screw::{SpatialSystem, addAt, pointSystem};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock};
 
 struct Load {
-  system: RigidSystem,
+  system: SpatialSystem,
   /// The stiffness against turning that comes from being pulled, as a pendulum is.
   tension: Symmetric,
   /// The trace of the stiffness that acts through the surface, and so also on the body's strain, with each barrier

@@ -6,7 +6,7 @@ import package::bodies::reduced::{frames};
 import package::bodies::surface::{vertexPosition, vertices};
 import package::features::rigid::rigid::{inertiaTensor, isRigid};
 import package::math::matrix::{HUGE, diagonalMatrix, zeroMatrix};
-import package::math::screw::{RigidMatrix, RigidSystem, Twist, Wrench};
+import package::math::screw::{SpatialMatrix, SpatialSystem, Twist, Wrench};
 
 struct Span {
   @min low: vec3f,
@@ -31,12 +31,12 @@ struct FreeMotion {
 
 var<storage, read_write> freeMotions: array<FreeMotion>;
 
-fn inertiaSystem(body: u32) -> RigidSystem {
+fn inertiaSystem(body: u32) -> SpatialSystem {
   let mass = bodies[body].mass;
   let inertia = inertiaTensor(body);
   let lag = lagOf(body);
-  return RigidSystem(
-    RigidMatrix(diagonalMatrix(vec3f(mass)), zeroMatrix(), inertia), Wrench(mass * lag.linear, inertia * lag.angular)
+  return SpatialSystem(
+    SpatialMatrix(diagonalMatrix(vec3f(mass)), zeroMatrix(), inertia), Wrench(mass * lag.linear, inertia * lag.angular)
   );
 }
 

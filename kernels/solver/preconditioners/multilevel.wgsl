@@ -7,7 +7,7 @@ import package::bodies::progress::{isDone};
 import package::compute::tables::{Range};
 import package::math::matrix::{diagonalMatrix, solveDefinite, trace};
 import package::math::screw::{
-  RigidMatrix, RigidSystem, Twist, Wrench, addAt, factorise, motionAt, pointSystem, solveRigid
+  SpatialMatrix, SpatialSystem, Twist, Wrench, addAt, factorise, motionAt, pointSystem, solveSpatial
 };
 import package::math::symmetric::{blockMatrix};
 import package::solver::preconditioners::blocks::{nodeBlock, requestBlocks};
@@ -34,7 +34,7 @@ struct LevelCursor {
 struct Leaf {
   body: u32,
   origin: vec3f,
-  system: RigidSystem,
+  system: SpatialSystem,
 }
 
 /// A body lists its clusters level by level, from level 1.
@@ -43,7 +43,7 @@ struct Cluster {
   level: u32,
   leaves: Range,
   /// Z^T H Z of the steady terms, about its first node.
-  steady: RigidMatrix,
+  steady: SpatialMatrix,
   /// About the body's first node.
   correction: Twist,
 }
@@ -92,7 +92,7 @@ fn sumSteadyLeaves(leaf: u32, body: u32) {
 @each(clusters, hierarchies.clusters) @serial
 fn keepSteadyMatrices(cluster: u32, body: u32) {
   if (wantsBlocks(body) && clusters[cluster].level == blockRequests[body].partitionIndex) {
-    clusters[cluster].steady = sumCluster(cluster, body, RigidSystem()).matrix;
+    clusters[cluster].steady = sumCluster(cluster, body, SpatialSystem()).matrix;
   }
 }
 
@@ -104,10 +104,10 @@ fn solveClusters(cluster: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  var system = sumCluster(cluster, body, RigidSystem(clusters[cluster].steady, Wrench()));
+  var system = sumCluster(cluster, body, SpatialSystem(clusters[cluster].steady, Wrench()));
   let isWhole = clusters[cluster].level == LEVELS - 1u;
   system.matrix.angular += diagonalMatrix(vec3f(select(turnPadding(cluster, body, system.matrix), 0.0, isWhole)));
-  let twist = solveRigid(factorise(system.matrix), system.wrench);
+  let twist = solveSpatial(factorise(system.matrix), system.wrench);
   let origin = leaves[hierarchies[body].leaves.start + clusters[cluster].leaves.start].origin;
   let weight = select(LEVEL_WEIGHT, 1.0, isWhole);
   clusters[cluster].correction = Twist(weight * motionAt(twist, -origin), weight * twist.angular);
@@ -120,7 +120,7 @@ const POINTLIKE = 1e-2;
 /// Pins, or a lattice's barely filled cells, can leave all of a cluster's stiffness on one line, about which it turns
 /// freely; and copies of a node, at one point. The steady matrix is older than the forces' lever arms, so the forces
 /// on nodes that have left that line or point would spin the cluster.
-fn turnPadding(cluster: u32, body: u32, matrix: RigidMatrix) -> f32 {
+fn turnPadding(cluster: u32, body: u32, matrix: SpatialMatrix) -> f32 {
   let range = bodies[body].nodes;
   let own = clusters[cluster].leaves;
   let last = min(LEAF_SIZE * (own.start + own.count), range.count) - 1u;
@@ -158,7 +158,7 @@ fn sumLeaf(leaf: u32, body: u32) {
   let range = bodies[body].nodes;
   let first = range.start + LEAF_SIZE * (leaf - hierarchies[body].leaves.start);
   let origin = placeOf(first, body);
-  var sum = RigidSystem();
+  var sum = SpatialSystem();
   for (var k = 0u; k < LEAF_SIZE; k++) {
     // The last leaf may be short. Repeating its last node with no weight keeps the lanes together.
     let node = min(first + k, range.start + range.count - 1u);
@@ -170,7 +170,7 @@ fn sumLeaf(leaf: u32, body: u32) {
   leaves[leaf].system = sum;
 }
 
-fn sumCluster(cluster: u32, body: u32, initial: RigidSystem) -> RigidSystem {
+fn sumCluster(cluster: u32, body: u32, initial: SpatialSystem) -> SpatialSystem {
   let first = hierarchies[body].leaves.start + clusters[cluster].leaves.start;
   let end = first + clusters[cluster].leaves.count;
   let origin = leaves[first].origin;

@@ -10,7 +10,9 @@ import package::features::rigid::motion::{inertiaSystem};
 import package::features::rigid::orthogonality::{trustedTurn};
 import package::features::rigid::rigid::{isUnfinishedRigid, rigids};
 import package::math::matrix::{TINY, diagonalMatrix};
-import package::math::screw::{Factors, RigidMatrix, RigidSystem, Twist, Wrench, addAt, factorise, motionAt, solveRigid};
+import package::math::screw::{
+  Factors, SpatialMatrix, SpatialSystem, Twist, Wrench, addAt, factorise, motionAt, solveSpatial
+};
 import package::math::symmetric::{blockMatrix};
 
 @each(bodies, counts.bodies) @serial
@@ -26,7 +28,7 @@ fn solveAssemblies(root: u32) {
   for (var body = last; body != root; body = members[body].previous) {
     eliminate(body);
   }
-  members[root].correction = solveRigid(factorise(members[root].system.matrix), members[root].system.wrench);
+  members[root].correction = solveSpatial(factorise(members[root].system.matrix), members[root].system.wrench);
   for (var body = members[root].next; body != NONE; body = members[body].next) {
     substitute(body);
   }
@@ -46,19 +48,19 @@ fn assemble(body: u32) {
 /// Unlike K - K (K + A)^-1 K, this loses nothing to cancellation.
 fn eliminate(body: u32) {
   let spring = members[body].coupling;
-  let own = addAt(RigidSystem(), members[body].system, -spring.arm);
+  let own = addAt(SpatialSystem(), members[body].system, -spring.arm);
   members[body].system = own;
   let factors = factoriseWith(own.matrix, spring);
   let A = own.matrix;
   let across = transpose(A.coupling);
-  var felt = RigidSystem();
+  var felt = SpatialSystem();
   for (var axis = 0; axis < 3; axis++) {
-    let pushed = pull(spring, solveRigid(factors, Wrench(A.linear[axis], A.coupling[axis])));
+    let pushed = pull(spring, solveSpatial(factors, Wrench(A.linear[axis], A.coupling[axis])));
     felt.matrix.linear[axis] = pushed.force;
     felt.matrix.coupling[axis] = pushed.torque;
-    felt.matrix.angular[axis] = pull(spring, solveRigid(factors, Wrench(across[axis], A.angular[axis]))).torque;
+    felt.matrix.angular[axis] = pull(spring, solveSpatial(factors, Wrench(across[axis], A.angular[axis]))).torque;
   }
-  felt.wrench = pull(spring, solveRigid(factors, own.wrench));
+  felt.wrench = pull(spring, solveSpatial(factors, own.wrench));
   let parent = members[body].parent;
   members[parent].system = addAt(members[parent].system, felt, spring.parentArm);
 }
@@ -70,12 +72,12 @@ fn substitute(body: u32) {
   let parent = members[members[body].parent].correction;
   let dragged = pull(spring, Twist(motionAt(parent, spring.parentArm), parent.angular));
   let wrench = Wrench(own.wrench.force + dragged.force, own.wrench.torque + dragged.torque);
-  let atPivot = solveRigid(factoriseWith(own.matrix, spring), wrench);
+  let atPivot = solveSpatial(factoriseWith(own.matrix, spring), wrench);
   members[body].correction = Twist(motionAt(atPivot, -spring.arm), atPivot.angular);
 }
 
-fn factoriseWith(A: RigidMatrix, spring: Coupling) -> Factors {
-  return factorise(RigidMatrix(A.linear + blockMatrix(spring.linear), A.coupling, A.angular + blockMatrix(spring.angular)));
+fn factoriseWith(A: SpatialMatrix, spring: Coupling) -> Factors {
+  return factorise(SpatialMatrix(A.linear + blockMatrix(spring.linear), A.coupling, A.angular + blockMatrix(spring.angular)));
 }
 
 fn pull(spring: Coupling, twist: Twist) -> Wrench {

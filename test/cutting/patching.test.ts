@@ -44,7 +44,7 @@ function hang(world, body) {
   return addBlock(world, { cells: 5, pinned: above(0.049), ...body });
 }
 
-function spyOnAmendments() {
+function spyOnPatches() {
   const spy = vi.spyOn(Simulation.prototype, 'apply');
   onTestFinished(() => spy.mockRestore());
   return () => spy.mock.calls.flatMap(([command]) => command.patch ?? []);
@@ -53,16 +53,16 @@ function spyOnAmendments() {
 const contentOf = async (world) => unpackArchive(await world.snapshot(), SNAPSHOT_VERSION).content;
 const farthest = (one, other) => Math.max(...one.map((value, at) => Math.abs(value - other[at])));
 
-test.each(Object.keys(BODIES))('an amended %s body is the one that its snapshot builds', async (kind) => {
+test.each(Object.keys(BODIES))('a patched %s body is the one that its snapshot builds', async (kind) => {
   const [world, other] = [await openWorld('cpu'), await openWorld('cpu')];
-  const amendments = spyOnAmendments();
+  const patches = spyOnPatches();
   const block = hang(world, BODIES[kind]);
   const digest = (own, entity) => {
     const { body, made } = requireBody(own, entity).hostBody;
     const { ordering, elementIndices, pieceCount } = made.soft.shape;
     const { blends, edges, triangles, rest } = body.surface;
     return [
-      body.solid,
+      body.parts,
       body.nodes.masses,
       body.nodes.mobilities,
       blends,
@@ -80,9 +80,9 @@ test.each(Object.keys(BODIES))('an amended %s body is the one that its snapshot 
     deepStrictEqual(digest(world, block), digest(other, twin));
   }
   expect(world.pieces(block).length).toBeGreaterThan(1);
-  expect(amendments().length).toBeGreaterThanOrEqual(5);
+  expect(patches().length).toBeGreaterThanOrEqual(5);
   // Some have moved elements from the end into gaps.
-  expect(amendments().some(({ rows, sources }) => rows.some((row, at) => row < sources[at]))).toBe(true);
+  expect(patches().some(({ rows, sources }) => rows.some((row, at) => row < sources[at]))).toBe(true);
 });
 
 test.each(Object.keys(BODIES))('the patched tables of a %s body step as fresh ones do', async (kind) => {
@@ -108,7 +108,7 @@ test.each(BACKENDS)(
   'on %s, each element remembers what the one that it comes from did',
   async (backend) => {
     const world = await openWorld(backend, { maxIterations: 4 });
-    const amendments = spyOnAmendments();
+    const patches = spyOnPatches();
     const block = hang(world, backend === 'cpu' ? BODIES.mixed : BODIES.viscous);
     await OPERATIONS[0](world, block);
     await run(world, 2);
@@ -128,14 +128,14 @@ test.each(BACKENDS)(
       expect(rowsOf(values, ids), name).toEqual(rowsOf(before.memory[name], ids.map(ancestorOf)));
     }
     expect(memory['mode1.diagonal'].some(Boolean)).toBe(true);
-    expect(amendments().length).toBeGreaterThanOrEqual(5);
+    expect(patches().length).toBeGreaterThanOrEqual(5);
   },
   120_000,
 );
 
 test('an amendment that finds no room, at any of its tables, changes nothing', async () => {
   const { world, device } = await openRig('cpu');
-  const amendments = spyOnAmendments();
+  const patches = spyOnPatches();
   const block = hang(world, BODIES.viscous);
   await OPERATIONS[0](world, block);
   await run(world, 2);
@@ -152,7 +152,7 @@ test('an amendment that finds no room, at any of its tables, changes nothing', a
     await expect(OPERATIONS[1](world, block)).rejects.toThrow('no room');
     expect((await contentOf(world)).entities[0].body, full).toMatchObject({ cuts, memory, numbering });
   }
-  expect(amendments()).toHaveLength(5);
+  expect(patches()).toHaveLength(5);
   expect((await OPERATIONS[1](world, block)).changed).toBe(true);
   await world.step();
   expect(await countCrossings(world, [block])).toBe(0);
@@ -191,13 +191,13 @@ test('the search by blocks finds the elements whose boxes meet the bounds, where
 
 test('a body that is amended in its sleep wakes', async () => {
   const world = await openWorld('cpu', { gravity: [0, 0, 0], timeStep: 1 });
-  const amendments = spyOnAmendments();
+  const patches = spyOnPatches();
   const block = hang(world, BODIES.plain);
   for (const turn of [0, 2]) await OPERATIONS[turn](world, block);
   await run(world, 3);
   expect(world.state(block).asleep).toBe(true);
   await OPERATIONS[4](world, block);
-  expect([world.state(block).asleep, amendments().length]).toEqual([false, 1]);
+  expect([world.state(block).asleep, patches().length]).toEqual([false, 1]);
   world.set(block, { deformableBody: { force: [0, -1, 0] } });
   await world.step();
   expect(world.state(block).centerOfMass[1]).toBeLessThan(-1e-5);
