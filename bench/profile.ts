@@ -15,7 +15,10 @@ export interface Profile {
   kernels: Record<string, number>;
 }
 
-const STAGES = 'START CHECK SEARCH CULL SCREEN LAG SWEEP SELECT REFRESH ITERATE FINISH'.split(' ');
+const STAGES =
+  'START REGION_CHECK BROAD_PHASE NARROW_PHASE CCD_FILTER LAG CCD ACTIVE_SET PRECONDITIONER_SETUP ITERATE FINISH'.split(
+    ' ',
+  );
 
 /** A run of its own, since timing every kernel slows a step. Undefined if the device has no timestamps. */
 export async function profile(

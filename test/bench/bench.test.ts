@@ -83,7 +83,7 @@ test('the kernels and the plain gradient compute the same thing', async () => {
 
 test('a profile has the stages that ran, and they add up to its kernels', async () => {
   const { stages, kernels } = await profile(trialOf(FLOOR, cubeAt(0, 0, SMALL)), 'cpu', 5);
-  expect(Object.keys(stages)).toEqual(expect.arrayContaining(['start', 'search', 'iterate', 'finish', 'host']));
+  expect(Object.keys(stages)).toEqual(expect.arrayContaining(['start', 'broad_phase', 'iterate', 'finish', 'host']));
   expect(kernels).toHaveProperty('solidGradient');
   const sum = (times: object): number => Object.values(times).reduce((a, b) => a + b);
   expect(sum(kernels) + stages.host).toBeCloseTo(sum(stages), 6);

@@ -367,7 +367,7 @@ test.each(['bond', 'vertex'])(
       return [...sums];
     };
     for (const part of ['bends', 'families'])
-      expect(norm(subtract(digest(body.membrane[part]), digest(fresh[part])))).toBeLessThan(
+      expect(norm(subtract(digest(body.parts.membrane[part]), digest(fresh[part])))).toBeLessThan(
         1e-5 * norm(digest(fresh[part])),
       );
   },

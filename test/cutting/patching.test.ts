@@ -51,6 +51,13 @@ function spyOnPatches() {
 }
 
 const contentOf = async (world) => unpackArchive(await world.snapshot(), SNAPSHOT_VERSION).content;
+
+async function savedCutsOf(world) {
+  const { state, caches } = await contentOf(world);
+  const [{ key, body, features }] = state.entities;
+  return { cuts: features.cutting.cuts, memory: body.memory, numbering: caches.cutting.entities[key] };
+}
+
 const farthest = (one, other) => Math.max(...one.map((value, at) => Math.abs(value - other[at])));
 
 test.each(Object.keys(BODIES))('a patched %s body is the one that its snapshot builds', async (kind) => {
@@ -112,12 +119,12 @@ test.each(BACKENDS)(
     const block = hang(world, backend === 'cpu' ? BODIES.mixed : BODIES.viscous);
     await OPERATIONS[0](world, block);
     await run(world, 2);
-    const before = (await contentOf(world)).entities[0].body;
+    const before = await savedCutsOf(world);
     // The reload that follows a snapshot waits for a step, so these cuts are made on the device as it is.
     for (const operate of OPERATIONS.slice(1)) await operate(world, block);
     // This makes the body again.
     world.set(block, { deformableBody: { damping: 0.01 } });
-    const { cuts, memory, numbering } = (await contentOf(world)).entities[0].body;
+    const { cuts, memory, numbering } = await savedCutsOf(world);
     const given = cuts.corners.length / 4 - cuts.elementParents.length;
     const known = before.cuts.corners.length / 4;
     const ancestorOf = (id) => (id < known ? id : ancestorOf(cuts.elementParents[id - given]));
@@ -133,13 +140,13 @@ test.each(BACKENDS)(
   120_000,
 );
 
-test('an amendment that finds no room, at any of its tables, changes nothing', async () => {
+test('a patch that finds no room, at any of its tables, changes nothing', async () => {
   const { world, device } = await openRig('cpu');
   const patches = spyOnPatches();
   const block = hang(world, BODIES.viscous);
   await OPERATIONS[0](world, block);
   await run(world, 2);
-  const { cuts, memory, numbering } = (await contentOf(world)).entities[0].body;
+  const { cuts, memory, numbering } = await savedCutsOf(world);
   const capacity = device.capacity.bind(device);
   for (const full of ['nodes', 'primitives', 'elementCopies', 'poolMembers', 'regions']) {
     const spies = [
@@ -150,7 +157,7 @@ test('an amendment that finds no room, at any of its tables, changes nothing', a
       }),
     ];
     await expect(OPERATIONS[1](world, block)).rejects.toThrow('no room');
-    expect((await contentOf(world)).entities[0].body, full).toMatchObject({ cuts, memory, numbering });
+    expect(await savedCutsOf(world), full).toMatchObject({ cuts, memory, numbering });
   }
   expect(patches()).toHaveLength(5);
   expect((await OPERATIONS[1](world, block)).changed).toBe(true);
@@ -162,16 +169,16 @@ test('a snapshot whose numbering leaves an element out is refused', async () => 
   const world = await openWorld('cpu');
   await OPERATIONS[0](world, hang(world, BODIES.plain));
   const content = await contentOf(world);
-  const { elements } = content.entities[0].body.numbering;
+  const { elements } = content.caches.cutting.entities[content.state.entities[0].key];
   elements[0] = elements[1];
-  await expect(world.restore(packArchive(SNAPSHOT_VERSION, content))).rejects.toThrow('numbering.elements');
+  await expect(world.restore(packArchive(SNAPSHOT_VERSION, content))).rejects.toThrow('caches.cutting.elements');
 });
 
 test('the search by blocks finds the elements whose boxes meet the bounds, wherever their copies have gone', async () => {
   const world = await openWorld('cpu');
   const block = hang(world, BODIES.plain);
   for (const operate of OPERATIONS.slice(0, 4)) await operate(world, block);
-  const { mesh } = requireBody(world, block).hostBody.made.soft.cuts;
+  const { mesh } = requireBody(world, block).hostBody.made.cuts;
   const random = seeded(0);
   const places = mesh.nodes.map(({ id, origin, rest }) => (id === origin ? rest : random.vector(0.1)));
   for (let trial = 0; trial < 50; trial++) {

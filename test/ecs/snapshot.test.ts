@@ -165,7 +165,8 @@ describe('a bad snapshot is refused, and changes nothing', () => {
             expect(error, `${path}.${key}`).toBeInstanceOf(SnapshotError);
             continue;
           }
-          if (bad !== undefined && value.length !== 0) accepted.push(`${path}.${key}`);
+          if (bad !== undefined && (typeof value !== 'object' || Object.keys(value).length > 0))
+            accepted.push(`${path}.${key}`);
           await world.step();
           expect((await world.energy()).kinetic, `${path}.${key}`).toBeLessThan(Infinity);
           await world.restore(bytes);
@@ -175,8 +176,10 @@ describe('a bad snapshot is refused, and changes nothing', () => {
       }
     }
     await spoil(content, '');
-    // Nothing reads a solid's triangles, or a selection once its bonds are made.
-    expect(accepted.filter((path) => !/mesh.triangles|attachment.nodes/.test(path))).toEqual([]);
+    // Nothing reads a solid's triangles, or a selection once its bonds are made. A cache whose revision is not known is
+    // passed over, and the rows of any other are checked.
+    const isUnread = /mesh.triangles|attachment.nodes|^.caches(.\w+(.revision|.entities)?)?$/;
+    expect(accepted.filter((path) => !isUnread.test(path))).toEqual([]);
     expect(isEqual(await world.snapshot(), bytes)).toBe(true);
   });
 });

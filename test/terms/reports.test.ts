@@ -326,7 +326,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
   const gasBall = { membrane: { mesh: ball, pressure: { type: 'gas', pressure: 2e4 } } };
   const incompressible = { mesh: ball, deformationState: 'vertex', material: { poissonRatio: 0.49 } };
   test.each([
-    ['a solid', solid, solidOf('neo-hookean'), [1, 1, 1], [1.3, 0.8, 1.1]],
+    ['a solid', elasticity, solidOf('neo-hookean'), [1, 1, 1], [1.3, 0.8, 1.1]],
     ['a curved sheet in stretch', stretch, { membrane: incompressible }, [1.2, 1.1, 1.1], [1.6, 1.2, 1.3]],
     [
       'a sheet with no contraction',

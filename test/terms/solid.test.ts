@@ -68,7 +68,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
       // Uniaxial stress: only the two x faces carry a force, of E strain times their area.
       const strain = 1e-3;
       const gradient = await probe.gradient(
-        solid,
+        elasticity,
         rest.map((value, i) => value * strain * (i % 3 === 0 ? 1 : -poissonRatio)),
       );
       const faceForce = (axis) => sum(gradient.filter((_, i) => i % 3 === axis && rest[i] > 0)) / (H * H);

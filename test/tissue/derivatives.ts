@@ -23,9 +23,9 @@ const ROUNDING = 2e-4;
 
 const TERM = {
   kernels: {
-    measure: ['measureSwelling', 'measurePools'],
+    beforeGradient: ['measureSwelling', 'measurePools'],
     gradient: ['tissueGradient', 'simpleTissueGradient'],
-    direct: ['measureTissueLines', 'measureSimpleTissueLines'],
+    beforeCurvature: ['measureTissueLines', 'measureSimpleTissueLines'],
     curvature: ['sumTissueLines', 'poolCurvature'],
   },
 };
