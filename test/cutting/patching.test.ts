@@ -94,7 +94,7 @@ test.each(Object.keys(BODIES))('a patched %s body is the one that its snapshot b
 
 test.each(Object.keys(BODIES))('the patched tables of a %s body step as fresh ones do', async (kind) => {
   const play = async (reloads) => {
-    // The order of the pools sways the last bits, and each iteration magnifies that.
+    // The order of the nodal volumes sways the last bits, and each iteration magnifies that.
     const world = await openWorld('cpu', { maxIterations: 4 });
     const block = hang(world, BODIES[kind]);
     await world.step();
@@ -148,7 +148,7 @@ test('a patch that finds no room, at any of its tables, changes nothing', async 
   await run(world, 2);
   const { cuts, memory, numbering } = await savedCutsOf(world);
   const capacity = device.capacity.bind(device);
-  for (const full of ['nodes', 'primitives', 'elementCopies', 'poolMembers', 'regions']) {
+  for (const full of ['nodes', 'primitives', 'elementCopies', 'volumeMembers', 'regions']) {
     const spies = [
       vi.spyOn(device, 'capacity').mockImplementation((table) => (table === full ? 0 : capacity(table))),
       vi.spyOn(device, 'reserve').mockImplementationOnce(() => {

@@ -23,10 +23,10 @@ const ROUNDING = 2e-4;
 
 const TERM = {
   kernels: {
-    beforeGradient: ['measureSwelling', 'measurePools'],
+    beforeGradient: ['measureSwelling', 'measureNodalVolumes'],
     gradient: ['tissueGradient', 'simpleTissueGradient'],
     beforeCurvature: ['measureTissueLines', 'measureSimpleTissueLines'],
-    curvature: ['sumTissueLines', 'poolCurvature'],
+    curvature: ['sumTissueLines', 'nodalVolumeCurvature'],
   },
 };
 

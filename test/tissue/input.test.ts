@@ -113,5 +113,5 @@ test.each([
   await world.step();
   const features = ['elements', 'shares', 'recalls', 'averages', 'splits', 'yields', 'fibers', 'muscles', 'pores'];
   expect(features.filter((table) => device.capacity(table) > 0)).toEqual(used);
-  expect([...device.profile.keys()].some((kernel) => /Tissue|tissue|Pool|Drainage/.test(kernel))).toBe(used.length > 0);
+  expect([...device.profile.keys()].some((kernel) => /tissue|nodal|drainage/i.test(kernel))).toBe(used.length > 0);
 });

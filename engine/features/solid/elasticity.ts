@@ -47,7 +47,7 @@ export const elasticity: Term = {
     bodyRows.writeRuns(tables.tetrahedra.corners, corners, runs);
     bodyRows.writeRuns(tables.tetrahedra.volume, volumes, runs);
     bodyRows.writeRuns(tables.tetrahedra.restInverse, restInverses, patch ? runsOver(patch.rows) : runs);
-    // Any of them may have been dealt again.
+    // A patch may have reassigned any slot.
     bodyRows.write(tables.tetrahedra.slots, slots);
   },
 

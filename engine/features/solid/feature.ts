@@ -40,7 +40,7 @@ function parseSolidBody(entity: Input, pose: Pose, inherited: Inherited): Parsed
   return parseSoftBody(input, mesh, pose, inherited, create, contact);
 }
 
-/** What sets a body's muscles as its description has them, if it has any. */
+/** The commands that set a body's muscle activations from its description. */
 function activate(record: EntityRecord, description: Description, { id, body }: HostBody): Command[] {
   const levels =
     description.deformableBody &&

@@ -34,14 +34,8 @@ export function parseSolidMaterial(input: Input, isRelaxed: boolean, context: Ma
 
 /** In the caller's numbering. */
 export function parseTetrahedra(input: Input, mesh: ParsedMesh): Uint32Array {
-  const { box, sphere, group, tetrahedra, space } = input.members(
-    'box',
-    'sphere',
-    'group',
-    'tetrahedra',
-    'space',
-    'material',
-  );
+  const fields = input.members('box', 'sphere', 'group', 'tetrahedra', 'space', 'material');
+  const { box, sphere, group, tetrahedra, space } = fields;
   if ([box, sphere, group, tetrahedra].filter(({ given }) => given).length !== 1)
     input.fail('must have one of a box, a sphere, a group and a list of tetrahedra');
   if (space.or('mesh').value !== 'mesh') space.expected("'mesh', since a material goes wherever its body is put");

@@ -6,7 +6,7 @@ import { isTissue, runsOf } from './tissue/tissue.ts';
 
 const LEAST_ROOM = 256;
 
-/** Up to an eighth more. It depends on the count alone, so that a world from a snapshot runs out of room at the same cut. */
+/** Adds up to an eighth. It depends on the count alone, so a restored world runs out of room at the same cut. */
 export function roomFor(count: number): number {
   const step = Math.max(2 ** (28 - Math.clz32(count)), LEAST_ROOM);
   return step * (Math.floor(count / step) + 1);
@@ -19,7 +19,7 @@ export function runsToSum({ material, volumes }: Pick<Solid, 'material' | 'volum
   return runs.length === 1 ? runsOver(patch.elements) : [...patch.elements].map((first) => ({ first, end: first + 1 }));
 }
 
-/** A call to write costs as much as so many more rows do. */
+/** One more write call costs as much as writing this many rows. */
 const WRITING_SLACK = 256;
 
 /** The tetrahedra whose rows have to be written. */

@@ -10,15 +10,15 @@ import { densityAt, isTissue, type Tissue } from './tissue/tissue.ts';
 export interface Solid extends Elements {
   material: PlainMaterial | Tissue;
   damping: number;
-  /** Of one that expects patches: the tetrahedra for which its tables keep rows. */
+  /** If it expects topology patches: how many tetrahedra its tables have rows for. */
   room?: number;
 }
 
 export const solidOf = partOf<Solid>('solid');
 
 /**
- * At rest. A membrane is a capsule on its boundary. `masses` are what the solid gives each node, in the engine's order,
- * if that is known.
+ * A solid at rest, with an optional membrane on its boundary. `masses` are the solid's lumped masses in the engine's
+ * order, if they are already known.
  */
 export function createSolidBody(
   layout: SoftLayout,

@@ -69,15 +69,13 @@ export function parseSubstance(material: Overlay, context: MaterialContext): Sub
 
 function parseModel(material: Overlay): Pick<Substance, 'model' | 'shape'> {
   const models = Object.keys(MATERIAL_MODELS) as MaterialModel[];
-  const model = material
-    .member('model')
-    .or('stable-neo-hookean')
-    .oneOf(...models);
+  const choice = material.member('model').or('stable-neo-hookean');
+  const model = choice.oneOf(...models);
   let shape = 0;
   for (const { model: owner, field, fallback, limits, toShape } of MODEL_CONSTANTS) {
     const input = material.member(field);
     if (owner === model) shape = toShape(input.or(fallback).number(limits));
-    // One that lies beneath the choice of the model belongs to an earlier choice.
+    // A constant from a lower layer than `model`, such as a preset, is ignored.
     else if (input.given && material.depthOf(field) >= material.depthOf('model'))
       input.fail(`is only for the model '${owner}', and this is '${model}'`);
   }
@@ -105,10 +103,8 @@ function parseDirections(input: Input, { mesh: { shape }, scale }: MaterialConte
     const vector = scale.map((factor, axis) => factor * given[3 * index + axis]);
     const length = Math.hypot(...vector);
     if (length === 0) input.fail(`has no length in tetrahedron ${index}; give a direction`);
-    directions.set(
-      vector.map((value) => value / length),
-      isField ? 3 * shape.elementIndices[index] : 0,
-    );
+    const unit = vector.map((value) => value / length);
+    directions.set(unit, isField ? 3 * shape.elementIndices[index] : 0);
   }
   return directions;
 }

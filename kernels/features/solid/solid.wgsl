@@ -18,7 +18,7 @@ struct Solid {
   tetrahedra: Range,
   /// These three are empty unless it is tissue.
   elements: Range,
-  pools: Range,
+  nodalVolumes: Range,
   pores: Range,
   elasticity: Elasticity,
   /// The ratio of viscosity to stiffness, in seconds.
@@ -72,7 +72,7 @@ fn solidBlocks(tetrahedron: u32, body: u32) {
   }
 }
 
-/// w for the corners that move with this one, and in its last place this corner's share of h^2 V.
+/// w for the corners in this one's aggregate, and in the last component this corner's share of h^2 V.
 fn aggregateGradient(tetrahedron: u32, body: u32, corner: i32) -> vec4f {
   let c = cornersOf(tetrahedron, body);
   let mobility = vec4f(nodes[c.x].mobility, nodes[c.y].mobility, nodes[c.z].mobility, nodes[c.w].mobility);
@@ -109,8 +109,8 @@ fn writeGradients(tetrahedron: u32, body: u32, stress: mat3x3f) {
   slots[slot.w].gradient = gradients[2];
 }
 
-/// The line search trusts a quadratic model, so no iteration may change F by more than this, in norm.
-const TRUSTED_STRAIN = 1.0;
+/// The line search uses a quadratic model, so no iteration may change F by more than this, in norm.
+const MOST_STRAIN_CHANGE = 1.0;
 
 @each(tetrahedra, solids.tetrahedra) @into(progress.line)
 fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
@@ -126,19 +126,19 @@ fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
   // Negative curvature is dropped element by element (Shen, Cai, Bi and Lv 2024).
   var line = quadraticLine(weightOf(tetrahedron, body) * max(curvature, 0.0));
   line.quartic = weightOf(tetrahedron, body) * turningQuartic(solids[body].elasticity.lame, F, D);
-  line.limit = trustedStep(D);
+  line.limit = strainStepLimit(D);
   return line;
 }
 
-/// A straight move along a turn by theta stretches the element by theta^2 / 2 across the axis, and stores
-/// (mu + lambda) theta^4 / 2. In a stiff body that is most of the energy along p, and no parabola sees it.
+/// A straight move along a turn by theta stretches the element by theta^2 / 2 across the axis, and stores (mu + lambda)
+/// theta^4 / 2. In a stiff body that is most of the energy along p, and a parabola misses it.
 fn turningQuartic(lame: Lame, F: mat3x3f, D: mat3x3f) -> f32 {
   let turn = (1.5 / max(contract(F, F), 3.0)) * (cross(F[0], D[0]) + cross(F[1], D[1]) + cross(F[2], D[2]));
   return 0.5 * (lame.mu + lame.lambda) * dot(turn, turn) * dot(turn, turn);
 }
 
-fn trustedStep(D: mat3x3f) -> f32 {
-  return TRUSTED_STRAIN * inverseSqrt(contract(D, D) + TINY);
+fn strainStepLimit(D: mat3x3f) -> f32 {
+  return MOST_STRAIN_CHANGE * inverseSqrt(contract(D, D) + TINY);
 }
 
 /// V Psi

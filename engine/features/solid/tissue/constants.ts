@@ -15,12 +15,12 @@ export function tissueOf(body: Body): TissueSolid | undefined {
 /** How an element's stiffness is divided, in pascals. */
 export interface Moduli {
   mu: number;
-  /** The model's. */
+  /** The lambda that is passed to the model. */
   lambda: number;
-  /** Of its own volume law, if it is split from the model. */
+  /** The modulus of its own volume law, in a plastic or porous element. */
   bulk: number;
-  /** What it gives to its pools. */
-  pooled: number;
+  /** The bulk modulus that acts on its nodal volumes. */
+  nodal: number;
 }
 
 /** Lambda over mu at `MOST_PLAIN_RATIO`, and what an element keeps as its material nears incompressibility. */
@@ -29,8 +29,8 @@ const LEAST_KEPT = 2.5;
 /** The bulk modulus over mu that a plastic element keeps. Flow keeps volume and meets little shear, so it locks at any ratio. */
 const PLASTIC_KEPT = 0.1;
 
-/** Averaging takes most of the stiffness out of a node's own motion. The preconditioner counts this share of a pool's. */
-const POOLED_SHARE = 0.2;
+/** Averaging takes most of the nodal modulus out of a node's own motion. The preconditioner counts this share of it. */
+const NODAL_SHARE = 0.2;
 
 export function moduliAt({ substances, regions }: Tissue, element: number): Moduli {
   const { youngsModulus, poissonRatio, porosity, plasticity } = substances[regions[element]];
@@ -39,19 +39,19 @@ export function moduliAt({ substances, regions }: Tissue, element: number): Modu
     poissonRatio: valueAt(poissonRatio, element),
   });
   if (porosity)
-    return { mu, lambda: 0, bulk: porosity.drainedModulus ?? lambda + (2 / 3) * mu, pooled: porosity.fluidModulus };
-  if (plasticity) return { mu, lambda: 0, bulk: PLASTIC_KEPT * mu, pooled: lambda + (2 / 3 - PLASTIC_KEPT) * mu };
+    return { mu, lambda: 0, bulk: porosity.drainedModulus ?? lambda + (2 / 3) * mu, nodal: porosity.fluidModulus };
+  if (plasticity) return { mu, lambda: 0, bulk: PLASTIC_KEPT * mu, nodal: lambda + (2 / 3 - PLASTIC_KEPT) * mu };
   const excess = lambda / (MOST_KEPT * mu);
   const kept = excess > 1 + 1e-6 ? mu * (LEAST_KEPT + (MOST_KEPT - LEAST_KEPT) / excess) : lambda;
-  return { mu, lambda: kept, bulk: 0, pooled: lambda - kept };
+  return { mu, lambda: kept, bulk: 0, nodal: lambda - kept };
 }
 
 /** Lame's lambda, for the preconditioner and the stiffness of contact. */
-export function resistanceOf({ mu, lambda, bulk, pooled }: Moduli): number {
-  return (bulk > 0 ? bulk - (2 / 3) * mu : lambda) + POOLED_SHARE * pooled;
+export function effectiveLambdaOf({ mu, lambda, bulk, nodal }: Moduli): number {
+  return (bulk > 0 ? bulk - (2 / 3) * mu : lambda) + NODAL_SHARE * nodal;
 }
 
-/** c_k and rate_k of `viscoelasticity.wgsl`. A dashpot is a mode that forgets all in a step. */
+/** c_k and rate_k of `viscoelasticity.wgsl`. A dashpot is a mode that relaxes fully in one step. */
 export function modesOf(relaxation: Relaxation | undefined, timeStep: number): { weight: number; rate: number }[] {
   if (!relaxation) return [];
   const modes = relaxation.modes.map(({ weight, time }) => {
@@ -61,12 +61,12 @@ export function modesOf(relaxation: Relaxation | undefined, timeStep: number): {
   return relaxation.dashpot > 0 ? [...modes, { weight: relaxation.dashpot / timeStep, rate: 1 }] : modes;
 }
 
-/** gamma */
+/** gamma of `viscoelasticity.wgsl`. */
 export function instantShare({ relaxation }: Substance, timeStep: number): number {
   return modesOf(relaxation, timeStep).reduce((sum, { weight }) => sum + weight, relaxation?.lasting ?? 1);
 }
 
-/** Those of `invariants.wgsl`. */
+/** The models of `invariants.wgsl`. */
 const INVARIANT_MODELS: readonly MaterialModel[] = ['stable-neo-hookean', 'neo-hookean', 'arruda-boyce'];
 
 export type LayerTable = 'fibers' | 'muscles' | 'recalls' | 'averages' | 'splits' | 'yields' | 'tangents';

@@ -9,10 +9,10 @@ import { isPorous, type TissueSolid, tissueOf } from './constants.ts';
 
 const { channels, pores } = tables;
 
-/** Of conjugate gradients. In one step, fluid gets no farther than so many edges. */
-const MOST_TURNS = 32;
+/** Iterations of conjugate gradients. In one step, fluid crosses at most this many edges. */
+const MOST_ITERATIONS = 32;
 
-/** The flow of a porous solid's fluid, whose pressure acts through `pools`. */
+/** The flow of a porous solid's fluid, whose pressure acts through `nodalVolumes`. */
 export const drainage: Term = {
   name: 'drainage',
   kernels: { finish: 'finishDrainage' },
@@ -20,7 +20,7 @@ export const drainage: Term = {
     run(gate, 'startDrainage'),
     {
       gate,
-      times: MOST_TURNS,
+      times: MOST_ITERATIONS,
       body: [run(gate, 'measureSeepage'), run(gate, 'steerDrainage'), run(gate, 'advanceDrainage')],
     },
   ],
@@ -31,25 +31,18 @@ export const drainage: Term = {
     if (!solid || !isPorous(solid.material)) return;
     const network = findNetwork(solid, bodyRows.range('nodes').count, timeStep);
     const counts = Uint32Array.from(network, ({ conductances }) => conductances.size);
-    const first = bodyRows.take(
-      'channels',
-      counts.reduce((sum, count) => sum + count),
-    );
+    const others = network.flatMap(({ conductances }) => [...conductances.keys()]);
+    const entries = network.flatMap(({ conductances }) => [...conductances.values()]);
+    const first = bodyRows.take('channels', others.length);
     bodyRows.mirror('drainages', 'bodies');
     bodyRows.claim(tables.solids.pores, network.length);
     writeRow(bodyRows.storage.backend, tables.tissues.channels, bodyRows.row, first);
-    bodyRows.write(channels.other, Uint32Array.from(network.flatMap(({ conductances }) => [...conductances.keys()])));
-    bodyRows.write(
-      channels.conductance,
-      Float32Array.from(network.flatMap(({ conductances }) => [...conductances.values()])),
-    );
+    bodyRows.write(channels.other, Uint32Array.from(others));
+    bodyRows.write(channels.conductance, Float32Array.from(entries));
     bodyRows.write(pores.channels.start, startsOf(counts));
     bodyRows.write(pores.channels.count, counts);
     bodyRows.write(pores.modulus, Float32Array.from(network, modulusOf));
-    bodyRows.write(
-      pores.capacity,
-      Float32Array.from(network, (pore) => pore.volume / modulusOf(pore)),
-    );
+    bodyRows.write(pores.capacity, Float32Array.from(network, capacityOf));
     bodyRows.write(pores.compliance, Float32Array.from(network, complianceOf));
     bodyRows.write(pores.isRelaxing, new Float32Array(network.length).fill(Number(solid.material.isRelaxed)));
   },
@@ -99,12 +92,14 @@ function gradientsOf(inverse: Float32Array): Vector3[] {
   return [[0, 1, 2].map((axis) => -rows[0][axis] - rows[1][axis] - rows[2][axis]) as Vector3, ...rows];
 }
 
-/** Any will do where there is no fluid. */
+/** The value is arbitrary where there is no fluid. */
 function modulusOf({ volume, weight }: Pore): number {
   return volume > 0 ? weight / volume : 1;
 }
 
+const capacityOf = (pore: Pore): number => pore.volume / modulusOf(pore);
+
 function complianceOf(pore: Pore): number {
   if (pore.isOutlet || pore.volume === 0) return 0;
-  return 1 / [...pore.conductances.values()].reduce((sum, entry) => sum + entry, pore.volume / modulusOf(pore));
+  return 1 / [...pore.conductances.values()].reduce((sum, entry) => sum + entry, capacityOf(pore));
 }

@@ -19,9 +19,9 @@ const MODES_A_DECADE = 1.5;
 const LEAST_MODES = 3;
 const SPARE_MODES = 3;
 const SAMPLES_A_MODE = 8;
-const TURNS = 60;
+const ITERATIONS = 60;
 
-/** A fit takes milliseconds, and most scenes have one. */
+/** The last fit is cached: it takes milliseconds, and most scenes need only one. */
 let last: { key: string; logarithms: number[] } | undefined;
 
 export function fractionalRelaxation({ order, time, elasticShare, frequencies }: Fractional): Relaxation {
@@ -64,7 +64,7 @@ function fit(order: number, low: number, high: number, count: number): { logarit
   const samples = SAMPLES_A_MODE * count;
   const frequencies = Array.from({ length: samples + 1 }, (_, index) => low * (high / low) ** (index / samples));
   let best = misfit(logarithms, order, frequencies);
-  for (let turn = 0, damping = 0.1; turn < TURNS; turn++) {
+  for (let pass = 0, damping = 0.1; pass < ITERATIONS; pass++) {
     const step = leastSquares(best.slopes, best.errors, damping);
     const trial = logarithms.map((value, index) => value - Math.max(-1, Math.min(step[index], 1)));
     const next = misfit(trial, order, frequencies);

@@ -8,24 +8,24 @@ import type { Term } from '../../../terms/term.ts';
 import { addElasticStiffness } from '../elasticity.ts';
 import { runsToSum } from '../patching.ts';
 import {
+  effectiveLambdaOf,
   instantShare,
   isSimple,
   type LayerTable,
   layerCounts,
   modesOf,
   moduliAt,
-  resistanceOf,
   tissueOf,
 } from './constants.ts';
 import { tissueMemory } from './memory.ts';
-import { pools } from './pools.ts';
+import { nodalVolumes } from './nodal-volumes.ts';
 import { type Fiber, muscleNames, runsOf, type Substance, type Tissue } from './tissue.ts';
 
 const { averages, elements, fibers, muscles, recalls, splits, tissues, yields } = tables;
 
 const COPY_ELEMENTS = [run(0, 'copyElements')];
 
-/** A solid's elements, where it is not of one plain material. They take the slots and tetrahedra of `elasticity`. */
+/** A solid's elements, where it is not of one plain material. They use the slots and tetrahedra of `elasticity`. */
 export const tissue: Term = {
   name: 'tissue',
   kernels: {
@@ -46,7 +46,7 @@ export const tissue: Term = {
       const region = material.regions[span.first];
       // A node's diagonal holds a third of its block along a fibre, and a third of its shape gradient lies along one.
       const reinforcement = (4 / 9) * fiberModulus(material.substances[region]);
-      const modulus = moduli.mu + (resistanceOf(moduli) + moduli.mu) / 3 + reinforcement;
+      const modulus = moduli.mu + (effectiveLambdaOf(moduli) + moduli.mu) / 3 + reinforcement;
       addElasticStiffness(solid, span, timeStep ** 2 * shares[region] * modulus, effectiveStiffnesses);
     }
   },
@@ -82,7 +82,7 @@ export const tissue: Term = {
     writeRow(backend, tables.copying, 0, { body: row, count: rows.length });
     backend.write(tables.elementCopies.index, 0, rows);
     backend.write(tables.elementCopies.source, 0, sources);
-    // A back end that fails stays failed, so the next step hears of it.
+    // A back end that fails stays failed, so the next step reports it.
     backend.submit(COPY_ELEMENTS).catch(() => {});
   },
 
@@ -95,13 +95,13 @@ export const tissue: Term = {
     const solid = tissueOf(body);
     if (!solid) return undefined;
     storage.fit('energies', storage.allocator('bodies').end);
-    // The pools' energy leaves their strains behind.
-    const strains = pools.isNeededBy?.(body) ? [run(0, 'surveySwelling'), run(0, 'poolEnergy')] : [];
+    // The nodal volumes' energy kernel also stores their strains.
+    const strains = nodalVolumes.isNeededBy?.(body) ? [run(0, 'surveySwelling'), run(0, 'nodalVolumeEnergy')] : [];
     return { count: solid.volumes.length, program: [...strains, run(0, 'measureTissue')] };
   },
 };
 
-/** The iterations of tissue, by one pair of kernels or the other. */
+/** Tissue's gradient and curvature, by the fast path or the general one. */
 export const simpleTissue: Term = iterations('simpleTissue', true, {
   gather: 'simpleTissueGradient',
   beforeCurvature: 'measureSimpleTissueLines',
@@ -163,7 +163,7 @@ function uploadMatrix(fill: Filler, material: Tissue): void {
   fill(elements.elasticity.shape, ({ shape }) => shape);
   fill(elements.elasticity.lame.mu, (_, element) => moduliAt(material, element).mu);
   fill(elements.elasticity.lame.lambda, (_, element) => moduliAt(material, element).lambda);
-  fill(elements.resistance, (_, element) => resistanceOf(moduliAt(material, element)));
+  fill(elements.effectiveLambda, (_, element) => effectiveLambdaOf(moduliAt(material, element)));
   fill(splits.bulkModulus, (_, element) => moduliAt(material, element).bulk);
   fill(splits.fluidFraction, ({ porosity }) => porosity?.fluidFraction);
   // There the skeleton's slope has risen to the fluid's modulus.
@@ -202,8 +202,8 @@ function uploadRelaxation(fill: Filler, material: Tissue, timeStep: number): voi
   fill(recalls.instant, (own, element) => (material.isRelaxed ? lasting(own) : shares[material.regions[element]]));
   fill(recalls.shearModulus, (own, element) => moduliAt(material, element).mu + fiberModulus(own));
   fill(recalls.bulkModulus, (_, element) => {
-    const { mu, lambda, bulk, pooled } = moduliAt(material, element);
-    return (bulk || lambda + (2 / 3) * mu) + pooled;
+    const { mu, lambda, bulk, nodal } = moduliAt(material, element);
+    return (bulk || lambda + (2 / 3) * mu) + nodal;
   });
 }
 

@@ -102,7 +102,7 @@ export function valueAt(field: Field, element: number): number {
 
 const knownRuns = new WeakMap<Tissue, Run[]>();
 
-/** Work on a body's material goes run by run, and most bodies have few. */
+/** Runs of consecutive tetrahedra with the same constants. Most bodies have few. */
 export function runsOf(tissue: Tissue): Run[] {
   const runs = knownRuns.get(tissue) ?? findRuns(tissue.regions, tissue.substances.map(isEven));
   knownRuns.set(tissue, runs);

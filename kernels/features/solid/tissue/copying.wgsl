@@ -1,4 +1,4 @@
-// Between steps: gives the elements that a cut has made, or moved, the constants and the memory of those they take after.
+// Between steps: each element that a cut has made or moved copies its constants and history from a source element.
 
 import package::features::solid::solid::{solids};
 import package::features::solid::tissue::fibers::{fibers, muscles};

@@ -4,12 +4,12 @@
 //
 // The first solves (S + L) x = -L p for the change x in pressure, with S the nodes' storage V / K and L the Laplacian
 // times h kappa. It takes conjugate gradients with Jacobi's preconditioner, in Chronopoulos and Gear's order, which has
-// one reduction a turn.
+// one reduction in each iteration.
 
 import package::bodies::bodies::{bodies, counts};
 import package::compute::tables::{Range};
 import package::features::solid::solid::{solids};
-import package::features::solid::tissue::pools::{pools};
+import package::features::solid::tissue::nodal_volumes::{nodalVolumes};
 import package::features::solid::tissue::tables::{tissues};
 import package::materials::volume::{LEAST_LOGARITHMIC_VOLUME, entropicLaw};
 import package::math::jets::{Law};
@@ -23,7 +23,7 @@ struct Pore {
   modulus: f32,
   /// S, in m^3/Pa.
   capacity: f32,
-  /// The inverse of the diagonal of S + L. It is zero at an outlet, whose pressure falls to nothing, and where no fluid is.
+  /// The inverse of the diagonal of S + L. It is zero at an outlet, where p = 0, and where there is no fluid.
   compliance: f32,
   /// The logarithm of the volume ratio at which the fluid has no pressure.
   content: f32,
@@ -56,7 +56,7 @@ struct Seepage {
 /// One row for each body, up to the last that is porous.
 struct Drainage {
   sums: Seepage,
-  /// r . z at the start and in the last turn.
+  /// r . z at the start and in the last iteration.
   first: f32,
   last: f32,
   alpha: f32,
@@ -78,8 +78,7 @@ fn fluidLaw(pore: u32, J: f32) -> Law {
   return Law(free * law.value, law.slope, law.curvature / free);
 }
 
-/// The pressure that the solve starts from.
-fn guessedPressure(pore: u32) -> f32 {
+fn initialPressure(pore: u32) -> f32 {
   return select(0.0, pores[pore].modulus * pores[pore].compression, pores[pore].compliance > 0.0);
 }
 
@@ -89,7 +88,7 @@ fn startDrainage(pore: u32, body: u32) {
   let first = tissues[body].channels + pores[pore].channels.start;
   for (var channel = first; channel < first + pores[pore].channels.count; channel++) {
     let other = solids[body].pores.start + channels[channel].other;
-    flow += channels[channel].conductance * (guessedPressure(other) - guessedPressure(pore));
+    flow += channels[channel].conductance * (initialPressure(other) - initialPressure(pore));
   }
   pores[pore].inflow = select(-pores[pore].compression, 0.0, pores[pore].compliance > 0.0);
   pores[pore].residual = pores[pore].compliance * flow;
@@ -151,11 +150,11 @@ fn advanceDrainage(pore: u32, body: u32) {
 
 @each(pores, solids.pores)
 fn finishDrainage(pore: u32, body: u32) {
-  let pool = pools[solids[body].pools.start + (pore - solids[body].pores.start)];
+  let nodal = nodalVolumes[solids[body].nodalVolumes.start + (pore - solids[body].pores.start)];
   let old = pores[pore];
-  let relaxed = log(max(pool.volume, LEAST_LOGARITHMIC_VOLUME));
+  let relaxed = log(max(nodal.volume, LEAST_LOGARITHMIC_VOLUME));
   pores[pore].content = select(old.content + old.inflow, relaxed, old.isRelaxing != 0.0);
-  pores[pore].compression = -pool.strain;
+  pores[pore].compression = -nodal.strain;
   pores[pore].inflow = 0.0;
   pores[pore].isRelaxing = 0.0;
 }

@@ -48,7 +48,7 @@ fn shapeFactor(J: f32) -> Law {
   return Law(root, slope, (0.5 * c.curvature - slope * slope) / root);
 }
 
-/// What the model sees.
+/// The deformation gradient that is passed to the model.
 fn elasticPart(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
   if (!isSplit(index, body)) {
     return F;
@@ -72,7 +72,7 @@ fn skeletonLaw(index: u32, body: u32, J: f32) -> Law {
   return Law(f * f * law.value, f * law.slope, law.curvature);
 }
 
-/// Between steps, when nothing is beyond its yield stress.
+/// Only valid between steps, when no element is beyond its yield stress.
 fn matrixEnergy(index: u32, body: u32, F: mat3x3f) -> f32 {
   var energy = modelEnergy(elasticityAt(index, body), elasticPart(index, body, F));
   if (isSplit(index, body)) {

@@ -1,11 +1,11 @@
-// An element's features, added up. The *passive* part is the one that relaxes: the matrix, the fibres and pooled bulk.
-// Muscle, and a porous element's skeleton and fluid, act beside it.
+// The sum of an element's features. The *passive* part is the one that relaxes: the matrix, the fibres and the nodal
+// volumes' bulk. Muscle, and a porous element's skeleton and fluid, act in parallel with it.
 
 import package::features::solid::tissue::fibers::{
   Muscle, activations, directedCurvature, directedStress, fiberInvariant, fiberLaw, fibers, muscleLaw, muscles
 };
 import package::features::solid::tissue::matrix::{isPorous, matrixCurvature, matrixEnergy, matrixStress, skeletonLaw};
-import package::features::solid::tissue::pools::{hasPools, pooledTension, recordRate};
+import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension, recordRate};
 import package::features::solid::tissue::tables::{rowAt, tissues};
 import package::features::solid::tissue::viscoelasticity::{
   instantShare, isViscous, lastingShare, recalledCurvature, recalledStress
@@ -20,8 +20,8 @@ fn passiveStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
     let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
     P += directedStress(fiberLaw(fiber, fiberInvariant(fiber.direction, F)), fiber.direction, F);
   }
-  if (hasPools(body) && !isPorous(index, body)) {
-    P += pooledTension(index, body) * cofactor(F);
+  if (hasNodalVolumes(body) && !isPorous(index, body)) {
+    P += nodalTension(index, body) * cofactor(F);
   }
   return P;
 }
@@ -36,12 +36,12 @@ fn tissueStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
     P += directedStress(activeLaw(muscle, body, F), muscle.direction, F);
   }
   if (isPorous(index, body)) {
-    P += (skeletonLaw(index, body, volumeRatio(F)).slope + pooledTension(index, body)) * cofactor(F);
+    P += (skeletonLaw(index, body, volumeRatio(F)).slope + nodalTension(index, body)) * cofactor(F);
   }
   return P;
 }
 
-/// The second derivative along D, in the two parts of `matrixCurvature`. It leaves the pools their rates.
+/// The second derivative along D, in the two parts of `matrixCurvature`. It also records the nodal volumes' rates.
 fn tissueCurvature(index: u32, body: u32, F: mat3x3f, D: mat3x3f) -> vec2f {
   let J = volumeJet(F, D, D);
   let c = isochoricJet(J);
@@ -59,19 +59,19 @@ fn tissueCurvature(index: u32, body: u32, F: mat3x3f, D: mat3x3f) -> vec2f {
     let muscle = muscles[tissues[body].muscles.start + index];
     curvature.x += directedCurvature(activeLaw(muscle, body, F), muscle.direction, c, F, D);
   }
-  if (hasPools(body)) {
+  if (hasNodalVolumes(body)) {
     var share = instant;
     if (isPorous(index, body)) {
       share = 1.0;
       curvature.x += chainJet(skeletonLaw(index, body, J.value), J).de;
     }
-    curvature.x += share * pooledTension(index, body) * J.de;
+    curvature.x += share * nodalTension(index, body) * J.de;
     recordRate(index, body, J, share);
   }
   return curvature;
 }
 
-/// What the element would still store once it had relaxed, without its pools.
+/// The energy density that the element would keep once relaxed, without its nodal volumes.
 fn tissueDensity(index: u32, body: u32, F: mat3x3f) -> f32 {
   var energy = matrixEnergy(index, body, F);
   for (var family = 0u; family < tissues[body].fibers.count; family++) {

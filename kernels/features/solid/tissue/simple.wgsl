@@ -1,10 +1,10 @@
-// The iterations of *simple* tissue, such as liver and brain: models of I1 and J, perhaps viscous and with pools, but with
-// no fibres, muscle, pores or yield. It has the energy of `response.wgsl`, in half of the time. The gradient leaves the
-// step's partial derivatives behind, so the curvature evaluates no law and reads no pool.
+// A fast path for *simple* tissue, such as liver and brain: models of I1 and J, with or without viscosity and nodal
+// volumes, but with no fibres, muscle, pores or yield. It has the energy of `response.wgsl`, in half the time. The
+// gradient stores its partial derivatives, so the curvature evaluates no law and reads no nodal volume.
 
 import package::bodies::progress::{isDone};
 import package::features::solid::solid::{deformationAt, directionGradient, solids};
-import package::features::solid::tissue::pools::{hasPools, pooledTension, recordRate};
+import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension, recordRate};
 import package::features::solid::tissue::tables::{elements, indexOf, isSimple, tetrahedronAt, tissues};
 import package::features::solid::tissue::tissue::{recordLine, recordStress};
 import package::features::solid::tissue::viscoelasticity::{
@@ -48,8 +48,8 @@ fn simpleTissueGradient(element: u32, body: u32) {
   let J = volumeRatio(F);
   let c = isochoricFactor(J);
   var p = modelPartials(elements[element].elasticity, contract(F, F), J, c);
-  if (hasPools(body)) {
-    p.j += pooledTension(index, body);
+  if (hasNodalVolumes(body)) {
+    p.j += nodalTension(index, body);
   }
   if (!isViscous(body)) {
     tangents[row].slopes = vec4f(p.i, p.j, 0.0, 0.0);
@@ -98,7 +98,7 @@ fn measureSimpleTissueLines(element: u32, body: u32) {
     let power = slopes.z * work.d + slopes.w * J.d * work.value;
     curvature -= 2.0 * slopes.w * J.d * work.d + slopes.z * work.de + curvatures.w * power * power;
   }
-  if (hasPools(body)) {
+  if (hasNodalVolumes(body)) {
     recordRate(index, body, J, gamma);
   }
   recordLine(element, body, F, D, vec2f(curvature, 0.0));

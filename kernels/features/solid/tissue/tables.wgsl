@@ -32,8 +32,8 @@ struct Tissue {
 struct Element {
   body: u32,
   elasticity: Elasticity,
-  /// Lame's lambda as the preconditioner sees it, with what the element's volume law and its pools add.
-  resistance: f32,
+  /// Lame's lambda for the preconditioner, including the element's volume law and nodal volumes.
+  effectiveLambda: f32,
   /// Its part of the line along the search direction.
   curvature: f32,
   softening: f32,

@@ -1,11 +1,11 @@
-// The term's kernels. Pools lie between the elements and their forces, so each half of an iteration takes its turn:
-// `measureSwelling`, `measurePools` and `tissueGradient`; then `measureTissueLines`, and its sum with `poolCurvature`.
+// The term's kernels. Forces depend on the nodal volumes, so the gradient takes three passes: `measureSwelling`,
+// `measureNodalVolumes` and `tissueGradient`. The curvature is `measureTissueLines` plus `nodalVolumeCurvature`.
 
 import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::features::solid::solid::{
   aggregateGradient, currentDeformation, deformationAt, directionGradient, elasticBlock, prepareTetrahedron, solids,
-  tetrahedra, trustedStep, turningQuartic, viscosityOf, weightOf, writeGradients
+  tetrahedra, strainStepLimit, turningQuartic, viscosityOf, weightOf, writeGradients
 };
 import package::features::solid::tissue::fibers::{fiberInvariant, fiberLaw, fibers, muscles, stringBlock};
 import package::features::solid::tissue::matrix::{finishMatrix};
@@ -46,7 +46,7 @@ fn tissueBlocks(element: u32, body: u32) {
   let tetrahedron = tetrahedronAt(index, body);
   let F = deformationAt(tetrahedron, body);
   let C = cofactor(F);
-  let lame = Lame(elements[element].elasticity.lame.mu, elements[element].resistance);
+  let lame = Lame(elements[element].elasticity.lame.mu, elements[element].effectiveLambda);
   let instant = instantShare(index, body);
   let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
   for (var corner = 0; corner < 4; corner++) {
@@ -104,12 +104,12 @@ fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: vec2f) 
     let viscosity = viscosityOf(elements[element].elasticity.lame, body);
     curvature.x += viscousCurvature(viscosity, F, tetrahedra[tetrahedron].history, D, D);
   }
-  // As in `solidCurvature`, no element's whole is negative.
+  // As in `solidCurvature`, each element's total is clamped at zero.
   let kept = max(curvature.x, 0.0);
   elements[element].curvature = weightOf(tetrahedron, body) * kept;
   elements[element].softening = weightOf(tetrahedron, body) * max(curvature.y, -kept);
   elements[element].quartic = weightOf(tetrahedron, body) * turningQuartic(elements[element].elasticity.lame, F, D);
-  elements[element].limit = trustedStep(D);
+  elements[element].limit = strainStepLimit(D);
 }
 
 @each(elements, solids.elements) @into(progress.line)

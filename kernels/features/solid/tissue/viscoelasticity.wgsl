@@ -16,7 +16,7 @@ import package::math::jets::{Jet, Law, chainJet, productJet};
 import package::math::matrix::{TINY, cofactor, contract, volumeRatio};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, scaleBlock, symmetricPart};
 
-/// A second Piola-Kirchhoff stress over the element's moduli. Being a strain, it stays valid when those are changed.
+/// A second Piola-Kirchhoff stress divided by the element's moduli, so that it stays valid when those change.
 struct Trace {
   shear: Symmetric,
   tension: f32,
@@ -30,7 +30,7 @@ struct Recall {
   lasting: f32,
   /// 1 until the first step of a body that starts relaxed is over. In that step all modes keep up with the stress.
   isRelaxing: f32,
-  /// gamma and Z of the step in hand, or of the last.
+  /// gamma and Z of the current step, or between steps of the last.
   instant: f32,
   sum: Trace,
 }
@@ -147,12 +147,12 @@ fn updateAverages(index: u32, body: u32, F: mat3x3f, P: mat3x3f) {
   recalls[row].isRelaxing = 0.0;
 }
 
-/// The J, and the squared norm of F or F^-1, from which memory fades, to nothing at twice as much.
+/// The J, and the squared norm of F or F^-1, at which the history starts to fade. It is gone at twice these.
 const SWOLLEN = 3.0;
 const OVERSTRETCHED = 18.0;
 
-/// Splits P into c F S + t cof F with S : C = 0. That takes F^-1, so what a crushed element remembers fades, to nothing
-/// at half of that volume. It fades at the other extremes too. So Z is bounded, and cannot feed on the strain it causes.
+/// Splits P into c F S + t cof F with S : C = 0. That needs F^-1, so the history fades in a crushed element, to zero at
+/// half the crushed volume, and at the other extremes too. Z is then bounded, and cannot amplify itself.
 fn traceOf(recall: Recall, F: mat3x3f, P: mat3x3f) -> Trace {
   let J = volumeRatio(F);
   let held = max(J, LEAST_VOLUME);

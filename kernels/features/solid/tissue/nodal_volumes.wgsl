@@ -1,0 +1,137 @@
+// Nodal volumes. Linear tetrahedra lock if each must keep its own volume, since there are five of them to a node. So
+// the elements around a node share a nodal volume with the energy W f(theta), where theta is the mean of their J - 1,
+// weighted by W_e = V s / 4. There are two kinds:
+//
+// - The bulk modulus that a nearly incompressible or plastic element does not keep for itself: s is that modulus, and
+//   f is theta^2 / 2. Each region has its own nodal volumes, so pressure may jump between regions.
+// - The fluid in a porous element: s is its modulus K, and f' is ln(1 + theta) less the fluid that has come in.
+
+import package::bodies::bodies::{bodies};
+import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::compute::tables::{Range};
+import package::features::solid::solid::{currentDeformation, deformationAt, solids, tetrahedra};
+import package::features::solid::tissue::drainage::{fluidLaw};
+import package::features::solid::tissue::tables::{elements, indexOf, tetrahedronAt, tissues};
+import package::math::jets::{Jet, Law};
+import package::math::matrix::{TINY, volumeRatio};
+import package::terms::energy::{energies};
+
+/// One row for each element of a body that has nodal volumes.
+struct Share {
+  volumes: vec4u,
+  /// s, in pascals. Where it is zero, `volumes` is arbitrary.
+  modulus: f32,
+  /// W_e (J - 1), and its rate along the search direction.
+  swelling: f32,
+  rate: f32,
+}
+
+/// A porous body's first rows are its fluid's, one for each node.
+struct NodalVolume {
+  body: u32,
+  members: Range,
+  /// W
+  weight: f32,
+  /// The share of its energy that never relaxes.
+  lasting: f32,
+  /// 1 + theta
+  volume: f32,
+  /// f' and f''
+  strain: f32,
+  stiffness: f32,
+}
+
+var<storage, read_write> shares: array<Share>;
+var<storage, read_write> nodalVolumes: array<NodalVolume>;
+/// The indices of each nodal volume's elements.
+var<storage, read_write> volumeMembers: array<u32>;
+
+fn hasNodalVolumes(body: u32) -> bool {
+  return tissues[body].shares.count > 0u;
+}
+
+@each(elements, solids.elements)
+fn measureSwelling(element: u32, body: u32) {
+  if (!isDone(body) && hasNodalVolumes(body)) {
+    let index = indexOf(element, body);
+    recordSwelling(index, body, deformationAt(tetrahedronAt(index, body), body));
+  }
+}
+
+@each(elements, solids.elements)
+fn surveySwelling(element: u32, body: u32) {
+  if (hasNodalVolumes(body)) {
+    let index = indexOf(element, body);
+    recordSwelling(index, body, currentDeformation(tetrahedronAt(index, body), body));
+  }
+}
+
+fn recordSwelling(index: u32, body: u32, F: mat3x3f) {
+  shares[tissues[body].shares.start + index].swelling = shareWeight(index, body) * (volumeRatio(F) - 1.0);
+}
+
+/// `instant` is the factor by which viscosity scales the energy in this step.
+fn recordRate(index: u32, body: u32, J: Jet, instant: f32) {
+  shares[tissues[body].shares.start + index].rate = shareWeight(index, body) * sqrt(instant) * J.d;
+}
+
+fn shareWeight(index: u32, body: u32) -> f32 {
+  return 0.25 * tetrahedra[tetrahedronAt(index, body)].volume * shares[tissues[body].shares.start + index].modulus;
+}
+
+@each(nodalVolumes, solids.nodalVolumes) @serial
+fn measureNodalVolumes(row: u32, body: u32) {
+  if (!isDone(body)) {
+    updateNodalVolume(row, body);
+  }
+}
+
+/// Between steps. It also stores each `strain` for a report of stresses.
+@each(nodalVolumes, solids.nodalVolumes) @serial @into(energies)
+fn nodalVolumeEnergy(row: u32, body: u32) -> f32 {
+  return nodalVolumes[row].lasting * nodalVolumes[row].weight * updateNodalVolume(row, body);
+}
+
+/// Returns f.
+fn updateNodalVolume(row: u32, body: u32) -> f32 {
+  var swelling = 0.0;
+  let first = tissues[body].members + nodalVolumes[row].members.start;
+  let end = first + nodalVolumes[row].members.count;
+  for (var member = first; member < end; member++) {
+    swelling += shares[tissues[body].shares.start + volumeMembers[member]].swelling;
+  }
+  let theta = swelling / (nodalVolumes[row].weight + TINY);
+  var law = Law(0.5 * theta * theta, theta, 1.0);
+  let node = row - solids[body].nodalVolumes.start;
+  if (node < solids[body].pores.count) {
+    law = fluidLaw(solids[body].pores.start + node, 1.0 + theta);
+  }
+  nodalVolumes[row].volume = 1.0 + theta;
+  nodalVolumes[row].strain = law.slope;
+  nodalVolumes[row].stiffness = law.curvature;
+  return law.value;
+}
+
+/// The derivative of the nodal volumes' energy by an element's J, over its volume, in pascals.
+fn nodalTension(index: u32, body: u32) -> f32 {
+  let share = shares[tissues[body].shares.start + index];
+  let p = share.volumes + solids[body].nodalVolumes.start;
+  let sum = nodalVolumes[p.x].strain + nodalVolumes[p.y].strain + nodalVolumes[p.z].strain + nodalVolumes[p.w].strain;
+  return 0.25 * share.modulus * sum;
+}
+
+/// W f'' theta'^2. The elements add the rest, which is their tension times J''.
+@each(nodalVolumes, solids.nodalVolumes) @serial @into(progress.line)
+fn nodalVolumeCurvature(row: u32, body: u32) -> Line {
+  if (isDone(body)) {
+    return noLine();
+  }
+  var rate = 0.0;
+  let first = tissues[body].members + nodalVolumes[row].members.start;
+  let end = first + nodalVolumes[row].members.count;
+  for (var member = first; member < end; member++) {
+    rate += shares[tissues[body].shares.start + volumeMembers[member]].rate;
+  }
+  let own = nodalVolumes[row];
+  return quadraticLine(bodies[body].elasticWeight * own.stiffness * rate * (rate / (own.weight + TINY)));
+}
