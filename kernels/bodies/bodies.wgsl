@@ -7,7 +7,7 @@ import package::compute::tables::{Range};
 struct Settings {
   /// h, in seconds.
   timeStep: f32,
-  /// What turns the joules of the live terms, or loads, into the step's energy, in s^2. Under implicit Euler it is h^2.
+  /// Converts the live terms' (loads') joules into the step's energy, in s^2. Under implicit Euler it is h^2.
   loadWeight: f32,
   /// The share of a step's change in velocity that comes from earlier steps' loads.
   loadMemory: f32,
@@ -16,7 +16,7 @@ struct Settings {
   maxIterations: u32,
 }
 
-/// Rows in use. The host writes those up to `sunkPairs`. The lists' counts may exceed their capacity, which is an overflow.
+/// Rows in use. The host writes the fields up to `sunkPairs`. A list's count exceeds its capacity on overflow.
 struct Counts {
   bodies: u32,
   nodes: u32,

@@ -1,4 +1,4 @@
-// How far the step has got, in each body and in the whole. The solver writes it; terms and collision read it.
+// The progress of the step, for each body and overall. The solver writes it; terms and collision read it.
 
 import package::math::matrix::{HUGE};
 
@@ -18,7 +18,7 @@ struct Line {
   quartic: f32,
   /// (a, b) of an energy (a alpha + b alpha^2)^2 / 2 that couples all of the body's nodes, as a volume does.
   collective: vec2f,
-  /// What the slope has beyond its polynomial at the SAMPLED_STEPS, from terms that set in or saturate on the way.
+  /// The true slope minus the polynomial's at the SAMPLED_STEPS, from terms that set in or saturate along p.
   surplus: vec4f,
   /// The longest step along p that every term allows.
   @min limit: f32,
@@ -42,13 +42,13 @@ fn quadraticLine(curvature: f32) -> Line {
 /// An island is a set of moving bodies that may touch. They share a phase and a step length.
 struct Progress {
   phase: u32,
-  /// The island's lowest body, which speaks for it, and its next body or NONE.
+  /// The island's lowest body, which holds its shared values, and its next body or NONE.
   island: u32,
   next: u32,
   line: Line,
   /// alpha: the nodes are about to move by this times their direction.
   stepLength: f32,
-  /// Whether it has left the region of its active set since the last CCD, which therefore has yet to check that motion.
+  /// Whether it has left the active set's region since the last CCD, so that CCD has yet to check its motion.
   hasUncheckedMotion: u32,
   /// Whether the pending move leaves that region.
   leavesActiveSet: u32,
@@ -72,7 +72,7 @@ const CAPPED = 16u;
 
 struct Control {
   flags: atomic<u32>,
-  /// The pass in which the preconditioner was last set up, and whether any body needs that again within a step.
+  /// The pass of the last preconditioner setup, and whether any body needs repeated setups within a step.
   lastSetup: u32,
   hasVolatileBlocks: u32,
   /// The gates to open once the host has grown a list that overflowed.

@@ -11,7 +11,7 @@ struct Vertex {
   offset: vec3f,
   direction: vec3f,
   nodes: vec4u,
-  /// They sum to one. Unless the body is reduced, the first is never zero, and unused ones are.
+  /// They sum to one. Unless the body is reduced, the first is never zero and unused ones are zero.
   weights: vec4f,
   /// For each of those nodes, the live slot through which forces return to it.
   slots: vec4u,
@@ -21,9 +21,9 @@ struct Vertex {
   radius: f32,
   /// m + h^2 k, in kilograms: how hard it is to move within a step. HUGE if it cannot move.
   effectiveStiffness: f32,
-  /// Which of the places where its body crosses itself at rest it belongs to, or 0.
+  /// The number of the self-intersection of the rest shape that it belongs to, or 0.
   knot: u32,
-  /// Whether it started in another body, and is held there.
+  /// Whether it started inside another body, and is held there.
   isSunk: u32,
 }
 
@@ -32,8 +32,8 @@ const POINT = 0u;
 const EDGE = 1u;
 const TRIANGLE = 2u;
 
-/// A body lists its points, then its edges, then its triangles. A sphere, and each end of a capsule, is also an edge
-/// of no length, by which it meets other spheres and capsules.
+/// A body lists its points, then its edges, then its triangles. A sphere, and each end of a capsule, is also an edge of
+/// zero length, which collides with other spheres and capsules.
 struct Primitive {
   body: u32,
   kind: u32,
@@ -41,15 +41,15 @@ struct Primitive {
   vertices: vec3u,
 }
 
-/// How a body meets others. Lengths are in metres.
+/// A body's contact parameters. Lengths are in metres.
 struct Surface {
   /// The distance at which the barrier sets in. HUGE for a collider, so that a pair takes the deformable body's.
   gap: f32,
-  /// What a moving collider keeps from other colliders.
+  /// The gap between a moving collider and other colliders.
   colliderGap: f32,
   /// What the gap would be had the user not set it.
   naturalGap: f32,
-  /// Distances to this body's longest primitives round so coarsely that a narrower gap would drown in the noise.
+  /// The narrowest gap that exceeds the rounding error of distances to this body's longest primitives.
   leastGap: f32,
   /// The largest radius of any vertex.
   thickness: f32,
@@ -57,7 +57,7 @@ struct Surface {
   /// How far a vertex may go before the candidates are rebuilt, and before the active set is selected again.
   candidateRadius: f32,
   contactRadius: f32,
-  /// In place of the first, and no less, for its candidates with itself while its shape is calm.
+  /// Replaces `candidateRadius`, and is no smaller, for self-contact while the body deforms slowly.
   shapeRadius: f32,
   /// How far a vertex may go before CCD must check the motion so far. See `collision/regions.wgsl`.
   deferredCcdRadius: f32,
@@ -71,7 +71,7 @@ struct Surface {
   isHalfSpace: u32,
   /// If set, it is a chain of capsules with no triangles.
   isChain: u32,
-  /// How often the stiffness of its barrier has been doubled, for this step and for the last. Only for reduced bodies.
+  /// How often its barrier stiffness has been doubled, in this step and in the last. Only for reduced bodies.
   barrierScale: vec2f,
 }
 
@@ -79,7 +79,7 @@ var<storage, read_write> vertices: array<Vertex>;
 var<storage, read_write> primitives: array<Primitive>;
 var<storage, read_write> surfaces: array<Surface>;
 
-/// Before any allowance for a pair's own circumstances.
+/// The gap before `pairSpacing` adjusts it for one pair.
 fn gapBetween(body: u32, other: u32) -> f32 {
   let soft = min(surfaces[body].gap, surfaces[other].gap);
   let gap = select(soft, min(surfaces[body].colliderGap, surfaces[other].colliderGap), soft >= HUGE);

@@ -1,5 +1,5 @@
-// Bins each body's primitives in grids of its own, one for each kind and size class. The grids move with the body
-// during a sweep, so its speed does not lengthen the boxes in them, and a static body's are built once.
+// Broad phase: bins each body's primitives in its own grids, one for each kind and size class. The grids follow the
+// body's pending motion, so its speed does not lengthen the boxes. A static body's grids are built once.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::surface::{primitives, surfaces, vertexPosition, vertices};
@@ -13,7 +13,7 @@ struct Binning {
   cells: Range,
 }
 
-/// Over a body's vertices, and over their motions in the sweep.
+/// Bounds on a body's vertices, and on their pending motions.
 struct Extent {
   @min low: vec3f,
   @max high: vec3f,
@@ -61,7 +61,7 @@ struct BinnedBox {
   cell: u32,
   /// The rows of this table in the order of their cells.
   sorted: u32,
-  /// Where the primitive's pairs start, after a selection has been sorted by owner.
+  /// Where the primitive's pairs start, once the selected pairs are sorted by owner.
   firstPair: u32,
 }
 
@@ -89,7 +89,7 @@ fn measureExtents(vertex: u32, body: u32) -> Extent {
   return Extent(position, position, motion, motion, motion);
 }
 
-/// For bodies that are about to sleep, of which nothing else is then known.
+/// Keeps the bounds of bodies that are about to sleep, since their ranges will be emptied.
 @each(bodies, counts.bodies) @serial
 fn boundBodies(body: u32) {
   if (isBeingBinned(body)) {
@@ -133,7 +133,7 @@ fn binPrimitives(primitive: u32, body: u32) {
     return;
   }
   if (isSpared(body)) {
-    // No query will look here. Any of its own cells keeps the other bodies' entries in their places.
+    // No query will look here. Filing it in one of its body's cells keeps the other bodies' entries in place.
     boxes[boxOf(primitive, body)].cell = grids[body].cells.start + (primitive - bodies[body].primitives.start);
     return;
   }
@@ -204,7 +204,7 @@ fn cellsNeeded(span: vec3f, cellSize: f32) -> f32 {
   return total;
 }
 
-/// Everywhere the primitive may be during the sweep and after it, as seen from a frame that moves by `frame`.
+/// Bounds the primitive during and after the pending motion, in a frame that moves by `frame`.
 fn primitiveBounds(primitive: u32, body: u32, frame: vec3f) -> Box {
   let corners = primitives[primitive].vertices + bodies[body].vertices.start;
   let a = vertexBounds(corners.x, frame);
@@ -230,7 +230,7 @@ fn marginOf(body: u32) -> f32 {
   return surfaces[body].thickness + surfaces[body].leastGap + surfaces[body].candidateRadius;
 }
 
-/// By a little more than the margin, for the rounding of positions far from the origin.
+/// Widens by a little more than the margin, to cover rounding far from the origin.
 fn widen(box: Box, margin: f32) -> Box {
   let padding = margin + 3e-7 * max(abs(box.low), abs(box.high));
   return Box(box.low - padding, box.high + padding);
@@ -241,9 +241,9 @@ fn reachesBehind(box: Box, halfSpace: u32) -> bool {
   let first = bodies[halfSpace].vertices.start;
   let origin = vertexPosition(first);
   let normal = cross(vertices[first + 1u].rest, vertices[first + 2u].rest);
-  let way = select(box.high, box.low, normal > vec3f(0.0)) - origin;
+  let corner = select(box.high, box.low, normal > vec3f(0.0)) - origin;
   // The normal's rounding tilts the plane.
-  return dot(normal, way) <= 1e-6 * length(normal) * (length(way) + length(origin));
+  return dot(normal, corner) <= 1e-6 * length(normal) * (length(corner) + length(origin));
 }
 
 fn overlap(a: Box, b: Box) -> bool {

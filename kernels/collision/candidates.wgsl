@@ -1,4 +1,4 @@
-// Candidates: every pair that can come within its gap while the vertices stay in their regions.
+// Narrow phase: keeps as candidates all pairs that can come within their gap while the vertices stay in their regions.
 
 import package::bodies::bodies::{counts, isMoving};
 import package::bodies::progress::{fits};
@@ -17,14 +17,14 @@ struct Candidate {
   second: u32,
   body: u32,
   other: u32,
-  /// The normal when the pair was last measured, which usually still shows it to be far.
+  /// The normal when the pair was last measured. It usually still proves that the pair is far apart.
   normal: vec3f,
 }
 
 var<storage, read_write> candidates: array<Candidate>;
 
-/// Takes pairs from the old list to the new, by way of the overlaps: those within a body that has kept its shape, and
-/// those between bodies that have kept their regions.
+/// Carries pairs from the old list to the new, through `overlaps`: those within a body that has kept its shape, and
+/// those between bodies that have stayed in their regions.
 @each(candidates, counts.candidates)
 fn carryCandidates(index: u32) {
   let old = candidates[index];
@@ -40,7 +40,7 @@ fn clearCandidates() {
   atomicStore(&counts.candidates, 0u);
 }
 
-/// A pair that these cannot rule out is kept.
+/// A pair that this many separating planes cannot rule out is kept.
 const CULLING_PLANES = 2;
 
 /// Both bodies are in one island, or one is static, so they stop at the same fraction and only relative motion counts.
@@ -72,7 +72,7 @@ fn cullOverlaps(index: u32) {
   }
 }
 
-/// Apart from the cull, so that only the survivors pay for it.
+/// A separate kernel, so that only the pairs that pass the narrow phase pay for it.
 @each(candidates, counts.candidates)
 fn spaceCandidates(index: u32) {
   let candidate = candidates[index];

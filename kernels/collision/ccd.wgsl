@@ -1,5 +1,5 @@
-// A sweep is a move too long for the selected contacts to vouch for. The candidates that may be near during it
-// bound it, and terms then select their lists from those.
+// Continuous collision detection (CCD), for motion that leaves the active set's region. The candidates that may come
+// near during the motion limit it, and the terms then select their active sets from those.
 
 import package::bodies::bodies::{bodies, counts};
 import package::bodies::progress::{progress};
@@ -14,15 +14,15 @@ import package::compute::tables::{NONE, Range};
 /// As long as `candidates`, so it cannot overflow.
 struct NearPair {
   candidate: u32,
-  /// The owner's row in `boxes` if the pair is selected, or else NONE; and the other primitive. Sorting by both
-  /// gives a selection a fixed order.
+  /// The owner's row in `boxes` if the pair is selected, or else NONE; and the other primitive. Sorting by both gives
+  /// the active set a fixed order.
   key: u32,
   tie: u32,
   sorted: u32,
 }
 
 var<storage, read_write> nearPairs: array<NearPair>;
-/// For each island, the bits of the fraction of its sweep that is safe. They order like the numbers.
+/// For each island, the safe fraction of its pending motion, as bits, which order like the numbers.
 var<storage, read_write> fractions: array<atomic<u32>>;
 
 @once
@@ -35,7 +35,7 @@ fn resetFractions(body: u32) {
   atomicStore(&fractions[body], bitcast<u32>(1.0f));
 }
 
-/// A pair is far if its old normal keeps it out of the contacts' reach at both ends of the sweep.
+/// A pair is far if its old normal keeps it out of the active set's reach at both ends of the motion.
 @each(candidates, counts.candidates)
 fn screenCandidates(index: u32) {
   let candidate = candidates[index];
@@ -51,7 +51,7 @@ fn screenCandidates(index: u32) {
 }
 
 /// Stopping early is safe, and few pairs need more than this.
-const SWEEPING_PLANES = 6;
+const CCD_PLANES = 6;
 
 @each(nearPairs, counts.nearPairs)
 fn boundSweep(near: u32) {
@@ -64,19 +64,19 @@ fn boundSweep(near: u32) {
   let points = pairPoints(pair);
   let closest = closestApproach(pair.kind, points);
   var clearance = keptClearance(pair, closest.distance - pair.thickness);
-  // That way stands for several moves, each of which could have used up half.
+  // Deferred motion combines several moves, each of which was allowed to halve the clearance.
   if (hasUncheckedMotion) {
     clearance = keptClearance(pair, clearance);
   }
   let kept = pair.thickness + clearance;
   let turns = mayTurn(pair, candidate.body, candidate.other);
-  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept, SWEEPING_PLANES, turns);
+  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept, CCD_PLANES, turns);
   if (fraction < 1.0) {
     atomicMin(&fractions[progress[candidate.body].island], bitcast<u32>(abs(fraction)));
   }
 }
 
-/// How much nearer a pair can come before the next sweep.
+/// How much nearer a pair can come while it stays in the active set's region.
 fn contactMargin(candidate: Candidate) -> f32 {
   return surfaces[candidate.body].contactRadius + surfaces[candidate.other].contactRadius;
 }
@@ -103,7 +103,7 @@ fn selectedCandidate(index: u32) -> Candidate {
   return nearCandidate(nearPairs[index].sorted);
 }
 
-/// The part of the sorted selection that a moving body owns.
+/// The sorted, selected pairs that a moving body owns.
 fn selectedRange(body: u32) -> Range {
   let first = grids[body].firstBox;
   let start = boxes[first].firstPair;

@@ -23,22 +23,22 @@ struct Closest {
 }
 
 fn closestApproach(kind: u32, points: mat3x3f) -> Closest {
-  var guess: Guess;
+  var estimate: Estimate;
   if (kind == EDGE_EDGE) {
-    guess = edgeToEdge(points[0], points[1], points[2]);
+    estimate = edgeToEdge(points[0], points[1], points[2]);
   } else {
-    guess = pointToTriangle(points[0], points[1], points[2], kind == POINT_TRIANGLE);
+    estimate = pointToTriangle(points[0], points[1], points[2], kind == POINT_TRIANGLE);
   }
   // The line between the closest points is a poor normal for close, large primitives, where the common
   // perpendicular is a good one. Take whichever separates them better.
-  let between = unit(guess.between);
-  let across = unit(guess.across);
+  let between = unit(estimate.between);
+  let across = unit(estimate.across);
   let alongBetween = separationsAlong(kind, between, points);
   let alongAcross = separationsAlong(kind, across, points);
   let side = select(1.0, -1.0, alongAcross.x < 0.0 && kind != POINT_HALF_SPACE);
   let isAcross = kind == POINT_HALF_SPACE || least(side * alongAcross) >= least(alongBetween);
   let separations = select(alongBetween, side * alongAcross, isAcross);
-  return Closest(select(between, side * across, isAcross), guess.weights, separations, least(separations));
+  return Closest(select(between, side * across, isAcross), estimate.weights, separations, least(separations));
 }
 
 /// Being linear in the points, this also gives the rate at which a motion separates them.
@@ -51,16 +51,16 @@ fn least(v: vec4f) -> f32 {
   return min(min(v.x, v.y), min(v.z, v.w));
 }
 
-/// The weights of the closest points, and two candidates for the normal, of any length. `between` is made square to
-/// any edge that holds a closest point: tilted by rounding, it would have a long edge's far end in its way.
-struct Guess {
+/// The weights of the closest points, and two unnormalised estimates of the normal. `between` is made perpendicular to
+/// any edge that holds a closest point, since a tilt from rounding would understate the separation of its far end.
+struct Estimate {
   weights: vec4f,
   between: vec3f,
   across: vec3f,
 }
 
-/// The point is at the origin. Regions are told by signs, as comparing distances would blur their borders.
-fn pointToTriangle(a: vec3f, b: vec3f, c: vec3f, isBounded: bool) -> Guess {
+/// The point is at the origin. Signs decide the Voronoi region, as comparing distances would blur its borders.
+fn pointToTriangle(a: vec3f, b: vec3f, c: vec3f, isBounded: bool) -> Estimate {
   let ab = b - a;
   let bc = c - b;
   let ca = a - c;
@@ -85,11 +85,11 @@ fn pointToTriangle(a: vec3f, b: vec3f, c: vec3f, isBounded: bool) -> Guess {
     weights = select(weights, vec3f(0.0, 0.0, 1.0), u <= 0.0 && t >= 1.0);
   }
   let between = -(mat3x3f(a, b, c) * weights);
-  return Guess(vec4f(1.0, -weights), between - alongEdge(between, edge) * edge, normal);
+  return Estimate(vec4f(1.0, -weights), between - alongEdge(between, edge) * edge, normal);
 }
 
-/// From the origin to `first`, against from a to b. Where they are parallel, any s gives a closest pair.
-fn edgeToEdge(first: vec3f, a: vec3f, b: vec3f) -> Guess {
+/// The edge from the origin to `first`, against that from a to b. If they are parallel, any s gives a closest pair.
+fn edgeToEdge(first: vec3f, a: vec3f, b: vec3f) -> Estimate {
   let second = b - a;
   // Dotting with these gives the multiple of each edge. They are made up front, as chained divisions are slow.
   let scale = 1.0 / max(dot(first, first), TINY);
@@ -102,7 +102,7 @@ fn edgeToEdge(first: vec3f, a: vec3f, b: vec3f) -> Guess {
   var between = s * first - (a + t * second);
   between -= select(0.0, dot(between, perSecond), isInside(t)) * second;
   between -= select(0.0, dot(between, perFirst), isInside(s)) * first;
-  return Guess(vec4f(1.0 - s, s, t - 1.0, -t), between, normal);
+  return Estimate(vec4f(1.0 - s, s, t - 1.0, -t), between, normal);
 }
 
 /// The multiple of `edge` that is nearest to v.

@@ -14,7 +14,7 @@ struct Neighbour {
   force: vec3f,
   torque: vec3f,
   pivot: vec3f,
-  /// In the barrier between them, in joules. They touch if there is any.
+  /// The barrier energy between them, in joules. They touch if it is positive.
   energy: f32,
 }
 
@@ -39,7 +39,7 @@ fn findNeighbours(body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  // In the world's frame, since islands stop at different fractions of a sweep.
+  // In the world's frame, since CCD stops each island at a different fraction of its motion.
   let bounds = rangeOf(body);
   var count = 0u;
   for (var other = 0u; other < counts.bodies; other++) {
@@ -93,7 +93,7 @@ fn isNeighbour(body: u32, bounds: Box, other: u32) -> bool {
   return isOwned && isNear(widen(bounds, gapBetween(body, other)), other) && mayTouch(body, other);
 }
 
-/// A body that keeps its region may be at one edge of it, and go to the other.
+/// A body whose candidates are kept may start at one edge of its region and move to the opposite one.
 fn rangeOf(body: u32) -> Box {
   return widen(bodyBounds(body, vec3f(0.0)), select(surfaces[body].candidateRadius, 0.0, hasLeft(body)));
 }

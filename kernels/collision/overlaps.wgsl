@@ -1,4 +1,4 @@
-// Queries the grids for primitives whose boxes overlap. The list's order is arbitrary, and nothing depends on it.
+// Broad phase: queries the grids for primitives whose boxes overlap. Nothing depends on the order of the list.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::progress::{fits};
@@ -46,7 +46,7 @@ fn findOverlaps(primitive: u32, body: u32) {
     let own = widen(binned, gap);
     let shift = grids[body].motion - grids[other].motion;
     let swept = Box(own.low + min(shift, vec3f(0.0)), own.high + max(shift, vec3f(0.0)));
-    // Most primitives are nowhere near the other body, which the box in hand shows cheaply.
+    // Most primitives are far from the other body, which a test of their box shows cheaply.
     if (surfaces[other].isHalfSpace != 0u) {
       if (kind == POINT && reachesBehind(swept, other)) {
         addOverlap(Overlap(primitive, bodies[other].primitives.start, vec2f(0.0), vec3f(0.0)));

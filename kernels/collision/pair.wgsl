@@ -15,10 +15,10 @@ struct Pair {
   gap: f32,
 }
 
-/// Pairs of bodies, with the lower first, that pass through each other where both are sunk.
+/// Pairs of bodies, with the lower first, that pass through each other where both have `isSunk` set.
 var<storage, read_write> sunkPairs: array<vec2u>;
 
-/// From a point and a triangle, in either order, or two edges. `pairSpacing` has the last word on the rest.
+/// Takes a point and a triangle, in either order, or two edges. `pairSpacing` sets the final thickness and gap.
 fn makePair(one: u32, other: u32) -> Pair {
   let isSwapped = primitives[other].kind == POINT;
   let first = primitives[select(one, other, isSwapped)];
@@ -32,11 +32,11 @@ fn makePair(one: u32, other: u32) -> Pair {
 }
 
 /// Within a body and between its pieces, the thickness stays below this share of the pair's rest distance, and the gap
-/// below this share of what is left, so that the rest shape is at rest.
+/// below this share of what is left, so that the rest shape has no contact force.
 const REST_SHARE = 0.5;
-/// Parts of a body that touch at rest, to within this share of its gap, have no sides to be kept on.
+/// Parts of a body that touch at rest, to within this share of its gap, are exempt from contact.
 const TOUCHING_SHARE = 1e-3;
-/// What a cut leaves nearer than that was made apart, and is kept so down to this share, where rounding sets in.
+/// Faces that a cut leaves nearer than that still make contact, down to this share, where rounding sets in.
 const BLENDS_TOUCHING_SHARE = 1e-4;
 
 /// Four times the rounding of an f32 length.
@@ -71,15 +71,15 @@ fn areKin(body: u32, other: u32) -> bool {
 }
 
 /// Whether a vertex lies between nodes, as on the lip of a cut. Facets that met at a fold had no thickness between
-/// them, so the parts that a cut makes of them can be given none: they might be born inside it, and never get out.
+/// them, so their cut parts get none either: they could start within it and never separate.
 fn hasBlend(pair: Pair) -> bool {
   let v = pair.vertices;
   let first = min(vertices[v.x].weights.x, vertices[v.y].weights.x);
   return min(first, min(vertices[v.z].weights.x, vertices[v.w].weights.x)) < 1.0;
 }
 
-/// An edge of no length adds nothing against triangles, which its point meets already. Nor do two of them, if one
-/// is a joint of a chain of capsules.
+/// An edge of zero length is redundant against triangles, which its point already meets. So is a pair of such edges, if
+/// one is a joint in a chain of capsules.
 fn isRedundant(pair: Pair, body: u32, other: u32) -> bool {
   let v = pair.vertices;
   let areChains = vec2u(surfaces[body].isChain, surfaces[other].isChain) > vec2u(0u);
@@ -89,7 +89,7 @@ fn isRedundant(pair: Pair, body: u32, other: u32) -> bool {
   return pair.kind == EDGE_EDGE && any(arePoints) && (!areRound || (all(arePoints) && any(areChains)));
 }
 
-/// Whether both primitives touch one knot, or are sunk in each other's bodies.
+/// Whether both primitives touch one self-intersection of the rest shape, or started inside each other's bodies.
 fn startsCrossed(pair: Pair, body: u32, other: u32) -> bool {
   let v = pair.vertices;
   var marks = vec4u(vertices[v.x].knot, vertices[v.y].knot, vertices[v.z].knot, vertices[v.w].knot);
@@ -117,7 +117,7 @@ fn relativeTo(origin: vec3f, a: vec3f, b: vec3f, c: vec3f) -> mat3x3f {
   return mat3x3f(a - origin, b - origin, c - origin);
 }
 
-/// Anchors and offsets are differenced apart, which keeps the precision of both.
+/// Anchors and offsets are subtracted separately, which keeps the precision of both.
 fn pairPoints(pair: Pair) -> mat3x3f {
   let v = pair.vertices;
   return relativeTo(vertices[v.x].anchor, vertices[v.y].anchor, vertices[v.z].anchor, vertices[v.w].anchor)

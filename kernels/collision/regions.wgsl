@@ -1,9 +1,9 @@
-// Lists of pairs are complete only while every vertex stays in the region that they were built for: a ball of
-// `contactRadius` for the selected contacts, inside one of `candidateRadius` for the candidates. For a body's
-// candidates with itself the outer ball moves with the body: see `shapes.wgsl`.
+// A list of pairs is complete only while every vertex stays in the region for which it was built: a ball of
+// `contactRadius` for the active set, inside one of `candidateRadius` for the candidates. For self-contact the outer
+// ball moves with the body: see `shapes.wgsl`.
 //
-// Most moves that leave the inner ball meet nothing. So the solver may go astray, as far as `deferredCcdRadius`, and the
-// next sweep then goes back and checks the whole way as one straight move.
+// Most moves that leave the inner ball hit nothing, so CCD is deferred until a vertex has gone `deferredCcdRadius`. CCD
+// then returns to the last safe position and checks all the motion since as one straight move.
 
 import package::bodies::bodies::{bodies, isMoving};
 import package::bodies::progress::{ESCAPED, Line, isDone, noLine, progress, raise};
@@ -12,19 +12,19 @@ import package::math::matrix::{TINY};
 
 /// One row for each vertex.
 struct Region {
-  /// From where the candidates were built to where the contacts were selected, and from there to now.
+  /// From where the candidates were built to where the active set was selected, and from there to now.
   drift: vec3f,
   travel: vec3f,
-  /// The sweep that is pending. Always zero in a static body.
+  /// The motion that CCD is about to check. Always zero in a static body.
   motion: vec3f,
-  /// Its place in the body when the body's pairs with itself were found.
+  /// Its position in the body when the self-contact candidates were built.
   remembered: vec3f,
 }
 
 var<storage, read_write> regions: array<Region>;
 
-// Why a body's candidates are to be found again. Those of an island with no such member are carried over.
-/// It leaves its region. The host sets this for a body that has come, gone or changed its filters.
+// Why a body's candidates must be rebuilt. An island in which no body has a reason keeps its candidates.
+/// It leaves its region. The host also sets this for a body that was added, removed or given new filters.
 const LEFT = 1u;
 /// A new static body is near it; or, at an island's first body, any member has a reason.
 const DISTURBED = 2u;
@@ -41,7 +41,7 @@ fn hasLeft(body: u32) -> bool {
   return (atomicLoad(&escapes[body]) & LEFT) != 0u;
 }
 
-/// Once the islands are linked.
+/// Valid once the islands are linked.
 fn isRebuilt(body: u32) -> bool {
   return atomicLoad(&escapes[progress[body].island]) != 0u;
 }
@@ -80,16 +80,16 @@ fn moveVertices(vertex: u32, body: u32) {
   }
 }
 
-/// Makes the pending sweep start from the last place that is known to be safe.
+/// Makes the pending motion start from the last position that is known to be safe.
 @each(vertices, bodies.vertices)
 fn retraceVertices(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  let way = f32(progress[body].hasUncheckedMotion) * regions[vertex].travel;
-  vertices[vertex].offset -= way;
-  regions[vertex].travel -= way;
-  regions[vertex].motion = way + pendingMotion(vertex, body);
+  let unchecked = f32(progress[body].hasUncheckedMotion) * regions[vertex].travel;
+  vertices[vertex].offset -= unchecked;
+  regions[vertex].travel -= unchecked;
+  regions[vertex].motion = unchecked + pendingMotion(vertex, body);
 }
 
 @each(vertices, bodies.vertices)
@@ -101,7 +101,7 @@ fn sweepVertices(vertex: u32, body: u32) {
   }
 }
 
-/// A sweep may stop anywhere on its way, and the contacts' ball must then fit in the candidates'.
+/// CCD may stop anywhere along the motion, and the active set's ball must then fit in the candidates'.
 @each(vertices, bodies.vertices)
 fn checkRegions(vertex: u32, body: u32) {
   if (!isMoving(body)) {
@@ -115,7 +115,7 @@ fn checkRegions(vertex: u32, body: u32) {
   }
 }
 
-/// Candidates built for a sweep hold around every point of it, so also around the one that was reached.
+/// Rebuilt candidates are valid around every point of the motion, including the one that was reached.
 @each(vertices, bodies.vertices)
 fn centreRegions(vertex: u32, body: u32) {
   if (isMoving(body)) {

@@ -7,7 +7,7 @@ import package::collision::pair::{Pair};
 import package::math::matrix::{HUGE, TINY};
 import package::math::polar::{perpendicular};
 
-/// No move brings a pair closer than this share of its gap, where the barrier pushes with 500,000 kappa gaps.
+/// No move brings a pair closer than this share of its gap, where the barrier's force is 500,000 kappa gap.
 const LEAST_CLEARANCE = 1e-3;
 
 /// The clearance that one move must leave: half of it, or enough to be well inside the barrier.
@@ -22,8 +22,8 @@ fn stepWithin(room: vec4f, rates: vec4f) -> f32 {
 }
 
 /// The same for a plane that turns with the pair. A long primitive that tilts about the point of contact swings its far
-/// end through a fixed plane at once, though the two come no nearer. With the normal n + alpha t each separation is a
-/// parabola in the step. Any t is safe; this one, by least squares, makes the tight ones all change like the distance.
+/// end through a fixed plane, though the two come no nearer. With the normal n + alpha t each separation is a parabola
+/// in alpha. Any t is safe; this least-squares one makes the smallest separations change like the distance.
 fn turningStep(pair: Pair, points: mat3x3f, motion: mat3x3f, closest: Closest, kept: f32) -> f32 {
   let room = max(closest.separations - kept, vec4f(0.0));
   let rates = separationsAlong(pair.kind, closest.normal, motion);

@@ -1,5 +1,5 @@
-// A body's pairs with itself depend only on its shape, so they outlive any rigid motion. They are found again only
-// when a vertex strays from an affine fit of the shape for which they were found, or the fit squashes it.
+// Self-contact candidates depend only on a body's shape, so they stay valid under rigid motion. They are rebuilt only
+// when a vertex departs from an affine fit of the shape for which they were built, or the fit compresses it.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::surface::{surfaces, vertices};
@@ -31,19 +31,19 @@ struct Fit {
 /// One row for each body.
 struct Shape {
   sums: Correlations,
-  /// At the two ends of the sweep, and how far a vertex may be from either.
+  /// The fits at both ends of the pending motion, and how far a vertex may be from either.
   start: Fit,
   end: Fit,
   slack: f32,
-  /// The radius for which its pairs with itself were found.
+  /// The radius for which its self-contact candidates were built.
   radius: f32,
-  /// Whether they are to be found again, and RESTLESS. The host sets it to 1 for a new body.
+  /// Nonzero if they must be rebuilt, and may hold RESTLESS. The host sets it to 1 for a new body.
   hasChanged: atomic<u32>,
 }
 
 var<storage, read_write> shapes: array<Shape>;
 
-/// The sweep alone deforms it so much that a wide list would not outlive the next, so a narrow one will do.
+/// The body deforms so fast that candidates of the wide radius would not last either, so the narrow one is used.
 const RESTLESS = 2u;
 
 @each(vertices, bodies.vertices) @into(shapes.sums)
@@ -67,7 +67,7 @@ fn fitShapes(body: u32) {
   let end = bestFit(sums.end, sums.remembered, f32(bodies[body].vertices.count));
   shapes[body].start = start;
   shapes[body].end = end;
-  // A straight sweep blends the two rotations, which shortens lengths by up to cos(angle / 2).
+  // A straight move blends the two rotations, which shortens lengths by up to cos(angle / 2).
   let turning = 1.0 - 0.5 * sqrt(max(1.0 + contract(start.rotation, end.rotation), 0.0));
   let shortening = turning + max(start.strain, end.strain);
   let surface = surfaces[body];
@@ -91,7 +91,7 @@ fn checkShapes(vertex: u32, body: u32) {
   }
 }
 
-/// After the sweep, since pairs found for it hold around whichever point it reached.
+/// Runs after CCD, since the new candidates are valid around whichever point the motion reached.
 @each(vertices, bodies.vertices)
 fn rememberShapes(vertex: u32, body: u32) {
   if (hasChangedShape(body)) {
@@ -126,7 +126,7 @@ fn placeInBody(vertex: u32, body: u32) -> vec3f {
 }
 
 /// The least-squares rotation (Kabsch 1976), and then strain, which is damped across a thin body. Any other fit would
-/// be as safe, only left sooner.
+/// be as safe, but would force a rebuild sooner.
 fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
   let mean = remembered.places / count;
   let covariance = sums.products - outer(sums.places, mean);

@@ -1,6 +1,6 @@
 // What the back ends and the kernels agree on.
 
-/// No row; as a sort key, a row to leave out.
+/// No row. As a sort key, it leaves the row out.
 const NONE = 0xffffffffu;
 
 /// Rows of a table that belong to one segment.

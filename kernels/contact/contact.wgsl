@@ -17,15 +17,15 @@ import package::math::matrix::{HUGE};
 import package::math::symmetric::{directedBlock};
 import package::terms::pair_slots::{openPairSlots, pairBlocks, pairRanges, pairSlots};
 
-/// A candidate that can come within its gap before the next sweep.
+/// A pair of the active set: a candidate that can come within its gap before the next CCD.
 struct Contact {
   body: u32,
   pair: Pair,
-  /// kappa, in kilograms; but with a reduced body, whose `barrierScale` may change at any time, kappa over `pairStiffness`.
+  /// kappa, in kilograms. With a reduced body, whose `barrierScale` may change at any time, kappa / `pairStiffness`.
   stiffness: f32,
   hasReduced: u32,
   parallelThreshold: f32,
-  // The gradient leaves the rest for the curvature.
+  // The gradient kernel stores the remaining fields for the curvature kernel.
   normal: vec3f,
   weights: vec4f,
   /// How far each separation may close in one move.
@@ -41,8 +41,8 @@ struct Contact {
 
 var<storage, read_write> contacts: array<Contact>;
 
-/// kappa follows the softer side, so the barrier is about as stiff as what it pushes. A light reduced body does not give
-/// way like a soft one, but passes on the load of a heavy one, so two of those take the geometric mean.
+/// kappa follows the softer side, so the barrier is about as stiff as what it pushes. A light reduced body does not
+/// yield like a soft one but transmits a heavy one's load, so two reduced bodies take the geometric mean.
 fn pairStiffness(pair: Pair, isLagged: bool) -> f32 {
   let v = pair.vertices;
   let r = vec4f(vertices[v.x].effectiveStiffness, vertices[v.y].effectiveStiffness, vertices[v.z].effectiveStiffness, vertices[v.w].effectiveStiffness);
@@ -58,8 +58,8 @@ fn pairStiffness(pair: Pair, isLagged: bool) -> f32 {
 
 const NARROWEST = 0.01;
 
-/// kappa over that. A narrowed gap has less room in which to build up the same force, and is stiffer in proportion. So
-/// is one that the rest shape narrows by more than half, as between the lips of a cut.
+/// kappa / `pairStiffness`. A narrowed gap has less room to build up the same force, so it is stiffer in proportion.
+/// That includes one that the rest shape narrows by more than half, as between the lips of a cut.
 fn stiffnessFactor(candidate: Candidate) -> f32 {
   let natural = min(surfaces[candidate.body].naturalGap, surfaces[candidate.other].naturalGap);
   let gap = gapBetween(candidate.body, candidate.other);
@@ -159,7 +159,7 @@ fn contactGradient(contact: u32, body: u32) {
   pairBlocks[row].closeness = vec2f(1.0, pair.gap) / max(clearance, LEAST_CLEARANCE * pair.gap);
 }
 
-/// The line search seldom wants a longer one.
+/// The line search seldom takes a longer step.
 const USUAL_STEP = 4.0;
 
 /// Gauss-Newton, so never negative (Huang, Chitalu, Lin and Komura 2024): kappa (m b'' (dd)^2 + 2 m' b |dN|^2).
@@ -190,8 +190,8 @@ fn contactCurvature(contact: u32, body: u32) -> Line {
   return line;
 }
 
-/// A parabola misses a barrier that sets in or lets go along the step, and the search would then chatter. The safe
-/// step never uses up the clearance, so samples stop short of that too.
+/// A parabola misses a barrier that turns on or off along the step, and the line search would then chatter. The safe
+/// step never uses up the clearance, so the samples stop short of that too.
 fn barrierSurplus(contact: u32, opening: f32) -> vec4f {
   let clearance = contacts[contact].clearance;
   let ways = max(opening * SAMPLED_STEPS, vec4f(-0.75 * max(clearance, 0.0)));

@@ -20,10 +20,10 @@ import package::math::symmetric::{directedBlock};
 import package::terms::pair_slots::{openPairSlots, pairBlocks, pairRanges, pairSlots, rollingRadius};
 import package::terms::saturation::{saturatingCurvature};
 
-/// In metres a second. A step's way at this speed is e.
+/// In metres a second. e is the distance covered in one step at this speed.
 const STICKING_SPEED = 1e-3;
-/// In an impact that would make friction hundreds of times stiffer than the body, and the solve slow. The speed
-/// then rises to this share of the agitation, which still errs by a tenth of what the integrator does.
+/// In an impact, that speed would make friction hundreds of times stiffer than the body, and the solve slow. So it
+/// rises to this share of the body's `agitation`, which adds only a tenth of the integrator's own error.
 const AGITATED_STICKING = 0.05;
 
 struct Friction {
@@ -44,7 +44,7 @@ struct Friction {
 }
 
 var<storage, read_write> frictions: array<Friction>;
-/// For each node, its way over the earlier steps, kept to twice e. Pairs do not outlive a step, and nodes do.
+/// Each node's displacement over earlier steps, limited to 2e. It is kept on nodes because pairs last only one step.
 var<storage, read_write> creeps: array<vec3f>;
 
 @each(nearPairs, counts.nearPairs)
@@ -145,8 +145,8 @@ fn frictionCurvature(friction: u32, body: u32) -> Line {
   return line;
 }
 
-/// A sphere or a capsule touches a radius away from its vertices, so its turn slips too. Taken along the arc and not
-/// the chord, that lets it roll exactly at any speed.
+/// A sphere or a capsule touches a radius away from its vertices, so its rotation adds to the slip. That slip follows
+/// the arc and not the chord, so the body rolls exactly at any speed.
 fn rolling(pair: Friction, firstTurn: vec3f, secondTurn: vec3f) -> vec3f {
   return cross(pair.normal, pair.radii.x * firstTurn + pair.radii.y * secondTurn);
 }
@@ -168,24 +168,24 @@ fn creepOf(corners: vec4u, weights: vec4f, normal: vec3f) -> vec3f {
   return shortened(tangential(creep, normal), settings.timeStep * STICKING_SPEED);
 }
 
-/// A reduced body's first node shortens all of them alike, so that they still stand for one motion of the body.
+/// A reduced body scales all its nodes' creeps by one factor, so that they still describe one motion of the body.
 @each(nodes, bodies.nodes)
 fn rememberCreep(node: u32, body: u32) {
   let most = 2.0 * settings.timeStep * STICKING_SPEED;
   if (!isReduced(body)) {
-    creeps[node] = shortened(creptWay(node), most);
+    creeps[node] = shortened(totalCreep(node), most);
   } else if (node == bodies[body].nodes.start) {
     var longest = most;
     for (var corner = 0u; corner < bodies[body].nodes.count; corner++) {
-      longest = max(longest, length(creptWay(node + corner)));
+      longest = max(longest, length(totalCreep(node + corner)));
     }
     for (var corner = 0u; corner < bodies[body].nodes.count; corner++) {
-      creeps[node + corner] = most / longest * creptWay(node + corner);
+      creeps[node + corner] = most / longest * totalCreep(node + corner);
     }
   }
 }
 
-fn creptWay(node: u32) -> vec3f {
+fn totalCreep(node: u32) -> vec3f {
   return creeps[node] + (nodes[node].offset - nodes[node].start);
 }
 

@@ -4,7 +4,7 @@
 struct Settings {
   /// How far to blend from `previous` to `latest`.
   share: f32,
-  /// Of a cell: 4 in a solid, 3 in a membrane.
+  /// The corners of a cell: 4 in a solid, 3 in a membrane.
   corners: u32,
   hasTangents: u32,
 }

@@ -18,7 +18,7 @@ struct Partials {
   jj: f32,
 }
 
-/// `c` is the isochoric factor at J. Of the other models, only Mooney and Rivlin's without its second term comes here.
+/// `c` is the isochoric factor at J. Mooney-Rivlin comes here only if it has no second term.
 fn modelPartials(elasticity: Elasticity, I1: f32, J: f32, c: Law) -> Partials {
   let lame = elasticity.lame;
   if (elasticity.model == STABLE_NEO_HOOKEAN || elasticity.model == NEO_HOOKEAN) {

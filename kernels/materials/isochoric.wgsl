@@ -44,7 +44,7 @@ fn crushingLaw(J: f32, stiffness: f32) -> Law {
   return Law(k * u * u, (-3.0 / CRUSHED) * k * u, (6.0 / (CRUSHED * CRUSHED)) * k);
 }
 
-/// In shear moduli: enough for the energy to rise all the way from rest to a point.
+/// In shear moduli: enough for the energy to rise monotonically as an element shrinks from rest to a point.
 const CRUSHING = 2.0;
 
 /// kappa/2 (J - 1)^2 with kappa = lambda + 2/3 mu, and the crushing law.

@@ -28,7 +28,7 @@ const ST_VENANT_KIRCHHOFF = 7u;
 struct Elasticity {
   model: u32,
   lame: Lame,
-  /// The constant that tells the model from others at large strain, if it has one.
+  /// The model's own large-strain constant, if it has one.
   shape: f32,
 }
 

@@ -10,7 +10,7 @@ import package::solver::search::{Products, searches};
 struct Island {
   sum: Products,
   mass: f32,
-  /// The sum of m (tolerance h^2 a)^2, which g . P g estimates once the error in position is that small.
+  /// The sum of m (tolerance h^2 a)^2: the bound on g . P g, which estimates the mass-weighted squared error.
   allowed: f32,
   /// Whether each body's forces balance, to that share of m a and its load. A test on position alone would pass a
   /// large error in the force of a stiff contact.
@@ -59,7 +59,7 @@ fn toleranceScale(body: u32) -> f32 {
 /// velocity is at most a twentieth of the body's speed, down to this share of the tolerance.
 const LEAST_RESTING_SHARE = 0.2;
 
-/// Only for so many iterations, since in a very stiff body that much is below the rounding of f32.
+/// That tighter bound holds only for this many iterations, since in a very stiff body it is below f32 rounding.
 const RESTING_PASSES = 16u;
 
 fn restingShare(body: u32) -> f32 {

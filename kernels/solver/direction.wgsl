@@ -29,7 +29,7 @@ fn steerIsland(island: u32, total: Island, squaredError: f32, direction: Directi
   let workCorrection = select(0.0, -sign(total.sum.work), (hasConverged || isCapped) && !hasCorrectedWork);
   let isClosing = hasCorrectedWork || ((hasConverged || isCapped) && workCorrection == 0.0);
   let searching = f32(workCorrection == 0.0);
-  // In a hard impact they cancel only to within their rounding, which must not be taken for momentum.
+  // In a hard impact internal forces cancel only to within rounding, which must not be taken for momentum.
   let excess = saturate(1.0 - 1e-6 * total.sum.load / (length(total.sum.imbalance) + TINY));
   let translation = -excess * total.sum.imbalance / total.mass;
   for (var body = island; body != NONE; body = progress[body].next) {

@@ -1,4 +1,4 @@
-// The two ends of a step: the predictor, and the sums over the minimum.
+// The two ends of a step: the predictor, and the sums over the final state.
 
 import package::bodies::bodies::{ANCHOR_SPACING, STANDARD_GRAVITY, bodies, counts, isMoving, nodes, settings};
 import package::bodies::progress::{DONE, SEARCHING, progress};
@@ -40,11 +40,11 @@ struct Motion {
 
 var<storage, read_write> motions: array<Motion>;
 
-/// An acceleration within this many tolerances may be the solver's own error, and repeating it would keep it alive.
+/// An acceleration within this many tolerances may be solver error, which the predictor must not repeat.
 const NOISE = 10.0;
 
-/// The stopping test hardly sees a soft motion of a stiff body, which therefore goes on as predicted. The predictor
-/// drops this share of the velocity of a supported body near rest, so that such motion dies out.
+/// The stopping test barely detects a soft mode of a stiff body, which therefore continues as predicted. The predictor
+/// drops this share of the velocity of a supported body near rest, which brakes such motion.
 const PREDICTOR_DAMPING = 0.1;
 
 /// The predictor is x_n + h v_n, plus the part of the last acceleration that seems to persist.
@@ -110,7 +110,7 @@ fn finishBodies(body: u32) {
   bodies[body].age += 1u;
 }
 
-/// Terms skip finished bodies, so a last look at the forces needs them all open.
+/// Terms skip finished bodies, so the final evaluation of the forces marks them all as searching.
 @each(bodies, counts.bodies)
 fn reopenBodies(body: u32) {
   progress[body].phase = select(DONE, SEARCHING, isMoving(body));

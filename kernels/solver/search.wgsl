@@ -1,18 +1,18 @@
-// What passes between a preconditioner and a minimiser. The first turns the gradient g into a correction z, and sums the
-// products that the second needs to choose each island's search direction p = beta p - gain z.
+// The interface between a preconditioner and a minimiser. The first turns the gradient g into a correction z, and sums
+// the products from which the second chooses each island's search direction p = beta p - gain z.
 
 import package::bodies::bodies::{nodes, settings};
 import package::bodies::progress::{isDone};
 import package::solver::integration::{motions};
 import package::terms::gather::{nodeSums};
 
-/// What the kernels need to know of the parts of the solver that have been chosen. The host writes it.
+/// Properties of the chosen minimiser and integrator. The host writes them.
 struct Method {
-  /// Whether the minimiser's directions are conjugate. If not, a correction that is Newton's needs no earlier direction.
+  /// Whether the minimiser's directions are conjugate. If not, a Newton step needs no earlier direction.
   isConjugate: u32,
   /// Whether the integrator damps too little to hide the work that the solver's error does. See `steerIsland`.
   correctsWork: u32,
-  /// Whether it gives the terms the same weights in every step, so that their blocks can be kept.
+  /// Whether the integrator's weights are the same in every step, so that the terms' blocks can be kept.
   hasFixedWeights: u32,
 }
 
@@ -49,7 +49,7 @@ struct Search {
   taken: f32,
   /// Whether contact or CCD stopped it far short of the minimum.
   wasCut: u32,
-  /// Whether its feature brings a preconditioner for it. Only such a one writes the rest, for the stopping test.
+  /// Whether the body's feature has its own preconditioner. Only such a one writes the fields below.
   hasOwnPreconditioner: u32,
   /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can
   /// exceed the tolerance.
@@ -70,7 +70,7 @@ fn correct(node: u32, body: u32, z: vec3f, blocks: f32) -> Products {
   let g = nodeSums[node].gradient;
   let y = g - nodeSums[node].previousGradient;
   let p = nodes[node].direction;
-  // P y, had P not changed since the last iteration.
+  // P y, assuming that P has not changed since the last iteration.
   let Py = z - corrections[node];
   corrections[node] = z;
   let work = dot(g, elasticMotion(node, body));

@@ -17,7 +17,7 @@ const BROAD_PHASE = 4u;
 const NARROW_PHASE = 8u;
 /// Lists the candidates that can come near during this move.
 const CCD_FILTER = 16u;
-/// Terms freeze what they lag, before the step's first move.
+/// Terms freeze their lagged values, such as friction's normal force, before the first move.
 const LAG = 32u;
 /// The pending move is shortened to what is safe, and made.
 const CCD = 64u;

@@ -19,7 +19,7 @@ fn chooseStepLength(island: u32) {
   }
   var model = islandModel(island);
   if (progress[island].phase == CLOSING) {
-    // Its step is far shorter than the samples.
+    // The closing step is far shorter than the sampled ones.
     model.surplus = vec4f(0.0);
   }
   var stepLength = 0.0;
@@ -84,12 +84,12 @@ fn moveNodes(node: u32, body: u32) {
   }
 }
 
-/// As `retraceVertices` and `sweepVertices` together.
+/// Does for nodes what `retraceVertices` and `sweepVertices` do for vertices.
 @each(nodes, bodies.nodes)
 fn sweepNodes(node: u32, body: u32) {
   let start = select(nodes[node].offset, nodes[node].swept, progress[body].hasUncheckedMotion != 0u);
-  let way = (nodes[node].offset - start) + progress[body].stepLength * nodes[node].direction;
-  nodes[node].offset = start + progress[body].fraction * way;
+  let motion = (nodes[node].offset - start) + progress[body].stepLength * nodes[node].direction;
+  nodes[node].offset = start + progress[body].fraction * motion;
   nodes[node].swept = nodes[node].offset;
 }
 

@@ -10,7 +10,7 @@ struct BlockRequest {
   isWanted: u32,
   /// Names the partition, and is below MOST_PARTITIONS. A term whose Hessian is constant may keep its blocks by this.
   partitionIndex: u32,
-  /// Set by a term whose stiffness turns and changes so much within a step that it should be asked again and again.
+  /// Set by a term whose stiffness changes so fast that the preconditioner must be set up repeatedly within a step.
   isVolatile: u32,
 }
 

@@ -19,7 +19,7 @@ struct PairBlock {
   other: u32,
   /// For friction, the normal: it acts on the surface of a round body, and not on its core.
   lever: vec3f,
-  /// The barrier's; and 1 and its gap, over its clearance.
+  /// The barrier's energy; then 1 / clearance and gap / clearance.
   energy: f32,
   closeness: vec2f,
 }

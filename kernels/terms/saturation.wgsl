@@ -4,21 +4,21 @@ import package::bodies::bodies::{settings};
 import package::math::matrix::{TINY};
 
 /// The curvature along q of an energy f(|u|), given the slopes f'/|u| across u and f'' along it. Once the force has
-/// saturated f'' is zero, and a step back that trusted this would jump over the stiff zone around u = 0. So where u
-/// shrinks, the secant serves along it too.
+/// saturated f'' is zero, and a step back based on that would jump over the stiff zone around u = 0. So where u
+/// shrinks, the secant is used along it too.
 fn saturatingCurvature(u: vec3f, q: vec3f, secant: f32, tangent: f32) -> f32 {
   let growth = max(dot(q, u), 0.0) / (length(u) + TINY);
   return max(secant * dot(q, q) - (secant - tangent) * growth * growth, 0.0);
 }
 
-/// Its force grows with the miss, up to `limit` at `reach` (Huber's energy). So a target that is out of reach, or
-/// behind an obstacle, can force no crossing.
+/// Its force grows with the distance to the target, up to `limit` at `reach` (Huber's energy). So a target that is out
+/// of reach, or behind an obstacle, cannot force a penetration.
 struct Spring {
   limit: f32,
   reach: f32,
 }
 
-/// The gradient over the miss.
+/// The force over the distance to the target.
 fn springSecant(spring: Spring, miss: f32) -> f32 {
   return settings.loadWeight * spring.limit / max(miss, spring.reach);
 }

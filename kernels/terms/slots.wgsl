@@ -10,9 +10,9 @@ struct Slot {
   block: Symmetric,
 }
 
-/// For terms whose stiffness changes little within a step. They write `block` when asked: see `aggregates.wgsl`.
+/// For *steady* terms, whose stiffness changes little in a step. They write `block` on request: see `aggregates.wgsl`.
 var<storage, read_write> slots: array<Slot>;
 
-/// For terms that tie a node to something outside its body. They write `block` along with `gradient` in every
+/// For *live* terms, which tie a node to something outside its body. They write `block` along with `gradient` in every
 /// iteration, and it counts for every aggregate that holds the node.
 var<storage, read_write> liveSlots: array<Slot>;

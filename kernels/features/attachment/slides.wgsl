@@ -27,7 +27,7 @@ fn slideGradient(slide: Slide, k: f32, d: vec3f) -> vec3f {
   return k * d + (pull - k * dot(d, slide.axis)) * slide.axis;
 }
 
-/// Along the axis it takes the secant, which leads back to where the tie sticks.
+/// Along the axis it uses the secant stiffness, whose correction returns the tie to where it sticks.
 fn slideBlock(slide: Slide, k: f32) -> Symmetric {
   return directedBlock(k, slideSecant(slide) - k, slide.axis);
 }

@@ -1,6 +1,6 @@
-// Joints between rigid bodies, as stiff springs on the rows of Zhou, Arivoli and Negrut 2026. Each body carries a
-// frame whose x axis is the joint's. A joint keeps their origins together, wholly or across the axis, and their
-// rotations alike, wholly, across the axis or not at all. Limits and a motor act on one coordinate that is left.
+// Joints between rigid bodies, as stiff springs on the constraint rows of Zhou, Arivoli and Negrut 2026. Each body
+// carries a frame whose x axis is the joint's. A joint constrains their origins (fully or across the axis) and their
+// rotations (fully, across the axis or not at all). Limits and a motor act on one remaining coordinate.
 
 import package::bodies::bodies::{bodies, nodes, settings};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
@@ -22,7 +22,7 @@ const SLIDER = 2u;
 const WELD = 3u;
 const TROCAR = 4u;
 
-/// A frame in a rigid body's, or in the world's if the body is NONE. The first end's never is.
+/// A frame fixed in a rigid body, or in the world if the body is NONE. The first end always has a body.
 struct JointEnd {
   body: u32,
   place: vec3f,
@@ -35,7 +35,7 @@ struct Motor {
   goal: f32,
   speed: f32,
   keepsSpeed: u32,
-  /// Or else its target; that in the last step; and how far it had moved since the one before.
+  /// Without `keepsSpeed`: the target, the last step's target, and how far the target moved in that step.
   wanted: f32,
   previous: f32,
   pace: f32,
@@ -48,7 +48,7 @@ struct Joint {
   second: JointEnd,
   /// For each end, its body's next end or NONE. An end's number is twice its joint's row, plus 1 for the second.
   next: vec2u,
-  /// The body that hangs from its parent by this joint, or NONE if it closes a loop or holds on to the world.
+  /// The body that hangs from its parent by this joint, or NONE if it closes a loop or is fixed to the world.
   child: u32,
   /// k in N/m, or 0 if the row is free. Against turning it is k lever^2.
   stiffness: f32,
@@ -198,7 +198,7 @@ fn jointCurvature(node: u32, body: u32) -> Line {
   return quadraticLine(curvature);
 }
 
-/// A motor that is held back lets its goal slip, so that it has nothing to make up when it comes free.
+/// A blocked motor lets its goal slip, so that it does not rush to catch up when it comes free.
 @each(joints, jointCount.rows) @serial
 fn finishJoints(row: u32) {
   let coordinate = joints[row].coordinate;

@@ -20,11 +20,11 @@ fn aimMotors(row: u32) {
   let inertia = 1.0 / (first.mobility + second.mobility);
   let pace = steady(along(motor.wanted - motor.previous), along(motor.pace));
   let slip = along(first.travel - second.travel) - pace;
-  let way = along(motor.wanted - joint.before) - lead(motor.spring, vec3f(inertia)) * slip;
-  joints[row].motor.goal = joint.before + approach(way, pace, motor.spring, inertia).x;
+  let toGoal = along(motor.wanted - joint.before) - lead(motor.spring, vec3f(inertia)) * slip;
+  joints[row].motor.goal = joint.before + approach(toGoal, pace, motor.spring, inertia).x;
 }
 
-/// One end's part in the coordinate: how far it would coast in this step, and the inverse of its inertia.
+/// One end's contribution to the coordinate: how far it would coast in this step, and its inverse inertia.
 struct EndShare {
   travel: f32,
   mobility: f32,

@@ -39,7 +39,7 @@ struct BendBond {
   /// The bond's weights in the first and the second derivatives.
   first: vec2f,
   second: vec3f,
-  /// Its blocks for the first four partitions and for the last. They never change, so the first step keeps them.
+  /// Its blocks for the first four partitions and for the last. They are constant, so the first step caches them.
   blocks: vec4f,
   lastBlock: f32,
 }

@@ -21,7 +21,7 @@ struct Sail {
   coefficient: f32,
   normal: vec3f,
   /// rho C A/2
-  resistance: f32,
+  drag: f32,
   /// h w, where the gradient was last taken.
   travel: f32,
 }
@@ -40,7 +40,7 @@ fn prepareDrag(sail: u32, body: u32) {
   let c = sails[sail].corners + bodies[body].nodes.start;
   let doubled = cross(nodeDifference(c.y, c.x), nodeDifference(c.z, c.x));
   sails[sail].normal = unit(doubled);
-  sails[sail].resistance = 0.25 * air.density * sails[sail].coefficient * length(doubled);
+  sails[sail].drag = 0.25 * air.density * sails[sail].coefficient * length(doubled);
 }
 
 @each(sails, canopies.sails)
@@ -53,7 +53,7 @@ fn dragGradient(sail: u32, body: u32) {
     + (nodes[c.z].offset - nodes[c.z].start);
   let travel = dot(sails[sail].normal, moved / 3.0 - settings.timeStep * air.wind);
   sails[sail].travel = travel;
-  let gradient = resistanceOf(sail, body) * abs(travel) * travel / 3.0 * sails[sail].normal;
+  let gradient = weightedDrag(sail, body) * abs(travel) * travel / 3.0 * sails[sail].normal;
   let slot = sails[sail].slots + bodies[body].slots.start;
   slots[slot.x].gradient = gradient;
   slots[slot.y].gradient = gradient;
@@ -67,9 +67,9 @@ fn dragCurvature(sail: u32, body: u32) -> Line {
   }
   let c = sails[sail].corners + bodies[body].nodes.start;
   let q = dot(sails[sail].normal, nodes[c.x].direction + nodes[c.y].direction + nodes[c.z].direction) / 3.0;
-  return quadraticLine(2.0 * resistanceOf(sail, body) * abs(sails[sail].travel) * q * q);
+  return quadraticLine(2.0 * weightedDrag(sail, body) * abs(sails[sail].travel) * q * q);
 }
 
-fn resistanceOf(sail: u32, body: u32) -> f32 {
-  return bodies[body].elasticWeight / (settings.timeStep * settings.timeStep) * sails[sail].resistance;
+fn weightedDrag(sail: u32, body: u32) -> f32 {
+  return bodies[body].elasticWeight / (settings.timeStep * settings.timeStep) * sails[sail].drag;
 }

@@ -15,7 +15,7 @@ struct Sheet {
   material: MembraneMaterial,
   /// The ratio of viscosity to stiffness, in seconds.
   damping: f32,
-  /// In pascals: the modulus against motions of a family that F cannot see. Zero if there are none.
+  /// In pascals: the modulus against a family's zero-energy modes, which leave F unchanged. Zero if it has none.
   stabiliser: f32,
   /// A family's buckling strain times its volume.
   buckling: f32,

@@ -29,7 +29,7 @@ struct Law {
   DD: f32,
 }
 
-/// Below a tenth of its area an element's resistance grows no further, so it stays finite in a collapse.
+/// Below a tenth of its area an element stiffens no further, so its force stays finite in a collapse.
 const LEAST_DETERMINANT = 0.01;
 
 fn lawAt(material: MembraneMaterial, C: vec3f) -> Law {

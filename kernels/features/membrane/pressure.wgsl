@@ -7,7 +7,7 @@ import package::math::remainders::{logarithmRemainder};
 import package::terms::energy::{energies};
 import package::terms::slots::{slots};
 
-/// Apart, since a stiff fluid would magnify the rounding of a whole volume into noise that no iteration could remove.
+/// Kept in parts, since a stiff fluid would magnify the rounding of their sum into noise that no iteration removes.
 struct Volume {
   atStart: f32,
   change: f32,
@@ -47,7 +47,7 @@ fn surveyVolumes(wall: u32, body: u32) -> Volume {
   return coneVolume(wall, body);
 }
 
-/// Of the cone from the body's first node to a wall.
+/// The volume of the cone from the body's first node to a wall.
 fn coneVolume(wall: u32, body: u32) -> Volume {
   let apex = bodies[body].nodes.start;
   let c = walls[wall].corners + apex;

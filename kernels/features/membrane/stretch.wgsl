@@ -22,8 +22,8 @@ fn prepareStretch(family: u32, body: u32) {
   families[family].history = metric(F, F);
 }
 
-/// The plane turns between refreshes, and blocks that took the normal to be free would then misjudge it a
-/// thousandfold. They allow for the square of the sine of that turn to be this.
+/// The plane turns between preconditioner setups, and blocks with no stiffness along the old normal would then be wrong
+/// a thousandfold. So they allow for a turn whose squared sine is this.
 const TURNING = 0.1;
 
 /// Small-strain stiffness in the current plane, and the stiffness that tension gives in every direction.
@@ -80,7 +80,7 @@ fn stretchGradient(family: u32, body: u32) {
 }
 
 /// No iteration may change F by more than this, in norm.
-const TRUSTED_STRETCH = 1.0;
+const MOST_STRETCH_CHANGE = 1.0;
 
 /// Along the line, C changes by alpha A + alpha^2 B exactly. A motion out of the plane has A = 0, and only the
 /// quartic term, from B, keeps the line search from overshooting.
@@ -123,7 +123,7 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
   line.curvature = weight * max(second.x + 2.0 * first, 0.0);
   line.cubic = weight * second.y;
   line.quartic = 0.5 * weight * max(second.z, 0.0);
-  line.limit = TRUSTED_STRETCH * inverseSqrt(B.x + B.y + TINY);
+  line.limit = MOST_STRETCH_CHANGE * inverseSqrt(B.x + B.y + TINY);
   return line;
 }
 

@@ -8,7 +8,7 @@
 
 import package::features::membrane::laws::{MembraneMaterial, majorAxis, squarePlane, timesPlane};
 
-/// The rest keeps the energy strictly convex, and elements from collapsing.
+/// The share of W that is released. The rest keeps the energy strictly convex, and elements from collapsing.
 const RELEASED = 0.9;
 
 struct Wrinkles {
@@ -41,13 +41,13 @@ fn wrinkleEnergy(wrinkles: Wrinkles) -> f32 {
   return -RELEASED * wrinkles.energy;
 }
 
-/// And to dPsi/dC.
+/// What it adds to dPsi/dC.
 fn wrinkleSlope(wrinkles: Wrinkles) -> vec3f {
   let along = squarePlane(wrinkles.axis);
   return -0.5 * RELEASED * (wrinkles.stresses.x * along + wrinkles.stresses.y * (vec3f(1.0, 1.0, 0.0) - along));
 }
 
-/// And to the second derivative, along the changes of metric A and B.
+/// What it adds to the second derivative, along the changes of metric A and B.
 fn wrinkleCurvature(wrinkles: Wrinkles, A: vec3f, B: vec3f) -> f32 {
   return -0.25 * RELEASED * dot(wrinkles.moduli * vec3f(1.0, 1.0, 2.0), modesOf(wrinkles, A) * modesOf(wrinkles, B));
 }

@@ -21,15 +21,15 @@ fn lead(spring: Spring, inertia: vec3f) -> vec3f {
   return 2.0 / (squared + sqrt(squared * (1.0 + squared)));
 }
 
-/// A saturated spring would fling the body as far past a distant target as it came from. So a step aims at no more
-/// speed, beyond the target's own, than half the limit can brake on the way that is left.
-fn approach(way: vec3f, pace: vec3f, spring: Spring, inertia: f32) -> vec3f {
-  let left = length(way - pace);
+/// A saturated spring would overshoot a distant target by as far as it came. So a step aims at no more speed, beyond
+/// the target's own, than half the force limit can brake over the remaining distance.
+fn approach(toGoal: vec3f, pace: vec3f, spring: Spring, inertia: f32) -> vec3f {
+  let left = length(toGoal - pace);
   let stride = max(settings.timeStep * sqrt(spring.limit * left / (inertia + TINY)), spring.reach);
-  return mix(pace, way, min(stride / (left + TINY), 1.0));
+  return mix(pace, toGoal, min(stride / (left + TINY), 1.0));
 }
 
-/// The part of a target's move that repeats its last, and so is no jump.
+/// The part of a target's move that repeats its last move, and so counts as velocity and not as a jump.
 fn steady(now: vec3f, before: vec3f) -> vec3f {
   return saturate(dot(now, before) / (dot(now, now) + TINY)) * now;
 }

@@ -1,5 +1,5 @@
-// A light rigid body has only its mass to set its barrier by, and a great load would drive it to the least clearance.
-// So its barrier stiffens while a pair closes in, and softens again afterwards (Li et al. 2020).
+// A light rigid body's barrier stiffness comes from its mass alone, and a large load would press it to the least
+// clearance. So the barrier stiffens while a pair closes in, and softens again afterwards (Li et al. 2020).
 
 import package::bodies::surface::{surfaces};
 import package::features::rigid::rigid::{rigids};
@@ -16,7 +16,7 @@ fn raiseBarrierScale(body: u32, tightness: f32) {
   rigids[body].tightness = tightness;
 }
 
-/// At the end of a step. Friction's load in the next comes from the barrier as it was.
+/// At the end of a step. The next step's friction takes its normal force from the scale before this change.
 fn lowerBarrierScale(body: u32) {
   let doublings = surfaces[body].barrierScale.x;
   surfaces[body].barrierScale = vec2f(max(doublings - f32(LOOSE > rigids[body].tightness), 0.0), doublings);

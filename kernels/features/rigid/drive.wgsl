@@ -46,11 +46,11 @@ fn aimDrives(body: u32) {
   let rotation = rigids[body].rotation;
 
   let slip = own.linear - pace.linear;
-  let way = placeDifference(Place(drive.wanted.center, vec3f(0.0)), rigidPlace(body, vec3f(0.0)));
-  drives[body].shift = approach(way - lead(drive.linear, vec3f(mass)) * slip, pace.linear, drive.linear, mass);
+  let toGoal = placeDifference(Place(drive.wanted.center, vec3f(0.0)), rigidPlace(body, vec3f(0.0)));
+  drives[body].shift = approach(toGoal - lead(drive.linear, vec3f(mass)) * slip, pace.linear, drive.linear, mass);
 
   let spin = rotate(inverted(rotation), own.angular - pace.angular);
-  // Axis by axis, since a damper that suits a shaft's swing would overturn its roll.
+  // Axis by axis, since damping that suits a shaft's swing would destabilise its roll.
   let damping = rotate(rotation, lead(drive.angular, mass * gyration(body)) * spin);
   let turn = turnBetween(rotation, drive.wanted.rotation) - damping;
   let moment = dot(unit(turn), inertiaTensor(body) * unit(turn));

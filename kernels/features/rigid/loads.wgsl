@@ -1,4 +1,4 @@
-// What slots are to nodes, loads are to rigid bodies: a term reduces its gradient and Hessian into `loads`, over the
+// Loads are the rigid bodies' counterpart of slots: a term reduces its gradient and Hessian into `loads`, over the
 // body's six rigid motions and about its centre.
 
 import package::math::matrix::{TINY};
@@ -15,7 +15,7 @@ struct Load {
   straining: f32,
   /// The greatest share of a pair's clearance that undoing the body's strain would use up.
   @max crowding: f32,
-  /// The greatest of 1 and of the gap, over a pair's clearance.
+  /// The maxima over its pairs of 1 / clearance and of gap / clearance.
   @max closeness: vec2f,
   /// The sum of the gradients' lengths, to which the tolerance is relative.
   size: f32,
@@ -33,7 +33,7 @@ fn roundingOf(stiffness: f32, arm: f32) -> vec2f {
   return stiffness * error * vec2f(1.0, error);
 }
 
-/// Adds a spring that holds on to one point of the body.
+/// Adds a spring that acts at one point of the body.
 fn addPull(sum: Load, block: Symmetric, gradient: vec3f, arm: vec3f) -> Load {
   var load = sum;
   load.system = addAt(sum.system, pointSystem(blockMatrix(block), gradient), arm);

@@ -1,5 +1,5 @@
 // The inertia of a rigid body: E = m/2 |travel - free travel|^2, and the same for its turn with the inertia tensor.
-// Node by node, a step would follow the tangent of a spin and lose the square of its angle, a few percent each time.
+// Per-node inertia would follow the tangent of a spin and lose the square of its angle, a few percent in each step.
 
 import package::bodies::bodies::{bodies};
 import package::bodies::reduced::{frames};
@@ -20,8 +20,8 @@ struct FreeMotion {
   velocity: Twist,
   /// Twice the energy of that spin, over the mass.
   spinEnergy: f32,
-  /// The last step's change in velocity beyond that, and the integrator's memory of earlier ones. Its spin is in the
-  /// body's frame, or what friction gave a rod about its length would soon turn it end over end.
+  /// The last step's change in velocity beyond free motion, and the integrator's memory of earlier ones. The spin is in
+  /// the body's frame: otherwise a rod that friction spun about its length would soon tumble end over end.
   change: Twist,
   memory: Twist,
   /// For the host.

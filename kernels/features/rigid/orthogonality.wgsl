@@ -12,11 +12,11 @@ import package::math::matrix::{TINY, contract};
 import package::math::symmetric::{blockMatrix};
 
 /// The greatest turn of one move, in radians. It shrinks while strain that cannot be undone yet piles up.
-fn trustedTurn(body: u32) -> f32 {
+fn turnLimit(body: u32) -> f32 {
   return max(0.4 - strainOf(body), 0.02);
 }
 
-/// Beyond the nodes' own inertia, which is right for the twist and is part of k.
+/// Adds to the nodes' own inertia, which is already right for the twist and counts as part of k.
 @each(nodes, bodies.nodes) @into(progress.line) @serial
 fn rigidCurvature(node: u32, body: u32) -> Line {
   if (!isUnfinishedRigid(body)) {
@@ -29,6 +29,6 @@ fn rigidCurvature(node: u32, body: u32) -> Line {
   let straightening = rigids[body].straightening;
   let orthogonality = (4.0 * rigids[body].stiffness - bodies[body].mass) * contract(straightening, straightening);
   var line = quadraticLine(orthogonality + dot(w, blockMatrix(loads[body].tension) * w));
-  line.limit = trustedTurn(body) / (length(w) + TINY);
+  line.limit = turnLimit(body) / (length(w) + TINY);
   return line;
 }

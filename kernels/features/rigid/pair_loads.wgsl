@@ -9,8 +9,8 @@ import package::math::screw::{addAt, pointSystem};
 import package::math::symmetric::{blockMatrix, scaleBlock};
 import package::terms::pair_slots::{firstPairSlots, leverOf, pairBlocks, pairSlots};
 
-/// A rigid body takes each pair's block at the point of contact. At the corners of a large face it would seem to
-/// hold the body against turning.
+/// A rigid body takes each pair's block at the point of contact. Placed at the corners of a large face, the blocks
+/// would add a false stiffness against turning.
 @each(vertices, bodies.vertices) @into(loads) @serial
 fn pairLoad(vertex: u32, body: u32) -> Load {
   var load = Load();

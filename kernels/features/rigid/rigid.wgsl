@@ -13,13 +13,13 @@ import package::math::screw::{Twist};
 
 /// One row for each body. Its frame is that of its principal axes, about its centre of mass.
 struct Rigid {
-  /// Its four nodes. Any other body has none here, nor has one that sleeps.
+  /// Its four nodes. Empty if the body is asleep or not rigid.
   nodes: Range,
   /// The root mean square distance of its mass from each principal plane.
   radii: vec3f,
   /// From the centre to the farthest point of the surface.
   reach: f32,
-  /// And to its farthest vertex.
+  /// From the centre to the farthest vertex.
   span: f32,
   /// The greatest turn that the predictor takes, in radians.
   mostPredictedTurn: f32,
@@ -59,7 +59,7 @@ fn affineAt(field: Affine, corner: u32) -> vec3f {
   return field.mean + field.axes * select(vec3f(-1.0), vec3f(1.0), (vec3u(3u, 5u, 9u) & vec3u(1u << corner)) != vec3u(0u));
 }
 
-/// Where the nodes are, from the first one's anchor. Anchors and offsets are differenced apart.
+/// Where the nodes are, from the first one's anchor. Anchors and offsets are subtracted separately.
 fn placement(body: u32) -> Affine {
   let n = bodies[body].nodes.start;
   let origin = nodes[n].anchor;

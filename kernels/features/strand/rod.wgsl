@@ -12,7 +12,7 @@ import package::terms::slots::{slots};
 /// One row for each body.
 struct Rod {
   segments: Range,
-  /// The time of its viscosity, in steps.
+  /// The ratio of viscosity to stiffness, in steps.
   damping: f32,
 }
 

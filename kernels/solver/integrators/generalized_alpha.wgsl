@@ -59,7 +59,7 @@ fn accelerationFor(scheme: Scheme, old: Memory, force: vec3f) -> vec3f {
   return (mix(force, old.force, scheme.forceWeight) - scheme.massWeight * old.elastic) / (1.0 - scheme.massWeight);
 }
 
-/// After the step's first sweep, which shows an impact by being cut short.
+/// Runs after the step's first CCD. If that shortened the predictor, there is an impact.
 @each(bodies, counts.bodies)
 fn chooseSchemes(body: u32) {
   if (control.passes == 0u) {
@@ -115,13 +115,13 @@ fn finishAlpha(node: u32, body: u32) -> Roughness {
   return Roughness(mass * dot(force, force), mass * (dot(jerk - old.jerk, jerk - old.jerk) + dot(jolt, jolt)));
 }
 
-/// The second difference over the force is (omega h)^2 in a vibration, and 1 or more in an impact. r is whole at
-/// SMOOTH, 10 steps a period, and nothing at ROUGH.
+/// The second difference over the force is (omega h)^2 in a vibration, and 1 or more in an impact. r has its full value
+/// at SMOOTH, which is 10 steps a period, and is zero at ROUGH.
 const SMOOTH = 0.4;
 const ROUGH = 0.8;
 /// What is left of the peak after a step. It has to outlast the moments at which a vibration has no force.
 const PEAK_MEMORY = 0.9;
-/// r rises by no more in a step, since one smooth step amid an impact means little.
+/// The most that r rises in a step, since one smooth step amid an impact means little.
 const RECOVERY = 0.25;
 
 @each(bodies, counts.bodies)

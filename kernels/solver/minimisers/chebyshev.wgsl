@@ -18,8 +18,8 @@ struct Acceleration {
 
 var<storage, read_write> accelerations: array<Acceleration>;
 
-/// The recurrence needs the spectrum of B^-1 H. Its bottom is the rigid motions', mass over blocks. Its top is
-/// raised whenever the last step met a stiffer mode, and forgotten a little in each time step.
+/// The recurrence needs the spectrum of B^-1 H. The lower bound is the rigid motions', mass over blocks. The upper one
+/// is raised whenever the last iteration met a stiffer mode, and decays a little in each time step.
 @each(bodies, counts.bodies) @serial
 fn chooseAcceleration(island: u32) {
   if (!leadsIsland(island) || isDone(island)) {

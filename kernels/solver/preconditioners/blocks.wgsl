@@ -13,7 +13,7 @@ import package::terms::slots::{slots};
 struct BlockAge {
   /// Whether the blocks from an earlier step still serve.
   areCurrent: u32,
-  /// How far the body has turned or deformed since they were summed, as a share of its size.
+  /// How far the body has turned or deformed since the blocks were summed, as a share of its size.
   wear: f32,
 }
 

@@ -114,12 +114,12 @@ fn solveClusters(cluster: u32, body: u32) {
 }
 
 const TURN_PADDING = 2e-2;
-/// Below this share of what its span would give, a cluster's stiffness against turning is that of a point.
+/// A cluster counts as a point if its stiffness against turning is below this share of what its span would give.
 const POINTLIKE = 1e-2;
 
-/// Pins, or a lattice's barely filled cells, can leave all of a cluster's stiffness on one line, about which it turns
-/// freely; and copies of a node, at one point. The steady matrix is older than the forces' lever arms, so the forces
-/// on nodes that have left that line or point would spin the cluster.
+/// Pins, or a lattice's barely filled cells, can put all of a cluster's stiffness on one line, about which it turns
+/// freely, and copies of a node can put it at one point. The steady matrix is older than the forces' lever arms, so
+/// without padding, forces on nodes that have left that line or point would spin the cluster.
 fn turnPadding(cluster: u32, body: u32, matrix: SpatialMatrix) -> f32 {
   let range = bodies[body].nodes;
   let own = clusters[cluster].leaves;

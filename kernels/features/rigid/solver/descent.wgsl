@@ -1,5 +1,5 @@
-// How a rigid body takes part in the solver's search. Its direction is a twist, which is conjugated like any other,
-// and a straightening of its axes, which is taken afresh in each iteration.
+// A rigid body's part in the minimiser. Its search direction is a twist, which is conjugated like any other, and a
+// correction of its axes' strain (the straightening), which is computed afresh in each iteration.
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{CLOSING, progress};
@@ -25,7 +25,7 @@ var<storage, read_write> descents: array<Descent>;
 
 /// A step does not end with more strain than this, unless it is capped.
 const MOST_STRAIN = 2e-4;
-/// Less is rounding, and undoing that would only shake the contacts.
+/// Less strain is rounding error, and undoing it would only disturb the contacts.
 const LEAST_STRAIN = 2e-6;
 /// Strain is undone whatever the loads, so it must close no pair faster than the barrier opens it.
 const MOST_CROWDING = 0.15;
@@ -40,7 +40,7 @@ fn correctRigids(node: u32, body: u32) -> Products {
     return Products();
   }
   if (method.isConjugate == 0u) {
-    // Its correction is Newton's already, and momentum would only spin a slender body about its length.
+    // Its correction is already a Newton step, and the old direction would only spin a slender body about its length.
     frames[body].direction = Twist();
   }
   let load = loads[body];
@@ -62,7 +62,7 @@ fn correctRigids(node: u32, body: u32) -> Products {
   searches[body].rounding = load.rounding + vec2f(0.0, share * roundingOf(stiffness, reach).y);
   searches[body].otherImbalance = length(g.torque) / reach;
   searches[body].isInfeasible = u32(strainOf(body) > MOST_STRAIN);
-  // The multiplier takes up only the loads that resist. Those that help count.
+  // The multiplier cancels only the loads that oppose straightening. Those that assist it still count.
   let gz = work(g, z) + 4.0 * stiffness * contract(undone, undone) + share * max(load.straining, 0.0);
   return Products(gz, work(g, p), work(y, z), work(y, p), work(y, Py), g.force, load.size, bodies[body].mass, 0.0);
 }
@@ -78,7 +78,7 @@ fn nextTwist(body: u32) -> Twist {
   return Twist(search.beta * p.linear - search.gain * z.linear, search.beta * p.angular - search.gain * z.angular);
 }
 
-/// The twist turns the axes as they are, strained or not, so that the loads do just the work on it that they report.
+/// The twist turns the current, possibly strained axes, so that the loads do exactly the work that they report.
 @each(bodies, counts.bodies) @serial
 fn directRigids(body: u32) {
   if (!isUnfinishedRigid(body)) {

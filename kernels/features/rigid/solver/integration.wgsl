@@ -12,7 +12,7 @@ import package::math::rotation::{compose, inverted, rotate, rotationBy};
 import package::math::screw::{Twist};
 import package::solver::integration::{motions};
 
-/// In radians a step. Each half radian takes an iteration.
+/// In radians a step. Each half radian costs an iteration.
 const MOST_TURN = 12.0;
 
 /// Also sets the predictor, which leads to a rigid placement.
@@ -87,10 +87,10 @@ fn finishRigids(body: u32) {
   }
 }
 
-/// How much a spin's energy may rise because the body has not turned as foreseen. Ordinary blows stay below it.
+/// The factor by which a spin's energy may rise when the body has not turned as predicted. Ordinary impacts stay below.
 const SPIN_SLACK = 1.2;
 
-/// A rod that spins fast about its length, and is tilted by a contact, would take that spin across its length.
+/// Applies that limit. Without it, a fast-spinning rod that a contact tilts would start to tumble as fast.
 fn freeSpin(body: u32) -> vec3f {
   let spin = freeMotions[body].velocity.angular;
   let own = rotate(inverted(rigids[body].rotation), spin);

@@ -1,13 +1,12 @@
-// The rigid bodies' preconditioner, which gives Newton's correction.
-// An assembly's Hessian is a tree of 6x6 blocks, which is solved from the leaves to the root
-// and back (Baraff 1996), so a joint may be far stiffer than its bodies are heavy.
+// The rigid bodies' preconditioner, which gives the Newton step. An assembly's Hessian is a tree of 6x6 blocks, solved
+// from the leaves to the root and back (Baraff 1996), so a joint's stiffness may far exceed its bodies' inertia.
 
 import package::bodies::bodies::{bodies, counts};
 import package::compute::tables::{NONE};
 import package::features::rigid::assemblies::{Coupling, members};
 import package::features::rigid::loads::{loads};
 import package::features::rigid::motion::{inertiaSystem};
-import package::features::rigid::orthogonality::{trustedTurn};
+import package::features::rigid::orthogonality::{turnLimit};
 import package::features::rigid::rigid::{isUnfinishedRigid, rigids};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::screw::{
@@ -36,9 +35,9 @@ fn solveAssemblies(root: u32) {
 
 fn assemble(body: u32) {
   var system = addAt(inertiaSystem(body), loads[body].system, vec3f(0.0));
-  // A turn closes a pair by its square, which no block sees, and each move would halve the clearance. So the
+  // A turn closes a pair at second order, which the Hessian misses, and each move would halve the clearance. So the
   // correction is damped to a turn that the clearance allows (Levenberg 1944).
-  let allowed = min(trustedTurn(body), inverseSqrt(loads[body].closeness.x * rigids[body].span + TINY));
+  let allowed = min(turnLimit(body), inverseSqrt(loads[body].closeness.x * rigids[body].span + TINY));
   system.matrix.angular += blockMatrix(loads[body].tension) + diagonalMatrix(vec3f(length(system.wrench.torque) / allowed));
   members[body].system = system;
   members[body].gradient = system.wrench;

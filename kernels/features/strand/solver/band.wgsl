@@ -1,13 +1,13 @@
 // A strand's preconditioner, which gives Newton's correction. Its Hessian is a band, so one pass along
 // the strand and one back solve it, however stiff it is. Contact and links count by their diagonal blocks.
 //
-// A thread is some 10^8 times stiffer along a segment than it is heavy, which f32 could not add up. So each segment's
-// tension at the minimum, -mu, is an unknown too, with the compliance 1/k on the diagonal:
+// A thread's axial stiffness is some 10^8 times its inertia, and f32 could not add the two. So each segment's tension
+// at the minimum, -mu, is an unknown too, with the compliance 1/k on the diagonal:
 //
 //     A z + J^T mu = g - J^T pull        J z - mu / k = pull / k
 //
-// The present pull is kept out of both A and the forces, because a straight move stretches a segment by half the square
-// of its turn. As a stiffness it would let the next move hardly turn, and as a force its rounding would start a new turn.
+// The present tension, `pull`, is kept out of both A and the forces, because a straight move stretches a segment by
+// half the square of its turn. In A it would block the next turn, and as a force its rounding would start a new one.
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{isDone};
@@ -35,7 +35,7 @@ var<storage, read_write> eliminations: array<Elimination>;
 /// z, for each node of a strand.
 var<storage, read_write> chainCorrections: array<vec3f>;
 
-/// What the nodes that have been eliminated leave to the next two.
+/// What the eliminated nodes contribute to the next two.
 struct Front {
   own: mat3x3f,
   coupling: mat3x3f,
@@ -46,7 +46,7 @@ struct Front {
   gross: f32,
 }
 
-/// Of f32, as a share of what is rounded.
+/// The relative rounding error of f32.
 const ROUNDING = 1e-7;
 
 @each(bodies, counts.bodies) @serial
@@ -146,7 +146,7 @@ fn invertAt(elastic: mat3x3f, gross: f32, node: u32) -> mat3x3f {
   let sum = elastic + blockMatrix(nodeSums[node].block);
   let A = sum + diagonalMatrix(vec3f(nodes[node].mass + 2.0 * ROUNDING * abs(trace(sum)) + 3.0 * shortfall(sum)));
   let m = nodes[node].mobility;
-  // The last pivots are those of the rigid motions, of which a short, stiff strand may leave nothing but rounding.
+  // The last pivots belong to the rigid motions, and in a short, stiff strand they may be all rounding error.
   let least = max(nodes[node].mass, 10.0 * ROUNDING * max(gross, trace(A)));
   return mat3x3f(
     solveAbove(A, vec3f(m, 0.0, 0.0), least), solveAbove(A, vec3f(0.0, m, 0.0), least),
@@ -168,7 +168,7 @@ fn roundingAt(segment: u32, node: u32, body: u32) -> vec2f {
   let live = trace(blockMatrix(nodeSums[node].block));
   let own = segments[segment];
   let elastic = stiffnessOf(body) * (own.stretching + own.bending / (own.restLength * own.restLength));
-  // Elastic forces cancel in the sum, but for those on a pin.
+  // Elastic forces cancel in the sum, except those on a pin.
   let held = abs(nodes[node].mobility - nodes[node + 1u].mobility);
   return error * vec2f(live + held * elastic, (live + elastic) * error);
 }
