@@ -8,19 +8,12 @@ import { parseSettings, parseTimeBudget, SETTINGS } from '../world/parse/setting
 import type { WorldOptions } from './descriptions.ts';
 import { World } from './world.ts';
 
+const OPTIONS = ['backend', 'gpuDevice', 'threads', 'worker', 'air', 'maxCatchUp', 'timeBudget'] as const;
+
 /** An empty world. Every option has a default that works. */
 export async function createWorld(options: WorldOptions = {}): Promise<World> {
   const input = new Input(options, 'createWorld', '');
-  const { backend, gpuDevice, threads, worker, air, maxCatchUp, timeBudget } = input.members(
-    'backend',
-    'gpuDevice',
-    'threads',
-    'worker',
-    'air',
-    'maxCatchUp',
-    'timeBudget',
-    ...SETTINGS,
-  );
+  const { backend, gpuDevice, threads, worker, air, maxCatchUp, timeBudget } = input.members(...OPTIONS, ...SETTINGS);
   const settings = parseSettings(input);
   const atmosphere = air.optional(parseAir);
   const mostSteps = maxCatchUp.optional((steps) => steps.number({ whole: true, least: 1, most: 1000 }));

@@ -1,9 +1,11 @@
+import { angularVelocityOf } from '../bodies/velocity.ts';
 import { Input } from '../check.ts';
 import type { BackendKind } from '../compute/backend.ts';
 import {
   type Component,
   type ComponentConstructor,
   type Entity,
+  labelOf,
   observers,
   Registry,
   type System,
@@ -11,25 +13,30 @@ import {
 } from '../ecs/ecsy.ts';
 import type { AttachmentReport, NodeSelection } from '../features/attachment/description.ts';
 import { attachmentOf } from '../features/attachment/host-attachment.ts';
+import { parseNodes } from '../features/attachment/parse.ts';
 import { Cutter } from '../features/cutting/cutter.ts';
 import type { Piece } from '../features/cutting/description.ts';
 import { REGISTER } from '../features/index.ts';
 import type { JointReport } from '../features/joint/description.ts';
-import { jointOf } from '../features/joint/host-joint.ts';
+import { jointOf } from '../features/joint/feature.ts';
 import type { AirDescription } from '../features/membrane/description.ts';
+import { membraneFeature } from '../features/membrane/feature.ts';
 import type { NeedleReport } from '../features/needle/description.ts';
 import { needleFeature } from '../features/needle/feature.ts';
 import { sensorFeature } from '../features/sensor/feature.ts';
 import type { NodeTargetsDescription } from '../features/targets/description.ts';
 import type { DisplayBinding, DisplayVertices } from '../mesh/skin.ts';
 import type { DisplayMesh, TriangleMesh } from '../mesh/types.ts';
+import { cross, minus, scaled } from '../mesh/vectors.ts';
 import type { Stats } from '../simulation/protocol.ts';
 import type { Simulator } from '../worker/messages.ts';
 import { Clock } from '../world/clock.ts';
 import type { PoseDescription, VectorLike, VelocityDescription } from '../world/descriptions.ts';
 import type { CutResult, WorldEvents } from '../world/events.ts';
 import { Handles, lacks } from '../world/handles.ts';
+import type { HostBody } from '../world/lifecycle/host-body.ts';
 import { Reconciler } from '../world/lifecycle/reconciler.ts';
+import { LOADS, PLACES, SPEEDS } from '../world/parse/controls.ts';
 import { parseTimeBudget } from '../world/parse/settings.ts';
 import { type Contacts, describeContacts } from '../world/queries/contacts.ts';
 import { type Energy, sumEnergy } from '../world/queries/energy.ts';
@@ -49,8 +56,10 @@ import { restoreWorld } from '../world/snapshot/restore.ts';
 import { saveWorld } from '../world/snapshot/save.ts';
 import { copyState, type State } from '../world/states.ts';
 import { Stepper } from '../world/stepper.ts';
-import { Changes } from './changes.ts';
+import type { Fields } from '../world/values.ts';
 import type { EntityDescription, EntityPatch } from './descriptions.ts';
+
+const { parts: PARTS } = REGISTER;
 
 /**
  * Entities, the systems that run on them, and the simulation behind them. `createWorld` makes one.
@@ -65,14 +74,12 @@ export class World {
   readonly #stepper: Stepper;
   readonly #clock: Clock;
   readonly #handles: Handles;
-  readonly #changes: Changes;
   readonly #cutter: Cutter;
 
   /** @internal */
   constructor(simulation: Simulator, maxCatchUp?: number) {
     this.#reconciler = new Reconciler(simulation, REGISTER);
     this.#handles = new Handles(this.#reconciler);
-    this.#changes = new Changes(this.#handles);
     this.#stepper = new Stepper(this.#reconciler, this.#registry);
     this.#cutter = new Cutter(this.#handles, this.#stepper.events);
     this.#clock = new Clock(() => this.#runStep(), maxCatchUp);
@@ -143,8 +150,8 @@ export class World {
   spawn(description: EntityDescription): Entity {
     const entity = this.createEntity(new Input(description, 'spawn', '').member('name').value as string | undefined);
     try {
-      const parts = { transform: {}, ...REGISTER.parts.patched(entity, description) };
-      if (!REGISTER.parts.isWhole(parts))
+      const parts = { transform: {}, ...PARTS.patched(entity, description) };
+      if (!PARTS.isWhole(parts))
         lacks(entity, 'deformableBody', 'give it one, or a membrane, strand, collider, attachment, joint or sensor');
       this.#reconciler.set(entity, parts);
       return entity;
@@ -173,37 +180,81 @@ export class World {
 
   /** Changes any field but a soft body's mesh. The body keeps its place and motion, unless `transform` is set. */
   set(entity: Entity, patch: EntityPatch): void {
-    this.#changes.set(entity, patch);
+    this.#handles.checkAlive(entity);
+    const parts = PARTS.patched(entity, patch);
+    const sets = (field: string): boolean =>
+      PARTS.bodyNames.some((name) => field in ((patch as Record<string, Fields>)[name] ?? {}));
+    const transform = 'transform' in parts;
+    const restart = { transform, velocity: sets('velocity'), angularVelocity: sets('angularVelocity') };
+    // A driven collider stays where it is put, or where it is when it is next driven.
+    const losesTarget = transform || (sets('motion') && parts.collider?.motion !== 'driven');
+    this.#reconciler.set(entity, losesTarget ? { target: undefined, ...parts } : parts, restart);
+    entity.name = patch.name ?? entity.name;
   }
 
   /** Puts a body down afresh: undeformed, and at rest unless it is given a velocity. A collider keeps what is left out. */
   teleport(entity: Entity, pose: PoseDescription & VelocityDescription): void {
-    this.#changes.teleport(entity, pose);
+    const { upcoming, description } = this.#handles.bodyOf(entity);
+    const { frame } = upcoming as HostBody;
+    new Input(pose, labelOf(entity), 'teleport').members('position', 'rotation', 'velocity', 'angularVelocity');
+    const { position = frame.position, rotation = frame.rotation, velocity, angularVelocity } = pose;
+    this.set(entity, {
+      transform: { position, rotation },
+      [PARTS.bodyPartOf(description) as string]: { velocity, angularVelocity },
+    });
   }
 
   /** Where a driven collider is pulled. A field that is left out keeps its value. */
   setTarget(entity: Entity, target: PoseDescription): void {
-    this.#changes.setTarget(entity, target);
+    this.#handles.bodyOf(entity);
+    const input = new Input(target, labelOf(entity), 'target');
+    const given = Object.entries(PARTS.ownFields(input, 'target')).filter(([, value]) => value !== undefined);
+    if (PARTS.read(entity, 'collider')?.motion !== 'driven') input.fail("needs a collider whose motion is 'driven'");
+    this.#reconciler.set(entity, { target: { ...PARTS.read(entity, 'target'), ...Object.fromEntries(given) } });
   }
 
   /** Pulls some of a soft body's nodes, in place of any earlier targets. With none, it lets go. */
   setTargets(entity: Entity, targets?: NodeTargetsDescription): void {
-    this.#changes.setTargets(entity, targets);
+    this.#handles.bodyOf(entity);
+    const input = new Input(targets, labelOf(entity), 'targets');
+    this.#reconciler.set(entity, { targets: input.optional((given) => PARTS.ownFields(given, 'targets')) });
   }
 
   /** In m/s and rad/s. A soft body keeps its wobble, and either may be left out to keep it. */
   setVelocity(entity: Entity, velocity?: VectorLike, angularVelocity?: VectorLike): void {
-    this.#changes.setVelocity(entity, velocity, angularVelocity);
+    const record = this.#handles.movingBodyOf(entity, 'velocity');
+    const [linear, angular] = Object.entries({ velocity, angularVelocity }).map(([field, value]) =>
+      new Input(value, record.label, field).optional((input) => input.vector(SPEEDS)),
+    );
+    this.#reconciler.store.setVelocity(record, { linear, angular });
   }
 
   /** In newton seconds. At a point in the world it also turns the body, as a whole. */
   applyImpulse(entity: Entity, impulse: VectorLike, point?: VectorLike): void {
-    this.#changes.applyImpulse(entity, impulse, point);
+    const record = this.#handles.movingBodyOf(entity, 'impulse');
+    const { mass, state, nodes } = record.upcoming as HostBody;
+    const most = Math.min(SPEEDS.most * mass, LOADS.most);
+    const push = new Input(impulse, record.label, 'impulse').vector({ least: -most, most });
+    const arm = new Input(point, record.label, 'point').optional((at) => minus(at.vector(PLACES), state.centerOfMass));
+    const moment = cross(arm ?? [0, 0, 0], push);
+    if (arm && Math.hypot(...angularVelocityOf(nodes, moment)) > SPEEDS.most)
+      new Input(point, record.label, 'point').fail('is too far from the body for so large an impulse; give one on it');
+    this.#reconciler.store.push(record, (hostBody) => {
+      const angular = angularVelocityOf(hostBody.nodes, moment);
+      hostBody.addVelocity({ linear: scaled(push, 1 / hostBody.mass), angular });
+    });
   }
 
   /** Lets go of an attachment's bonds at these nodes of its body, or of all. The entity stays. */
   release(entity: Entity, nodes?: NodeSelection): void {
-    this.#changes.release(entity, nodes);
+    const attachment = this.#handles.partOf(entity, 'attachment', attachmentOf);
+    const { store, find } = this.#reconciler;
+    const chosen = new Input(nodes, labelOf(entity), 'nodes').optional((input) =>
+      parseNodes(input, attachment.body.hostBody as HostBody, (other) => find(other).hostBody),
+    );
+    attachment.release(chosen);
+    store.show(attachment.owner);
+    store.channel.whenIdle(() => store.refresh(attachment));
   }
 
   /**
@@ -231,7 +282,8 @@ export class World {
 
   /** Changes the air. A field that is left out keeps its value. */
   setAir(air: AirDescription): void {
-    this.#changes.setAir(air);
+    this.#handles.checkOpen();
+    this.#reconciler.store.hooksOf(membraneFeature).set(new Input(air, 'setAir', 'air'));
   }
 
   /** Adapts the iteration cap so that a step takes about this long at most. With none, the cap is `maxIterations`. */
@@ -257,12 +309,12 @@ export class World {
 
   /** The body where a loop that calls `advance` should draw it. `into` takes the positions, in place of a new array. */
   interpolate(entity: Entity, into?: Float32Array): Interpolated {
-    return interpolateBody(this.#handles.bodyOf(entity).hostBody, this.#clock.interpolation, into);
+    return interpolateBody(this.#bodyOf(entity), this.#clock.interpolation, into);
   }
 
   /** Likewise, the vertices of a soft body's display mesh. With both arrays in `into`, it makes none. */
   interpolateDisplay(entity: Entity, into?: Partial<DisplayVertices>): DisplayVertices {
-    return interpolateDisplay(this.#handles.bodyOf(entity).hostBody, this.#clock.interpolation, into);
+    return interpolateDisplay(this.#bodyOf(entity), this.#clock.interpolation, into);
   }
 
   /**
@@ -270,7 +322,7 @@ export class World {
    * The result is shared, so do not change it.
    */
   displayBinding(entity: Entity, displayMesh?: DisplayMesh): DisplayBinding {
-    return skinOf(this.#handles.bodyOf(entity).hostBody, displayMesh).binding;
+    return skinOf(this.#bodyOf(entity), displayMesh).binding;
   }
 
   /** Listens for an event, and returns the function that stops listening. */
@@ -281,7 +333,7 @@ export class World {
 
   /** A copy of the entity's `BodyState`. */
   state(entity: Entity): State {
-    return copyState(this.#handles.bodyOf(entity).hostBody.state);
+    return copyState(this.#bodyOf(entity).state);
   }
 
   /** A copy of the entity's `AttachmentState`. */
@@ -306,10 +358,10 @@ export class World {
     const { store } = this.#reconciler;
     const sensors = store.hooksOf(sensorFeature);
     const record = this.#reconciler.recordOf(entity);
-    const partners =
-      record && sensors.has(record)
-        ? sensors.sensed.partnersOf(record)
-        : store.touching.partnersOf(this.#handles.bodyOf(entity));
+    const isSensor = record && sensors.has(record);
+    const partners = isSensor
+      ? sensors.sensed.partnersOf(record)
+      : store.touching.partnersOf(this.#handles.bodyOf(entity));
     return partners.map((partner) => partner.entity).filter(({ alive }) => alive);
   }
 
@@ -331,13 +383,13 @@ export class World {
     options: ReadOptions<Field> = {},
   ): Promise<PartialReading<Field>> {
     this.#handles.checkAlive(entity);
-    return this.#clock.enqueue(() => readBody(this.#handles.bodyOf(entity).hostBody, options));
+    return this.#clock.enqueue(() => readBody<Field>(this.#bodyOf(entity), options));
   }
 
   /** Where `b` pressed on `a` in the last step, and how hard. */
   contacts(a: Entity, b: Entity): Promise<Contacts> {
     return this.#ask(async (simulation) => {
-      const [one, other] = [a, b].map((entity) => this.#handles.bodyOf(entity).hostBody);
+      const [one, other] = [a, b].map((entity) => this.#bodyOf(entity));
       const mayTouch = one.hasPairs && other.hasPairs && (one.body.nodes || other.body.nodes);
       return describeContacts(mayTouch ? await simulation.pairForces(one.id, other.id) : [], one, other);
     });
@@ -346,7 +398,7 @@ export class World {
   /** The strain and stress in each element of a soft body, in the order of the mesh that was given. */
   stress(entity: Entity): Promise<ElementStates> {
     return this.#ask((simulation) => {
-      const { id, label, made, isSimulated } = this.#handles.bodyOf(entity).hostBody;
+      const { id, label, made, isSimulated } = this.#bodyOf(entity);
       if (!made.soft || !isSimulated)
         return new Input(undefined, label, 'stress').fail('needs a soft body that is enabled');
       return simulation.elementStates(id, made.soft.shape.elementIndices);
@@ -389,6 +441,10 @@ export class World {
     };
     if (this.#clock.isIdle) free();
     else void this.#clock.enqueue(free);
+  }
+
+  #bodyOf(entity: Entity): HostBody {
+    return this.#handles.bodyOf(entity).hostBody;
   }
 
   async #runStep(): Promise<void> {

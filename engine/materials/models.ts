@@ -61,10 +61,9 @@ export interface PlainMaterial extends Material {
   shape: number;
 }
 
-export function lameConstants({ youngsModulus, poissonRatio }: Pick<Material, 'youngsModulus' | 'poissonRatio'>): {
-  mu: number;
-  lambda: number;
-} {
+type Moduli = Pick<Material, 'youngsModulus' | 'poissonRatio'>;
+
+export function lameConstants({ youngsModulus, poissonRatio }: Moduli): { mu: number; lambda: number } {
   const mu = youngsModulus / (2 * (1 + poissonRatio));
   return { mu, lambda: (2 * mu * poissonRatio) / (1 - 2 * poissonRatio) };
 }

@@ -1,14 +1,22 @@
 // A component's fields are declared as a table of readers, from which come both its schema and its parser.
 
-import type { Input } from '../check.ts';
+import type { Input, Limits } from '../check.ts';
 import { schemaOf } from '../ecs/ecsy.ts';
 
 /** Checks one field, and gives its value or its default. */
-type Reader = (input: Input) => unknown;
+type Reader<Value = unknown> = (input: Input) => Value;
 
 /** For a field that means nothing without the mesh, the pose or another entity. Whoever has those reads it. */
 export function deferred(input: Input): Input {
   return input;
+}
+
+export function numberOr(fallback: number, limits: Limits): Reader<number> {
+  return (input) => input.or(fallback).number(limits);
+}
+
+export function optionalNumber(limits: Limits): Reader<number | undefined> {
+  return (input) => input.optional((given) => given.number(limits));
 }
 
 /** The type checker holds the readers to the description: none may be missing. */

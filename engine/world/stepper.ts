@@ -7,10 +7,10 @@ import type { StepResult } from '../simulation/protocol.ts';
 import { Budget } from './budget.ts';
 import { Events } from './events.ts';
 import { Failover } from './failover.ts';
+import type { Retrying } from './hooks.ts';
 import type { Reconciler } from './lifecycle/reconciler.ts';
 import type { EntityRecord } from './lifecycle/record.ts';
-import { HasBody, HasLinks } from './lifecycle/show.ts';
-import type { EntityStore } from './lifecycle/store.ts';
+import { type EntityStore, HasBody, HasLinks } from './lifecycle/store.ts';
 import { writeBackBody, writeBackContacts, writeBackLinks } from './lifecycle/write-back.ts';
 import { BodyState } from './states.ts';
 
@@ -53,6 +53,7 @@ export class Stepper implements StepWork {
   async step(): Promise<void> {
     const { registry, events } = this;
     const { timeStep } = this.reconciler.store.settings;
+    const retrying: Retrying = (work) => this.failover.retrying(work);
     const time = this.reconciler.stats.step * timeStep;
     try {
       try {
@@ -63,9 +64,7 @@ export class Stepper implements StepWork {
       registry.executeBetween(Priority.simulation, Infinity, timeStep, time + timeStep);
       for (const [{ key }, hooks] of this.reconciler.store.features) {
         // Most steps need no promise.
-        const asking = hooks.betweenSteps?.(this.#recordsOf(this.#matches[key]), events, (work) =>
-          this.failover.retrying(work),
-        );
+        const asking = hooks.betweenSteps?.(this.#recordsOf(this.#matches[key]), events, retrying);
         if (asking) await asking;
       }
     } finally {

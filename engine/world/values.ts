@@ -10,7 +10,7 @@ export function isRecord(value: unknown): value is Fields {
 }
 
 /** The fields that hold a mesh, and all that the engine reads of one. */
-const MESH_KEYS = ['mesh', 'contactMesh', 'displayMesh'];
+export const MESH_KEYS = ['mesh', 'contactMesh', 'displayMesh'];
 export const MESH_FIELDS = ['positions', 'tetrahedra', 'triangles', 'groups', 'embedding', 'display', 'normals', 'uvs'];
 /** No valid description is deeper, and an invalid one may hold itself. */
 const DEEPEST = 10;
@@ -44,23 +44,4 @@ export function isSame(a: unknown, b: unknown, ignored: readonly string[] = []):
   }
   if (!isRecord(a) || !isRecord(b)) return false;
   return Object.keys({ ...a, ...b }).every((key) => ignored.includes(key) || isSame(a[key], b[key]));
-}
-
-/** These are as large as the body. They are copied again only if they are replaced, and not when edited in place. */
-const BULKY_FIELDS = [...MESH_KEYS, 'shape', 'initialPositions', 'pinned', 'nodes'];
-
-/** Copies `fields`, given what the component held when it was last `copied`. */
-export function copyFields(
-  isEditedInPlace: boolean,
-  fields?: Fields,
-  held: Fields = {},
-  copied: Fields = {},
-): Fields | undefined {
-  const copy = ([field, value]: [string, unknown]): [string, unknown] => {
-    const isKept = !isEditedInPlace && BULKY_FIELDS.includes(field) && value === held[field];
-    // A material may hold arrays as large as the body, and is often edited in place.
-    const isUnchanged = field === 'material' && isSame(value, copied[field]);
-    return [field, isKept || isUnchanged ? copied[field] : copyValue(value, field)];
-  };
-  return fields && Object.fromEntries(Object.entries(fields).map(copy));
 }

@@ -2,7 +2,7 @@ import type { Input } from '../../check.ts';
 import { Component, type Entity, schemaOf } from '../../ecs/ecsy.ts';
 import type { Vector3, VectorLike } from '../../mesh/types.ts';
 import type { Region } from '../../world/descriptions.ts';
-import { deferred, schemaFor } from '../../world/fields.ts';
+import { deferred, optionalNumber, schemaFor } from '../../world/fields.ts';
 import { FORCES, PLACES } from '../../world/parse/controls.ts';
 
 /** The nodes within `distance` metres of another body's surface. */
@@ -51,9 +51,8 @@ export const ATTACHMENT_ENDS = {
 };
 
 export const ATTACHMENT_SETTINGS = {
-  stiffness: (input: Input): number | undefined => input.optional((stiffness) => stiffness.number(FORCES)),
-  restLength: (input: Input): number | undefined =>
-    input.optional((length) => length.number({ least: 0, most: PLACES.most })),
+  stiffness: optionalNumber(FORCES),
+  restLength: optionalNumber({ least: 0, most: PLACES.most }),
   breakForce: (input: Input): number => input.optional((force) => force.number({ above: 0 })) ?? Infinity,
 };
 

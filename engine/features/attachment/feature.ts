@@ -48,12 +48,10 @@ function loadAttachment(record: EntityRecord, saved: Input, lookup: Lookup): Hos
   const lengths = stored.member('lengths').numbers({ least: 0, most: PLACES.most });
   const count = lengths.length;
   if (count === 0 || !body.hostBody.made.soft) saved.fail('holds no soft body');
-  const blendsOf = (end: Input, { nodeIndices }: HostBody): Blends => ({
-    nodes: Uint32Array.from(
-      numbersOf(end.member('nodes'), 4 * count, { whole: true, least: 0, below: nodeIndices.length }),
-    ),
-    weights: numbersOf(end.member('weights'), 4 * count),
-  });
+  const blendsOf = (end: Input, { nodeIndices }: HostBody): Blends => {
+    const nodes = numbersOf(end.member('nodes'), 4 * count, { whole: true, least: 0, below: nodeIndices.length });
+    return { nodes: Uint32Array.from(nodes), weights: numbersOf(end.member('weights'), 4 * count) };
+  };
   const given: Bonds = {
     from: blendsOf(stored.member('from'), body.hostBody),
     to: to?.hostBody.made.soft ? blendsOf(stored.member('to'), to.hostBody) : numbersOf(stored.member('to'), 3 * count),

@@ -42,14 +42,8 @@ export class HostAttachment implements Link {
     const lengths = this.bonds.lengths.map((length) => restLength ?? length);
     const bonds = { ...this.bonds, lengths, intact: this.bonds.intact.slice() };
     const { term, owner, body, to } = this;
-    return {
-      type: 'link',
-      term,
-      id: owner.entity.id,
-      body: body.entity.id,
-      to: to?.entity.id,
-      data: { ...settings, bonds },
-    };
+    const data = { ...settings, bonds };
+    return { type: 'link', term, id: owner.entity.id, body: body.entity.id, to: to?.entity.id, data };
   }
 
   heldNodes(end: EntityRecord): number[] {
@@ -68,11 +62,8 @@ export class HostAttachment implements Link {
 
   /** For a body at either end that has been cut. Returns the nodes, in the caller's numbering, whose bonds have gone. */
   replaceBonds(next: Bonds): number[] {
-    const { from, intact } = this.bonds;
-    const lost = [...intact.keys()].filter((bond) => intact[bond] && !next.intact[bond]);
-    const nodes = lost.map(
-      (bond) => this.body.hostBody?.made.soft?.shape.ordering.order[from.nodes[4 * bond]] as number,
-    );
+    const { intact } = this.bonds;
+    const nodes = [...intact.keys()].flatMap((bond) => (intact[bond] && !next.intact[bond] ? this.#nodeOf(bond) : []));
     Object.assign(this.bonds, next);
     this.#count();
     return nodes;
@@ -87,13 +78,13 @@ export class HostAttachment implements Link {
   }
 
   take(result: AttachmentResult, events: Events): void {
-    const { from, intact } = this.bonds;
+    const { intact } = this.bonds;
     let broken: number[] | undefined;
     for (let bond = 0; bond < intact.length; bond++) {
       if (!intact[bond] || result.stiffnesses[bond] > 0) continue;
       intact[bond] = 0;
       broken ??= [];
-      broken.push(this.body.hostBody?.made.soft?.shape.ordering.order[from.nodes[4 * bond]] as number);
+      broken.push(this.#nodeOf(bond));
     }
     vec3d.copy(result.force, this.state.force);
     this.energy = result.energy;
@@ -104,16 +95,17 @@ export class HostAttachment implements Link {
 
   /** The nodes are in the caller's numbering. */
   tellOfBreak(nodes: number[], events: Events): void {
-    events.add('bondBreak', {
-      attachment: this.owner.entity,
-      body: this.body.entity,
-      nodes,
-      bonded: this.state.bonded,
-    });
+    const { owner, body, state } = this;
+    events.add('bondBreak', { attachment: owner.entity, body: body.entity, nodes, bonded: state.bonded });
   }
 
   clearLoad(): void {
     this.state.force.fill(0);
+  }
+
+  /** In the caller's numbering. */
+  #nodeOf(bond: number): number {
+    return this.body.hostBody?.made.soft?.shape.ordering.order[this.bonds.from.nodes[4 * bond]] as number;
   }
 
   #count(): void {

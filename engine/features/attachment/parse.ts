@@ -10,6 +10,7 @@ import { blend, plusScaled } from '../../mesh/vectors.ts';
 import { readFields } from '../../world/fields.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { EntityRecord, Finder } from '../../world/lifecycle/record.ts';
+import { mayCollide } from '../../world/overlap/bounds.ts';
 import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { PLACES } from '../../world/parse/controls.ts';
 import { parseIndices } from '../../world/parse/mesh.ts';
@@ -30,14 +31,9 @@ export interface BondedEnds {
 export function findBonds(owner: EntityRecord, input: Input, find: Finder): BondedEnds {
   const body = find(input.member('body').or(owner.entity));
   if (!body.hostBody.made.soft) input.member('body').fail('is a collider; attach a soft body to it, or use a joint');
-  const to = otherEndOf(input).optional(find);
+  const [given, nodes] = [input.member('to'), input.member('nodes')];
+  const to = (given.given || !isNearness(nodes) ? given : nodes.member('near')).optional(find);
   return { body, to, bonds: parseBonds(input, body.hostBody, to?.hostBody, (other) => find(other).hostBody) };
-}
-
-/** The other body: the one given, or else the one that the nodes are near. */
-function otherEndOf(input: Input): Input {
-  const nodes = input.member('nodes');
-  return input.member('to').given || !isNearness(nodes) ? input.member('to') : nodes.member('near');
 }
 
 /** Finds the bonds' ends where the bodies are now. Their lengths are the present ones. */
@@ -70,14 +66,11 @@ function parseBonds(input: Input, body: HostBody, to: HostBody | undefined, reso
 
 /** Contact will push points that start within the gap out of it. Bonds that held them there would bear that load. */
 function makeRoom(points: Float64Array, body: HostBody, to: HostBody): void {
-  const [one, other] = [body.controls.parameters, to.controls.parameters];
-  if (!(one.group & other.mask && other.group & one.mask)) return;
+  if (!mayCollide(body.controls.parameters, to.controls.parameters)) return;
   const [own, far] = [body.body.surface, to.body.surface];
   // A hit on a round collider or a strand is on its skin already.
-  const room =
-    Math.min(own.gap ?? Infinity, far.gap ?? Infinity) +
-    own.thickness +
-    (far.parts || isChainSurface(far) ? 0 : far.thickness);
+  const farThickness = far.parts || isChainSurface(far) ? 0 : far.thickness;
+  const room = Math.min(own.gap ?? Infinity, far.gap ?? Infinity) + own.thickness + farThickness;
   for (let index = 0; index < points.length / 3; index++) {
     const hit = to.probe.closestPoint(pointAt(points, index), room);
     if (hit) points.set(plusScaled(hit.point, hit.normal, room), 3 * index);
@@ -126,11 +119,7 @@ function surfacePoints({ probe, body, made }: HostBody, points: ArrayLike<number
   }
   // The corners of an embedded triangle may lie in three tetrahedra.
   const rest = blendPoints(spaces.surface, spaces.mesh, new Float64Array(body.surface.rest.length));
-  const places = hits.flatMap(({ vertices, weights }) =>
-    blend(
-      vertices.map((vertex) => pointAt(rest, vertex)),
-      weights,
-    ),
-  );
+  const restAt = (vertex: number): Vector3 => pointAt(rest, vertex);
+  const places = hits.flatMap(({ vertices, weights }) => blend(vertices.map(restAt), weights));
   return renumberBlends(mesh.embedder().embed(places), shape.ordering.indices);
 }

@@ -133,11 +133,8 @@ class TieRows implements TermState {
       return BETWEEN_SOFT_BODIES * Math.min(own, (other as DeviceBody).effectiveStiffnesses[bonds.to.nodes[4 * bond]]);
     };
     const stiffness = (bond: number): number => attachment.stiffness ?? firmness(bond) / this.scene.timeStep ** 2;
-    backend.write(
-      table.stiffness,
-      start,
-      Float32Array.from(bonds.intact, (intact, bond) => intact * stiffness(bond)),
-    );
+    const stiffnesses = Float32Array.from(bonds.intact, (intact, bond) => intact * stiffness(bond));
+    backend.write(table.stiffness, start, stiffnesses);
     backend.write(table.restLength, start, Float32Array.from(bonds.lengths));
     fillColumn(backend, table.strength, start, count, Math.min(attachment.breakForce, constants.HUGE));
   }
@@ -155,12 +152,8 @@ class TieRows implements TermState {
     const fars = slides.map((slide) => slide.to);
     const far = Array.isArray(fars[0]) ? Float64Array.from((fars as number[][]).flat()) : pack(fars as Blend[]);
     const ends = { from: pack(slides.map((slide) => slide.from)), to: far };
-    this.#writeEnds(
-      range,
-      ends,
-      this.scene.deviceBodies.get(body) as DeviceBody,
-      this.scene.deviceBodies.get(to as number),
-    );
+    const { deviceBodies } = this.scene;
+    this.#writeEnds(range, ends, deviceBodies.get(body) as DeviceBody, deviceBodies.get(to as number));
     const write = (column: Column, read: (slide: Slide) => number | number[]): void => {
       const data = new Float32Array(range.count * column.components);
       data.set(slides.flatMap(read));

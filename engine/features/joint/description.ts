@@ -1,10 +1,9 @@
 import type { Input } from '../../check.ts';
 import { Component, type Entity, schemaOf } from '../../ecs/ecsy.ts';
 import type { Vector3, VectorLike } from '../../mesh/types.ts';
-import { deferred, readFields, schemaFor } from '../../world/fields.ts';
-import { FORCES } from '../../world/parse/controls.ts';
-import { JOINT_TYPES, type JointData, type JointType } from './joint.ts';
-import { parseLimits, parseMotor } from './parse.ts';
+import { deferred, optionalNumber, readFields, schemaFor } from '../../world/fields.ts';
+import { FORCES, PLACES, SPEEDS } from '../../world/parse/controls.ts';
+import { JOINT_TYPES, type JointData, type JointType, type Motor } from './joint.ts';
 
 /** Joins two colliders as they are placed when it is made. Its coordinate, an angle or a travel, is then zero. */
 export interface JointDescription {
@@ -43,7 +42,7 @@ export const JOINT_PLACEMENT = {
 export const JOINT_SETTINGS = {
   limits: deferred,
   motor: deferred,
-  stiffness: (input: Input): number | undefined => input.optional((stiffness) => stiffness.number(FORCES)),
+  stiffness: optionalNumber(FORCES),
   collide: (input: Input): boolean => input.or(false).boolean(),
 };
 
@@ -88,5 +87,24 @@ export function parseJointSettings(input: Input): JointSettings {
     type,
     limits: limits.optional((given) => parseLimits(given, type)),
     motor: motor.optional((given) => parseMotor(given, type)),
+  };
+}
+
+function parseLimits(input: Input, type: JointType): [number, number] {
+  if (type === 'weld') input.fail('has nothing to limit in a weld; leave it out');
+  const [least, most, ...more] = input.numbers();
+  if (most === undefined || more.length > 0 || least > most) input.expected('[least, greatest]');
+  if (type === 'ball' && (least > 0 || most < 0)) input.expected('[0, the greatest swing] for a ball joint');
+  return [least, most];
+}
+
+function parseMotor(input: Input, type: JointType): Motor {
+  if (type === 'weld' || type === 'ball') input.fail(`has no one way to move a ${type}; use a hinge, slider or trocar`);
+  const { target, speed, maxForce } = input.members('target', 'speed', 'maxForce');
+  if (target.given === speed.given) input.fail('must have either a target or a speed');
+  return {
+    target: target.optional((given) => given.number(PLACES)),
+    speed: speed.optional((given) => given.number(SPEEDS)),
+    maxForce: maxForce.number({ least: 0, most: FORCES.most }),
   };
 }

@@ -148,10 +148,8 @@ class JointRows implements TermState {
 
   /** Chains each member's joints, and makes each joint as stiff as its assembly needs. */
   #arrange({ members, children, mass, force }: Assembly): void {
-    const {
-      storage: { backend },
-      timeStep,
-    } = this.scene;
+    const { storage, timeStep } = this.scene;
+    const { backend } = storage;
     const next = new Map([...children.keys()].map((joint) => [joint, [NONE, NONE]]));
     for (const body of members) {
       let end: number = NONE;

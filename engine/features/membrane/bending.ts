@@ -33,13 +33,9 @@ export const bending: Term = {
     bodyRows.mirror('plates', 'bodies');
     if (!membrane?.bends) return;
     const { starts, counts, areas, nodes, weights, secondWeights, curvatures } = membrane.bends;
-    writeRow(bodyRows.storage.backend, tables.plates, bodyRows.row, {
-      rigidity: rigidityOf(membrane),
-      poissonRatio: membrane.material.poissonRatio,
-      isCurved: Number(
-        curvatures.some((curvature, at) => Math.abs(curvature) * Math.sqrt(areas[Math.floor(at / 3)]) > FLAT),
-      ),
-    });
+    const isCurved = curvatures.some((value, at) => Math.abs(value) * Math.sqrt(areas[Math.floor(at / 3)]) > FLAT);
+    const plate = { rigidity: rigidityOf(membrane), poissonRatio: membrane.material.poissonRatio };
+    writeRow(bodyRows.storage.backend, tables.plates, bodyRows.row, { ...plate, isCurved: Number(isCurved) });
     bodyRows.claim(tables.plates.bends, starts.length);
     bodyRows.write(tables.bends.bonds.start, starts);
     bodyRows.write(tables.bends.bonds.count, counts);

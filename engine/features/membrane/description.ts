@@ -5,7 +5,7 @@ import type { TearingDescription } from '../../materials/tearing.ts';
 import type { TriangleMesh, VectorLike } from '../../mesh/types.ts';
 import { SoftBody } from '../../world/components.ts';
 import type { SoftBodyDescription } from '../../world/descriptions.ts';
-import { deferred, readFields, schemaFor } from '../../world/fields.ts';
+import { deferred, numberOr, readFields, schemaFor } from '../../world/fields.ts';
 import { SOFT_BODY_FIELDS } from '../../world/parse/soft-body.ts';
 import type { MembraneMaterial, MembraneModel } from './material.ts';
 import type { DeformationState, MembraneSettings } from './membrane.ts';
@@ -67,11 +67,11 @@ export interface MembraneMaterialDescription {
 /** The fields that make a membrane what it is. A capsule has only these, and the others are its solid's. */
 export const MEMBRANE_FIELDS = {
   material: (input: Input): MembraneMaterial => parseMembraneMaterial(input.or({})),
-  thickness: (input: Input): number => input.or(0.001).number({ above: 0 }),
-  bending: (input: Input): number => input.or(1).number({ least: 0 }),
+  thickness: numberOr(0.001, { above: 0 }),
+  bending: numberOr(1, { least: 0 }),
   deformationState: (input: Input): DeformationState => input.or('bond').oneOf('bond', 'vertex'),
   pressure: deferred,
-  drag: (input: Input): number => input.or(1.2).number({ least: 0 }),
+  drag: numberOr(1.2, { least: 0 }),
   damping: SOFT_BODY_FIELDS.damping,
 };
 

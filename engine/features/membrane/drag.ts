@@ -25,12 +25,9 @@ export const drag: Term = {
     bodyRows.write(tables.sails.corners, membrane.triangles);
     bodyRows.write(tables.sails.slots, slots);
     // Each triangle of an open sheet has air on both sides; of a closed one, on one.
-    bodyRows.write(
-      tables.sails.coefficient,
-      new Float32Array(count)
-        .fill(membrane.restVolume ? membrane.drag / 2 : membrane.drag)
-        .map((coefficient, triangle) => coefficient * filledShare(membrane.fill, triangle)),
-    );
+    const whole = new Float32Array(count).fill(membrane.restVolume ? membrane.drag / 2 : membrane.drag);
+    const coefficients = whole.map((coefficient, triangle) => coefficient * filledShare(membrane.fill, triangle));
+    bodyRows.write(tables.sails.coefficient, coefficients);
   },
 
   control: (air: Air, { storage }) => writeRow(storage.backend, tables.air, 0, air),

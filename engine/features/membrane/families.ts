@@ -1,7 +1,7 @@
 import { vec3d } from 'wgpu-matrix';
 import { bondBetween, cornersOf, doubledArea } from '../../mesh/sheet-topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
-import { fitted, fitWeights, flatten, straightening } from './chart.ts';
+import { type Fit, fitted, fitWeights, flatten, straightening } from './chart.ts';
 import { filledShare, LEAST_STIFF_SHARE, type Neighbourhood } from './sheet.ts';
 
 /** Lists of bonds, packed. Each family starts with a row for its own node. */
@@ -42,12 +42,8 @@ export function bondAssociatedFamilies(
   const families = Array.from({ length: triangles.length / 3 }, (_, index) => {
     const [node, ...ring] = cornersOf(triangles, index);
     const normal = doubledArea(positions, [node, ...ring]);
-    return {
-      node,
-      ring,
-      normal,
-      area: (Math.max(filledShare(fill, index), LEAST_STIFF_SHARE) * vec3d.length(normal)) / 2,
-    };
+    const area = (Math.max(filledShare(fill, index), LEAST_STIFF_SHARE) * vec3d.length(normal)) / 2;
+    return { node, ring, normal, area };
   });
   return stretchFamilies(positions, families);
 }
@@ -60,10 +56,7 @@ export function stretchFamilies(
   const families = neighbourhoods.flatMap(({ node, ring, normal, area }) => {
     const bonds = ring.map((other) => bondBetween(positions, node, other));
     const rests = flatten(bonds, normal);
-    const { weights } = fitWeights(
-      rests,
-      ring.map(() => 1),
-    );
+    const { weights } = fitWeights(rests, new Array(ring.length).fill(1));
     const change = straightening(bonds, weights);
     if (!change) return [];
     const { a, b, c } = change;
@@ -93,18 +86,12 @@ export function bendFamilies(
 ): BendFamilies {
   const rings = new Map(around.map(({ node, ring }) => [node, ring]));
   const families = neighbourhoods.flatMap(({ node, ring, flaps, normal, area }) => {
-    const fitTo = (nodes: number[]): { others: number[]; bonds: Vector3[] } & ReturnType<typeof fitWeights> => {
+    const fitTo = (nodes: number[]): { others: number[]; bonds: Vector3[] } & Fit => {
       const others = [...new Set(nodes)].filter((other) => other !== node);
       const bonds = others.map((other) => bondBetween(positions, node, other));
       const samples = flatten(bonds, normal).map(([x, y]) => [x, y, (x * x) / 2, (y * y) / 2, x * y]);
-      return {
-        others,
-        bonds,
-        ...fitWeights(
-          samples,
-          bonds.map((bond) => vec3d.lengthSq(bond) ** -2),
-        ),
-      };
+      const importance = bonds.map((bond) => vec3d.lengthSq(bond) ** -2);
+      return { others, bonds, ...fitWeights(samples, importance) };
     };
     let fit = fitTo(ring);
     if (fit.independence < WELL_POSED) fit = fitTo([...ring, ...flaps]);
@@ -143,10 +130,8 @@ function restShapeOf(bonds: Vector3[], fit: number[][]): { weights: number[][]; 
 
 function pack(families: Family[]): Families {
   const counts = Uint32Array.from(families, ({ nodes }) => nodes.length);
-  const starts = new Uint32Array(counts.length);
-  for (let index = 1; index < counts.length; index++) starts[index] = starts[index - 1] + counts[index - 1];
   return {
-    starts,
+    starts: startsOf(counts),
     counts,
     areas: Float32Array.from(families, ({ area }) => area),
     nodes: Uint32Array.from(families.flatMap(({ nodes }) => nodes)),
@@ -162,4 +147,10 @@ function packWeights(families: Family[], from: number, to: number): Float32Array
       return [...rows[0].map((_, k) => -rows.reduce((sum, row) => sum + row[k], 0)), ...rows.flat()];
     }),
   );
+}
+
+export function startsOf(counts: Uint32Array): Uint32Array {
+  const starts = new Uint32Array(counts.length);
+  for (let index = 1; index < counts.length; index++) starts[index] = starts[index - 1] + counts[index - 1];
+  return starts;
 }

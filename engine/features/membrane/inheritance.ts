@@ -1,7 +1,7 @@
 // Fitting a sheet's families takes far longer than a cut. Away from its cuts, a sheet copies those of its uncut self.
 
 import type { Sheet } from '../../bodies/rest-shape.ts';
-import type { Families } from './families.ts';
+import { type Families, startsOf } from './families.ts';
 import { filledShare, LEAST_STIFF_SHARE } from './sheet.ts';
 
 type Column = Float32Array | Uint32Array;
@@ -83,9 +83,7 @@ function gather<Kind extends Families>(choices: Choice<Kind>[]): Kind {
   const counts = new Uint32Array(
     ([] as number[]).concat(...choices.map(({ from, rows }) => rows.map((row) => from.counts[row]))),
   );
-  const starts = new Uint32Array(counts.length);
-  for (let row = 1; row < counts.length; row++) starts[row] = starts[row - 1] + counts[row - 1];
-  const result: Record<string, Column> = { starts, counts, nodes };
+  const result: Record<string, Column> = { starts: startsOf(counts), counts, nodes };
   const [{ from: model }] = choices;
   for (const [name, column] of Object.entries(model) as [keyof Kind & string, Column][]) {
     if (name in result) continue;

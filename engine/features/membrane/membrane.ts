@@ -49,6 +49,8 @@ export interface MembraneData extends MembraneSettings {
 
 export const membraneOf = partOf<MembraneData>('membrane');
 
+type SheetFamilies = Pick<MembraneData, 'families' | 'bends'>;
+
 /** What bodies with one sheet share, each part made when it is first wanted. */
 interface Shared extends Partial<Record<DeformationState, StretchFamilies>> {
   neighbourhoods: Neighbourhood[];
@@ -72,7 +74,9 @@ export function createMembraneBody(layout: SoftLayout, settings: MembraneSetting
 export function createMembrane(sheet: Sheet, settings: MembraneSettings, masses: Float64Array): MembraneData {
   const { positions, triangles, fill, uncut } = sheet;
   const { material, thickness, fluid } = settings;
-  const { families, bends } = uncut ? cutFamiliesOf(sheet, uncut, settings) : familiesOf(sheet, settings);
+  const { families, bends } = uncut
+    ? cutFamiliesOf(sheet, uncut.sheet, uncut.origins, settings)
+    : familiesOf(sheet, settings);
   const restVolume = sheet.borderEdges === 0 ? enclosedVolume(positions, triangles) : 0;
   const areas = uncut ? filledAreas(sheet) : (shared.get(sheet) as Shared).neighbourhoods;
   const totalArea = areas.reduce((sum, { area }) => sum + area, 0);
@@ -81,29 +85,20 @@ export function createMembrane(sheet: Sheet, settings: MembraneSettings, masses:
   return { ...settings, triangles, fill, restVolume, families, bends };
 }
 
-function familiesOf(
-  sheet: Sheet,
-  { deformationState, bending }: MembraneSettings,
-): Pick<MembraneData, 'families' | 'bends'> {
+function familiesOf(sheet: Sheet, { deformationState, bending }: MembraneSettings): SheetFamilies {
   const { positions, triangles } = sheet;
   const parts = shared.get(sheet) ?? { neighbourhoods: neighbourhoodsOf(sheet) };
   shared.set(sheet, parts);
   const { neighbourhoods } = parts;
-  const families =
-    parts[deformationState] ??
-    (deformationState === 'bond'
+  parts[deformationState] ??=
+    deformationState === 'bond'
       ? bondAssociatedFamilies(positions, triangles)
-      : stretchFamilies(positions, neighbourhoods));
-  parts[deformationState] = families;
+      : stretchFamilies(positions, neighbourhoods);
   if (bending > 0) parts.bends ??= bendFamilies(positions, neighbourhoods);
-  return { families, bends: bending > 0 ? parts.bends : undefined };
+  return { families: parts[deformationState], bends: bending > 0 ? parts.bends : undefined };
 }
 
-function cutFamiliesOf(
-  sheet: Sheet,
-  { sheet: uncut, origins }: NonNullable<Sheet['uncut']>,
-  settings: MembraneSettings,
-): Pick<MembraneData, 'families' | 'bends'> {
+function cutFamiliesOf(sheet: Sheet, uncut: Sheet, origins: Uint32Array, settings: MembraneSettings): SheetFamilies {
   const { positions, triangles, fill } = sheet;
   const whole = familiesOf(uncut, settings);
   const intact = intactNodes(sheet, uncut, origins);
@@ -118,11 +113,8 @@ function cutFamiliesOf(
     for (let at = 0; at < triangles.length; at++)
       if (!isDone[triangles[at]]) isFar[triangles[following(at)]] = isFar[triangles[following(following(at))]] = 0;
     const around = neighbourhoodsOf(sheet, isFar);
-    return bendFamilies(
-      positions,
-      around.filter(({ node }) => !isDone[node]),
-      around,
-    );
+    const unfitted = around.filter(({ node }) => !isDone[node]);
+    return bendFamilies(positions, unfitted, around);
   };
   return { families, bends: whole.bends && inheritNodeFamilies(whole.bends, intact, origins.length, fitBends) };
 }

@@ -12,10 +12,8 @@ export function parseMembraneMaterial(input: Input): MembraneMaterial {
   const material = Overlay.of(input, ['model', 'needleResistance', ...Object.keys(MATERIAL_LIMITS)]);
   // A preset's model is a solid's.
   const own = typeof input.value === 'string' ? new Input({}, input.entity, input.field) : input;
-  const model = own
-    .member('model')
-    .or('neo-hookean')
-    .oneOf(...(Object.keys(MEMBRANE_MODELS) as MembraneModel[]));
+  const given = own.member('model').or('neo-hookean');
+  const model = given.oneOf(...(Object.keys(MEMBRANE_MODELS) as MembraneModel[]));
   const hasNoContraction = model === 'peridynamic-stretch';
   const read = (field: keyof typeof MATERIAL_LIMITS, fallback: number): number =>
     material.member(field).or(fallback).number(MATERIAL_LIMITS[field]);
@@ -58,12 +56,8 @@ function parseContents(input: Input): Fluid {
   const bulkModulus = fields.bulkModulus.or(1e6).number({ above: 0 });
   // p = K (1 - V / (fill V_rest))
   const modulus = bulkModulus / fill;
-  return {
-    pressure: bulkModulus - modulus,
-    modulus,
-    isGas: false,
-    density: fill * fields.density.or(1000).number({ least: 0 }),
-  };
+  const density = fill * fields.density.or(1000).number({ least: 0 });
+  return { pressure: bulkModulus - modulus, modulus, isGas: false, density };
 }
 
 export function parseAir(input: Input, current: Air = { density: 1.2, wind: [0, 0, 0] }): Air {

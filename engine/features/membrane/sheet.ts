@@ -40,12 +40,8 @@ export function neighbourhoodsOf({ positions, triangles, fill }: Sheet, isLeftOu
     for (const [index, side] of fan.entries()) {
       const doubled = doubledArea(positions, [node, ...side]);
       // On a one-sided sheet the winding has to flip somewhere.
-      vec3d.addScaled(
-        normal,
-        doubled,
-        vec3d.dot(normal, doubled) < -0.99 * vec3d.length(normal) * vec3d.length(doubled) ? -1 : 1,
-        normal,
-      );
+      const isFlipped = vec3d.dot(normal, doubled) < -0.99 * vec3d.length(normal) * vec3d.length(doubled);
+      vec3d.addScaled(normal, doubled, isFlipped ? -1 : 1, normal);
       area += ((shares[node][index] ?? 1) * vec3d.length(doubled)) / 6;
     }
     const flaps = fan.flatMap(([a, b]) => fans[a].filter((side) => side.includes(b)).flat());

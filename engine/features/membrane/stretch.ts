@@ -83,10 +83,8 @@ function uploadFamilies(bodyRows: BodyRows, body: Body, slots: Uint32Array): voi
   bodyRows.claim(tables.sheets.families, families.starts.length);
   bodyRows.write(tables.families.bonds.start, families.starts);
   bodyRows.write(tables.families.bonds.count, families.counts);
-  bodyRows.write(
-    tables.families.volume,
-    families.areas.map((area) => area * thickness),
-  );
+  const volumes = families.areas.map((area) => area * thickness);
+  bodyRows.write(tables.families.volume, volumes);
   bodyRows.claim(tables.sheets.bonds, families.nodes.length);
   bodyRows.write(tables.bonds.node, families.nodes);
   bodyRows.write(tables.bonds.slot, slots);

@@ -1,7 +1,7 @@
 import type { Input } from '../../check.ts';
 import { Component, schemaOf } from '../../ecs/ecsy.ts';
 import type { Vector3 } from '../../mesh/types.ts';
-import { readFields, schemaFor } from '../../world/fields.ts';
+import { numberOr, readFields, schemaFor } from '../../world/fields.ts';
 import type { NeedleSettings } from './track.ts';
 
 /** Makes a strand's last node a point that goes into solids and membranes. Their `needleResistance` scales each force. */
@@ -17,9 +17,9 @@ export interface NeedleDescription {
 const LIMITS = { least: 0, most: 1e6 };
 
 const NEEDLE_FIELDS = {
-  punctureForce: (input: Input): number => input.or(0.5).number(LIMITS),
-  cuttingForce: (input: Input): number => input.or(0.15).number(LIMITS),
-  shaftFriction: (input: Input): number => input.or(10).number(LIMITS),
+  punctureForce: numberOr(0.5, LIMITS),
+  cuttingForce: numberOr(0.15, LIMITS),
+  shaftFriction: numberOr(10, LIMITS),
 };
 
 /** Gives a strand a point, which punctures solids and membranes. */

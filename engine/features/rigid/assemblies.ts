@@ -79,12 +79,8 @@ export class Assemblies implements TermState {
   planReads(readout: Readout): undefined {
     const { storage, deviceBodies } = this.scene;
     const isAny = [...deviceBodies.values()].some(({ body }) => rigidOf(body));
-    readout.plan(
-      isAny ? storage.allocator('bodies').end : 0,
-      rigids.rotation,
-      freeMotions.spin,
-      ...Object.values(freeMotions.bounds),
-    );
+    const rows = isAny ? storage.allocator('bodies').end : 0;
+    readout.plan(rows, rigids.rotation, freeMotions.spin, ...Object.values(freeMotions.bounds));
   }
 
   unpackBody(readout: Readout, { body, bodyRows: { row } }: DeviceBody, result: BodyResult): void {
@@ -96,10 +92,8 @@ export class Assemblies implements TermState {
   }
 
   #arrange(root: DeviceBody): void {
-    const {
-      storage: { backend },
-      timeStep,
-    } = this.scene;
+    const { storage, timeStep } = this.scene;
+    const { backend } = storage;
     const parents = new Map<DeviceBody, DeviceBody | undefined>([[root, undefined]]);
     const children: Assembly['children'] = new Map();
     // A map's iterator also visits what is added meanwhile, so this searches breadth first.

@@ -3,7 +3,7 @@ import { Component } from '../../ecs/ecsy.ts';
 import type { TetrahedralMesh, TriangleMesh, VectorLike } from '../../mesh/types.ts';
 import { BodyPart } from '../../world/components.ts';
 import type { BodyDescription, PoseDescription } from '../../world/descriptions.ts';
-import { deferred, schemaFor } from '../../world/fields.ts';
+import { deferred, numberOr, optionalNumber, schemaFor } from '../../world/fields.ts';
 import { BODY_FIELDS, POSE_FIELDS } from '../../world/parse/controls.ts';
 
 export type PartShapeDescription =
@@ -57,16 +57,13 @@ export interface HapticProbeDescription {
 export const COLLIDER_FIELDS = {
   shape: deferred,
   motion: (input: Input): 'static' | 'dynamic' | 'driven' => input.or('static').oneOf('static', 'dynamic', 'driven'),
-  density: (input: Input): number => input.or(1000).number({ above: 0, least: 1e-6, most: 1e9 }),
-  mass: (input: Input): number | undefined =>
-    input.optional((mass) => mass.number({ above: 0, least: 1e-12, most: 1e12 })),
-  contactGap: deferred,
+  density: numberOr(1000, { above: 0, least: 1e-6, most: 1e9 }),
+  mass: optionalNumber({ above: 0, least: 1e-12, most: 1e12 }),
+  contactGap: optionalNumber({ above: 0 }),
 };
 
 /** These change without the body being made again. Their defaults depend on it, and on each other. */
 export const DRIVE_FIELDS = { maxForce: deferred, maxTorque: deferred, stiffness: deferred };
-
-const PROBE_FIELDS = { ...DRIVE_FIELDS, device: deferred };
 
 /** An obstacle, a rigid body or a tool. */
 export class Collider extends BodyPart<ColliderDescription> {
@@ -83,7 +80,7 @@ export class Collider extends BodyPart<ColliderDescription> {
 
 /** Makes a driven collider's drive a virtual coupling: a spring soft enough for a hand to hold. */
 export class HapticProbe extends Component<HapticProbeDescription> {
-  static override schema = schemaFor<HapticProbeDescription>(PROBE_FIELDS);
+  static override schema = schemaFor<HapticProbeDescription>({ ...DRIVE_FIELDS, device: deferred });
   declare stiffness: HapticProbeDescription['stiffness'];
   declare maxForce: HapticProbeDescription['maxForce'];
   declare maxTorque: HapticProbeDescription['maxTorque'];

@@ -1,7 +1,7 @@
 // The drives of a world's driven colliders, and their targets.
 
 import { type Body, massOf } from '../../bodies/body.ts';
-import { Input } from '../../check.ts';
+import { Input, type Limits } from '../../check.ts';
 import type { Command } from '../../simulation/protocol.ts';
 import type { BodyChange, Change, FeatureHooks, Plan } from '../../world/hooks.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
@@ -22,35 +22,22 @@ const COUPLING = { stiffness: 500, maxForce: 10 };
 
 /** Its fields are checked whether or not the collider is driven yet. */
 function parseDrive(input: Input, body: Body): Drive {
-  const maxForce = input
-    .member('maxForce')
-    .or(Math.min(Math.max(200 * massOf(body), 100), FORCES.most))
-    .number(FORCES);
-  return {
-    maxForce,
-    maxTorque: input
-      .member('maxTorque')
-      .or(Math.min(maxForce * (rigidOf(body)?.reach ?? 1), FORCES.most))
-      .number({ least: 0, most: FORCES.most }),
-    reach:
-      maxForce /
-      input
-        .member('stiffness')
-        .or(maxForce / FULL_PULL)
-        .number({ above: 0, most: 1e6 * maxForce }),
-  };
+  const read = (field: string, fallback: number, limits: Limits): number =>
+    input.member(field).or(fallback).number(limits);
+  const { most } = FORCES;
+  const maxForce = read('maxForce', Math.min(Math.max(200 * massOf(body), 100), most), FORCES);
+  const maxTorque = read('maxTorque', Math.min(maxForce * (rigidOf(body)?.reach ?? 1), most), { least: 0, most });
+  const stiffness = read('stiffness', maxForce / FULL_PULL, { above: 0, most: 1e6 * maxForce });
+  return { maxForce, maxTorque, reach: maxForce / stiffness };
 }
 
 /** The drive of a haptic probe. */
 function parseCoupling(probe: Input, collider: Input, body: Body): Drive {
   probe.member('device').optional((device) => device.text());
-  const given = (field: string): unknown => probe.member(field).or(collider.member(field).value).value;
-  const [stiffness = COUPLING.stiffness, maxForce = COUPLING.maxForce, maxTorque] = [
-    'stiffness',
-    'maxForce',
-    'maxTorque',
-  ].map(given);
-  return parseDrive(new Input({ stiffness, maxForce, maxTorque }, probe.entity, probe.field), body);
+  const given = (field: string, fallback?: number): unknown =>
+    probe.member(field).or(collider.member(field).value).or(fallback).value;
+  const [stiffness, maxForce] = [given('stiffness', COUPLING.stiffness), given('maxForce', COUPLING.maxForce)];
+  return parseDrive(new Input({ stiffness, maxForce, maxTorque: given('maxTorque') }, probe.entity, probe.field), body);
 }
 
 /** Nothing, unless the entity's body is a driven collider. A collider's fields are checked all the same. */
@@ -81,14 +68,13 @@ export class Driving implements FeatureHooks {
     if (after.target && !drive && !(old && isSame(before.target, after.target)))
       input.member('target').fail("needs a collider whose motion is 'driven'");
     const target = parseFrame(input.member('target').or({}), (!isPlaced && aimOf(old)?.target) || next.frame);
-    return (
-      drive && {
-        commit: () => {
-          aims.set(next, { drive, target });
-          if (next.isSimulated) this.store.channel.send(...this.bodyCommands(record));
-        },
-      }
-    );
+    if (!drive) return undefined;
+    return {
+      commit: () => {
+        aims.set(next, { drive, target });
+        if (next.isSimulated) this.store.channel.send(...this.bodyCommands(record));
+      },
+    };
   }
 
   bodyChanged({ hostBody, description }: EntityRecord, change: BodyChange): void {

@@ -12,13 +12,12 @@ function parseCollider(entity: Input, pose: Pose): ParsedBody {
   const input = entity.member('collider');
   const { shape: given, motion, density, mass, contactGap } = readFields(input, COLLIDER_FIELDS);
   const shape = parseShape(given, pose);
-  const gap = contactGap.optional((width) => width.number({ above: 0 }));
   const common = { pose, motion, nodeIndices: new Uint32Array() };
   if (motion === 'static') return { ...common, body: createStaticCollider(shape, pose) };
   if (shape.type === 'plane') input.member('motion').fail('cannot move a plane, which has no end; use a wide box');
   const body = createRigidCollider(shape, pose, (volume) => mass ?? density * volume);
-  checkGap(contactGap, body.surface.colliderGap as number);
-  body.surface.colliderGap = gap ?? body.surface.colliderGap;
+  checkGap(input.member('contactGap'), body.surface.colliderGap as number);
+  body.surface.colliderGap = contactGap ?? body.surface.colliderGap;
   return { ...common, body, principal: rigidOf(body)?.frame };
 }
 

@@ -49,10 +49,8 @@ export const rigidMotion = {
     const { backend } = bodyRows.storage;
     const { NONE } = constants;
     const { radii, reach, span } = rigid;
-    const mostPredictedTurn = Math.min(
-      Math.sqrt((8 * SHRINKAGE * (body.surface.colliderGap as number)) / span),
-      LONGEST_CHORD,
-    );
+    const turn = Math.sqrt((8 * SHRINKAGE * (body.surface.colliderGap as number)) / span);
+    const mostPredictedTurn = Math.min(turn, LONGEST_CHORD);
     writeRow(backend, tables.rigids, bodyRows.row, { radii, reach, span, mostPredictedTurn });
     writeRow(backend, tables.members, bodyRows.row, { parent: NONE, next: NONE, previous: NONE });
   },

@@ -1,8 +1,7 @@
-import type { Input } from '../../check.ts';
 import type { PathMesh } from '../../mesh/strand-generator.ts';
 import { SoftBody } from '../../world/components.ts';
 import type { SoftBodyDescription } from '../../world/descriptions.ts';
-import { deferred, schemaFor } from '../../world/fields.ts';
+import { deferred, numberOr, schemaFor } from '../../world/fields.ts';
 import { SOFT_BODY_FIELDS } from '../../world/parse/soft-body.ts';
 
 /** A round rod that stretches and bends, and is straight at rest. It is drawn as a tube. */
@@ -32,11 +31,10 @@ export const DEFAULT_STRAND_RADIUS = 0.001;
 
 export const STRAND_FIELDS = {
   mesh: deferred,
-  radius: (input: Input): number =>
-    input.or(DEFAULT_STRAND_RADIUS).number({ above: 0, least: LEAST_LENGTH, most: 1e3 }),
+  radius: numberOr(DEFAULT_STRAND_RADIUS, { above: 0, least: LEAST_LENGTH, most: 1e3 }),
   material: deferred,
-  bending: (input: Input): number => input.or(1).number({ least: 0, most: 1e3 }),
-  damping: (input: Input): number => input.or(0).number({ least: 0, most: 1e3 }),
+  bending: numberOr(1, { least: 0, most: 1e3 }),
+  damping: numberOr(0, { least: 0, most: 1e3 }),
 };
 
 const { displayMesh: _, ...UNDRAWN_FIELDS } = SOFT_BODY_FIELDS;

@@ -31,9 +31,8 @@ function parseStrand(entity: Input, pose: Pose, inherited: Inherited): ParsedBod
     density: density.or(usual.density).number({ above: 0, least: 1e-6, most: 1e9 }),
   };
   const parsed = parseSoftBody(input, mesh, pose, inherited, (layout) => createStrand(layout, { ...fields, material }));
-  input
-    .member('initialPositions')
-    .optional((start) => checkSegments(start, scalePoints(parsePositions(start), pose.scale)));
+  const start = input.member('initialPositions');
+  if (start.given) checkSegments(start, scalePoints(parsePositions(start), pose.scale));
   const tube = lazy(() => new Tube(mesh.positions, fields.radius));
   const skin = (other?: Input): Tube => other?.fail('cannot ride on a strand, which is drawn as a tube') ?? tube();
   // Its rest shape is straight, so the path that it starts on has to be checked for crossings like any deformation.

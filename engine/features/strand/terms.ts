@@ -43,14 +43,10 @@ export const rod: Term = {
     bodyRows.claim(tables.rods.segments, restLengths.length);
     bodyRows.write(segments.slots, slots);
     bodyRows.write(segments.restLength, Float32Array.from(restLengths));
-    bodyRows.write(
-      segments.stretching,
-      Float32Array.from(restLengths, (length) => stretching / length),
-    );
-    bodyRows.write(
-      segments.bending,
-      Float32Array.from(restLengths, (length, at) => (at > 0 ? (2 * rigidity) / (restLengths[at - 1] + length) : 0)),
-    );
+    const springs = Float32Array.from(restLengths, (length) => stretching / length);
+    const hinges = restLengths.map((length, at) => (at > 0 ? (2 * rigidity) / (restLengths[at - 1] + length) : 0));
+    bodyRows.write(segments.stretching, springs);
+    bodyRows.write(segments.bending, Float32Array.from(hinges));
   },
 };
 

@@ -1,9 +1,12 @@
 import type { Description, Parts } from '../parts.ts';
-import { copyFields, type Fields, isSame } from '../values.ts';
+import { copyValue, type Fields, isSame, MESH_KEYS } from '../values.ts';
 import type { EntityRecord } from './record.ts';
 
 /** Fields that act whenever they are given anew, even with the values that they had. */
 export type Restart = Partial<Record<'transform' | 'velocity' | 'angularVelocity', boolean>>;
+
+/** These are as large as the body. They are copied again only if they are replaced, and not when edited in place. */
+const BULKY_FIELDS = [...MESH_KEYS, 'shape', 'initialPositions', 'pinned', 'nodes'];
 
 /** A change to some of an entity's components. It holds copies, so it can wait for a running step. */
 export class Edit {
@@ -21,13 +24,16 @@ export class Edit {
   ) {
     this.#from = record.expected;
     for (const name of names) {
-      this.held[name] = parts.read(record.entity, name);
-      this.#to[name] = copyFields(
-        parts.get(name).isEditedInPlace ?? false,
-        this.held[name],
-        record.held[name],
-        this.#from[name],
-      );
+      const fields = parts.read(record.entity, name);
+      const copy = ([field, value]: [string, unknown]): [string, unknown] => {
+        const copied = this.#from[name]?.[field];
+        const isKept =
+          !parts.get(name).isEditedInPlace && BULKY_FIELDS.includes(field) && value === record.held[name]?.[field];
+        // A material may hold arrays as large as the body, and is often edited in place.
+        return [field, isKept || (field === 'material' && isSame(value, copied)) ? copied : copyValue(value, field)];
+      };
+      this.held[name] = fields;
+      this.#to[name] = fields && Object.fromEntries(Object.entries(fields).map(copy));
     }
     const isReplaced = (name: string, field: string): boolean =>
       names.includes(name) && this.held[name]?.[field] !== record.held[name]?.[field];

@@ -13,6 +13,7 @@ import type { Vector3 } from '../../mesh/types.ts';
 import { minus, plusScaled } from '../../mesh/vectors.ts';
 import type { Command } from '../../simulation/protocol.ts';
 import type { BodyResult } from '../../terms/readout.ts';
+import { boxOf } from '../overlap/bounds.ts';
 import type { ParsedBody } from '../parse/body.ts';
 import type { Controls } from '../parse/controls.ts';
 import type { State } from '../states.ts';
@@ -114,9 +115,7 @@ export class HostBody {
         min: plusScaled(min, [1, 1, 1], -surface.thickness),
         max: plusScaled(max, [1, 1, 1], surface.thickness),
       };
-    if (!this.made.soft?.isEmbedded) return this.state.bounds;
-    const { low, high } = boundsOf(this.surface.positions);
-    return { min: low, max: high };
+    return this.made.soft?.isEmbedded ? boxOf(this.surface.positions) : this.state.bounds;
   }
 
   inCallersOrder(values: Float64Array): Float64Array {
@@ -157,13 +156,9 @@ export class HostBody {
 
   /** What puts the body in the simulation as it is now. */
   addCommand(family?: number, patch?: TopologyPatch): Command {
-    const { id, body, controls, hasStepped } = this;
+    const { id, body, controls, hasStepped, positions, velocities } = this;
     // The command may wait, so it takes copies.
-    const nodes = body.nodes && {
-      ...body.nodes,
-      positions: this.positions.slice(),
-      velocities: this.velocities.slice(),
-    };
+    const nodes = body.nodes && { ...body.nodes, positions: positions.slice(), velocities: velocities.slice() };
     return { type: 'add', id, body: { ...body, nodes }, parameters: controls.parameters, hasStepped, family, patch };
   }
 
@@ -234,10 +229,7 @@ function copyVector(from: Vector3, to: Vector3): void {
 
 function startingBounds({ nodes, isReduced, surface }: Body): State['bounds'] {
   const { positions } = (!isReduced && nodes) || surface;
-  if (nodes && !isReduced && !surface.parts) {
-    const { low, high } = boundsOf(positions);
-    return { min: low, max: high };
-  }
+  if (nodes && !isReduced && !surface.parts) return boxOf(positions);
   const radii = surface.parts && radiiOf(surface);
   const margin = (index: number): number =>
     surface.fill === 'behind' ? Infinity : (radii?.[Math.floor(index / 3)] ?? 0);

@@ -1,17 +1,16 @@
-import type { Input } from '../../check.ts';
 import { Entity, labelOf, type Observer, observers } from '../../ecs/ecsy.ts';
 import { StaleError } from '../../errors.ts';
 import type { Stats } from '../../simulation/protocol.ts';
 import type { Simulator } from '../../worker/messages.ts';
 import type { Register } from '../feature.ts';
 import type { Plan } from '../hooks.ts';
-import type { Description, Part, Parts } from '../parts.ts';
+import type { Description, Parts } from '../parts.ts';
 import { copyValue, isSame } from '../values.ts';
 import { type BodyPlan, planBody } from './body-plan.ts';
 import { Channel } from './channel.ts';
 import { Edit, type Restart } from './edit.ts';
 import type { HostBody } from './host-body.ts';
-import { EntityRecord, type Finder } from './record.ts';
+import { type BodyRecord, EntityRecord, type Finder } from './record.ts';
 import { EntityStore } from './store.ts';
 
 export const NO_STEP: Readonly<Stats> = {
@@ -31,8 +30,7 @@ const TOO_EARLY = Symbol('too early');
 
 interface Plans {
   body?: BodyPlan;
-  /** The features'. */
-  others: Plan[];
+  features: Plan[];
 }
 
 /** Keeps the records in line with the entities' components. The engine's systems share one. */
@@ -66,9 +64,10 @@ export class Reconciler implements Observer {
     if (type) {
       this.changed(entity, type);
       const name = this.parts.nameOf(type);
-      const { body, goesWith = '' } = name ? this.parts.get(name) : ({} as Partial<Part>);
-      // Without its covering a body goes on.
-      if (record && name && !(body && record.description[goesWith])) this.#drop(record, name);
+      if (!record || !name) return;
+      const { body, goesWith = '' } = this.parts.get(name);
+      // A solid that loses its capsule keeps its body.
+      if (!(body && record.description[goesWith])) this.#drop(record, name);
       return;
     }
     if (record) for (const name of this.parts.names) this.#drop(record, name);
@@ -94,11 +93,11 @@ export class Reconciler implements Observer {
     if (this.#changes.has(entity)) this.#update(entity);
   }
 
-  readonly find: Finder = (input: Input) => {
+  readonly find: Finder = (input) => {
     if (!(input.value instanceof Entity)) return input.expected('an entity from spawn or createEntity');
     const record = this.recordOf(input.value);
     if (!record?.hostBody) input.fail(`is ${labelOf(input.value)}, which has no body`);
-    return record as ReturnType<Finder>;
+    return record as BodyRecord;
   };
 
   /** The entities that have, or are about to have, any of the engine's parts. */
@@ -111,11 +110,11 @@ export class Reconciler implements Observer {
     const names = Object.keys(parts);
     const backups = Object.fromEntries(names.map((name) => [name, this.parts.read(entity, name)]));
     try {
-      this.#write(entity, parts, names);
+      this.#write(entity, parts);
       this.#touch(entity, names);
       this.#update(entity, restart);
     } catch (error) {
-      this.#write(entity, backups, names);
+      this.#write(entity, backups);
       this.#touch(entity, names);
       throw error;
     }
@@ -126,16 +125,7 @@ export class Reconciler implements Observer {
     if (this.#changes.size === 0) return;
     const arrivals: EntityRecord[] = [];
     this.#arrivals = arrivals;
-    for (const entity of this.#changes.keys())
-      this.channel.attempt(() => {
-        try {
-          this.#update(entity);
-        } catch (error) {
-          this.#changes.delete(entity);
-          this.#revert(entity);
-          throw error;
-        }
-      });
+    for (const entity of this.#changes.keys()) this.channel.attempt(() => this.#updateOrRevert(entity));
     this.#arrivals = undefined;
     for (const record of arrivals) this.channel.attempt(() => this.#admit(record));
   }
@@ -170,6 +160,16 @@ export class Reconciler implements Observer {
 
   #touch(entity: Entity, names: readonly string[]): void {
     this.#changes.set(entity, new Set([...(this.#changes.get(entity) ?? []), ...names]));
+  }
+
+  #updateOrRevert(entity: Entity): void {
+    try {
+      this.#update(entity);
+    } catch (error) {
+      this.#changes.delete(entity);
+      this.#revert(entity);
+      throw error;
+    }
   }
 
   /** Takes in the entity's touched components. If they are refused, they stay touched. */
@@ -207,9 +207,9 @@ export class Reconciler implements Observer {
       const body = planBody(this.store, record, after, restart, this.stats.step);
       // The entity's own links have to see the body as it will be.
       record.hostBody = body?.hostBody;
-      const change = { record, before: record.description, after, input: record.input(after), find };
       const bodies = { old: hostBody, next: body?.hostBody, isPlaced: body?.isPlaced ?? false };
-      return { body, others: this.store.collect((hooks) => hooks.plan?.({ ...change, ...bodies })) };
+      const change = { record, before: record.description, after, input: record.input(after), find, ...bodies };
+      return { body, features: this.store.collect((hooks) => hooks.plan?.(change)) };
     } catch (error) {
       if (!hostBody) this.#dropDependants(record);
       if (error !== TOO_EARLY) throw error;
@@ -219,8 +219,8 @@ export class Reconciler implements Observer {
     }
   }
 
-  #commit(record: EntityRecord, after: Description, { body, others }: Plans): void {
-    const plans = body ? [body, ...others] : others;
+  #commit(record: EntityRecord, after: Description, { body, features }: Plans): void {
+    const plans = body ? [body, ...features] : features;
     for (const plan of plans) plan.check?.();
     record.description = after;
     for (const plan of plans) plan.commit();
@@ -269,12 +269,12 @@ export class Reconciler implements Observer {
     const record = this.store.records.get(entity);
     for (const name of names) {
       const fields = copyValue(record?.description[name]);
-      this.#write(entity, { [name]: fields }, [name]);
+      this.#write(entity, { [name]: fields });
       if (record) record.held[name] = fields;
     }
   }
 
-  #write(entity: Entity, parts: Description, names: readonly string[]): void {
+  #write(entity: Entity, parts: Description, names = Object.keys(parts)): void {
     this.#quietly(() => {
       for (const name of names) this.parts.write(entity, name, parts[name]);
     });

@@ -96,9 +96,15 @@ export interface Link extends Dependant {
   bodyRemade?(end: EntityRecord, old: HostBody, next: HostBody): void;
 }
 
+export type LinkEnds = { body: BodyRecord; to?: BodyRecord };
+
 /** Gives the record with a body that an input names, or fails. */
 export type Finder = (input: Input) => BodyRecord;
 
-export function isLive({ owner, body, to }: Link): boolean {
-  return owner.isEnabled && [body, to ?? body].every(({ hostBody }) => hostBody?.isSimulated);
+export function isSimulated(record: EntityRecord): record is BodyRecord {
+  return record.hostBody?.isSimulated ?? false;
+}
+
+export function isLive({ owner, body, to = body }: Link): boolean {
+  return owner.isEnabled && isSimulated(body) && isSimulated(to);
 }

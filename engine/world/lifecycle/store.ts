@@ -1,6 +1,6 @@
 import type { TopologyPatch } from '../../bodies/topology-patch.ts';
 import type { Velocity } from '../../bodies/velocity.ts';
-import type { Entity } from '../../ecs/ecsy.ts';
+import { type AnyComponent, type Entity, TagComponent } from '../../ecs/ecsy.ts';
 import type { Command, Settings } from '../../simulation/protocol.ts';
 import type { Feature, Register } from '../feature.ts';
 import type { BodyChange, FeatureHooks } from '../hooks.ts';
@@ -12,7 +12,6 @@ import type { Channel } from './channel.ts';
 import type { HostBody } from './host-body.ts';
 import { PairSet } from './pair-set.ts';
 import { type EntityRecord, isLive, type Link } from './record.ts';
-import { HasBody, HasLinks, show, tag } from './show.ts';
 
 /** The records of a world's entities, its features' hooks, and which of the bodies and links the simulation has. */
 export class EntityStore {
@@ -164,4 +163,22 @@ export class EntityStore {
 function enterLink(link: Link): void {
   link.owner.ownLinks.set(link.part, link);
   for (const end of [link.body, link.to]) end?.links.add(link);
+}
+
+/** The engine's own tags, by which its systems query the entities that have a body, or a link. */
+export class HasBody extends TagComponent {}
+export class HasLinks extends TagComponent {}
+
+function tag(entity: Entity, type: AnyComponent, isTagged: boolean): void {
+  if (isTagged === entity.hasComponent(type)) return;
+  if (isTagged) entity.addComponent(type);
+  else entity.removeComponent(type, true);
+}
+
+/** Gives an output component a state, whose arrays it shares, or takes it off. */
+export function show(entity: Entity, type: AnyComponent, state?: object): void {
+  if (!state) entity.removeComponent(type, true);
+  // Asking for the component this way tells reactive queries of the change.
+  else if (entity.hasComponent(type)) Object.assign(entity.getMutableComponent(type) as object, state);
+  else entity.addComponent(type, state);
 }

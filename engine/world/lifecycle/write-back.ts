@@ -5,13 +5,32 @@ import type { Vector3 } from '../../mesh/types.ts';
 import { scaled } from '../../mesh/vectors.ts';
 import type { StepResult } from '../../simulation/protocol.ts';
 import type { Events } from '../events.ts';
+import { BodyState, type State } from '../states.ts';
 import type { EntityRecord } from './record.ts';
-import { show, showStep } from './show.ts';
-import type { EntityStore } from './store.ts';
+import { type EntityStore, show } from './store.ts';
 
+/** Reactive queries are notified only of a body that has changed. */
 export function writeBackBody({ entity, hostBody }: EntityRecord, { bodies, stats }: StepResult): void {
   const own = hostBody?.isSimulated && bodies.get(entity.id);
-  if (own) showStep(entity, hostBody.state, hostBody.take(own, stats.step));
+  if (!own) return;
+  const hasChanged = hostBody.take(own, stats.step);
+  const shown = hasChanged ? entity.getMutableComponent(BodyState) : entity.getComponentQuietly(BodyState);
+  if (shown) shown.step = stats.step;
+  if (!shown) entity.addComponent(BodyState, hostBody.state);
+  else if (hasChanged) copyState(hostBody.state, shown);
+}
+
+/** Several times faster than `Object.assign`, which counts with a thousand bodies. */
+function copyState(from: State, to: State): void {
+  to.asleep = from.asleep;
+  to.position = from.position;
+  to.rotation = from.rotation;
+  to.centerOfMass = from.centerOfMass;
+  to.velocity = from.velocity;
+  to.angularVelocity = from.angularVelocity;
+  to.bounds = from.bounds;
+  to.contactForce = from.contactForce;
+  to.contactTorque = from.contactTorque;
 }
 
 export function writeBackLinks({ entity, ownLinks }: EntityRecord, { links }: StepResult, events: Events): void {

@@ -1,10 +1,8 @@
 import { findSunkVertices, knotsOf } from '../../bodies/knots.ts';
 import { findOverlap } from '../../bodies/overlap.ts';
 import type { Command } from '../../simulation/protocol.ts';
-import type { HostBody } from '../lifecycle/host-body.ts';
 import { PairSet } from '../lifecycle/pair-set.ts';
-import type { EntityRecord, Link } from '../lifecycle/record.ts';
-import { areJoinedThroughOthers, areJointed } from './assemblies.ts';
+import { type EntityRecord, isSimulated, type Link } from '../lifecycle/record.ts';
 import { areNear } from './bounds.ts';
 
 /** Sunk pairs tend to stay so for good, and are tested only once in so many steps. */
@@ -71,7 +69,7 @@ export class Exemptions {
       this.#isStale = true;
     }
     for (const { a, b } of this.sunk) {
-      if ((a.hostBody as HostBody).state.step % REVIEW_PERIOD !== 0 || !haveParted(a, b)) continue;
+      if (!isSimulated(a) || a.hostBody.state.step % REVIEW_PERIOD !== 0 || !haveParted(a, b)) continue;
       this.sunk.delete(a, b);
       this.#noteSunk(a, b);
     }
@@ -92,10 +90,7 @@ export class Exemptions {
   #listPairs(): Command {
     this.#isStale = false;
     const idsOf = (pairs: PairSet): [number, number][] =>
-      pairs
-        .list()
-        .filter((pair) => pair.every(isSimulated))
-        .map(([a, b]) => [a.entity.id, b.entity.id]);
+      pairs.list().flatMap(([a, b]) => (isSimulated(a) && isSimulated(b) ? [[a.entity.id, b.entity.id]] : []));
     return { type: 'exempt', pairs: idsOf(this.tangled), sunk: idsOf(this.sunk) };
   }
 
@@ -103,21 +98,38 @@ export class Exemptions {
     const records = [...this.#unmarked].filter(isSimulated);
     this.#unmarked.clear();
     return records.map((record) => {
-      const { id, surface } = record.hostBody as HostBody;
+      const { id, surface } = record.hostBody;
       const sunk = new Uint32Array(surface.positions.length / 3);
       for (const other of this.sunk.partnersOf(record).filter(isSimulated))
-        for (const vertex of findSunkVertices(surface, (other.hostBody as HostBody).surface)[0]) sunk[vertex] = 1;
+        for (const vertex of findSunkVertices(surface, other.hostBody.surface)[0]) sunk[vertex] = 1;
       return { type: 'mark', id, knots: knotsOf(surface)?.numbers, sunk };
     });
   }
 }
 
-function isSimulated({ hostBody }: EntityRecord): boolean {
-  return hostBody?.isSimulated ?? false;
+function haveParted(a: EntityRecord, b: EntityRecord): boolean {
+  if (!isSimulated(a) || !isSimulated(b)) return false;
+  return !areNear(a.hostBody.bounds, b.hostBody.bounds) || !findOverlap(a.hostBody.surface, b.hostBody.surface);
 }
 
-function haveParted(a: EntityRecord, b: EntityRecord): boolean {
-  const [one, other] = [a.hostBody as HostBody, b.hostBody as HostBody];
-  if (!one.isSimulated || !other.isSimulated) return false;
-  return !areNear(one.bounds, other.bounds) || !findOverlap(one.surface, other.surface);
+function jointsOf({ links }: EntityRecord): Link[] {
+  return [...links].filter(isJoint);
+}
+
+function isJoint(link: Link): boolean {
+  return link.joinsAssembly === true && link.owner.isEnabled;
+}
+
+/** By a joint that lets them pass through each other. */
+function areJointed(a: EntityRecord, b: EntityRecord): boolean {
+  for (const link of a.links)
+    if (isJoint(link) && (link.body === b || link.to === b) && link.exemptsContact) return true;
+  return false;
+}
+
+export function areJoinedThroughOthers(a: EntityRecord, b: EntityRecord): boolean {
+  if (jointsOf(a).some(({ body, to }) => body === b || to === b)) return false;
+  const assembly = new Set([a]);
+  for (const next of assembly) for (const { body, to } of jointsOf(next)) assembly.add(body).add(to ?? body);
+  return assembly.has(b);
 }

@@ -1,3 +1,4 @@
+import type { BodyParameters } from '../../bodies/body.ts';
 import { findSelfCrossing, knotsOf } from '../../bodies/knots.ts';
 import { findOverlap } from '../../bodies/overlap.ts';
 import { OverlapError } from '../../errors.ts';
@@ -6,14 +7,16 @@ import type { Vector3 } from '../../mesh/types.ts';
 import { scaled } from '../../mesh/vectors.ts';
 import type { Events, WorldEvents } from '../events.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
-import type { EntityRecord } from '../lifecycle/record.ts';
+import { type BodyRecord, type EntityRecord, isSimulated } from '../lifecycle/record.ts';
 import type { EntityStore } from '../lifecycle/store.ts';
-import { areJoinedThroughOthers } from './assemblies.ts';
-import { areNear } from './bounds.ts';
+import { areNear, mayCollide } from './bounds.ts';
+import { areJoinedThroughOthers } from './exemptions.ts';
 import { findClearPlace, heldNodes, isHeldIn, putAt } from './separation.ts';
 
+type Outcome = WorldEvents['overlap']['outcome'];
+
 interface Overlap {
-  other: EntityRecord;
+  other: BodyRecord;
   point: Vector3;
 }
 
@@ -28,11 +31,8 @@ export class OverlapResolver {
   constructor(readonly store: EntityStore) {}
 
   /** For a body that is put somewhere, as `hostBody`. It throws before it changes anything. */
-  check(
-    record: EntityRecord,
-    hostBody: HostBody,
-    { parameters, onOverlap: policy = this.store.settings.onOverlap } = hostBody.controls,
-  ): void {
+  check(record: EntityRecord, hostBody: HostBody, controls = hostBody.controls): void {
+    const { parameters, onOverlap: policy = this.store.settings.onOverlap } = controls;
     const isAtRest = hostBody.made.soft?.isUndeformed && !hostBody.hasMoved;
     const crossing = !hostBody.isSimulated && !isAtRest && findSelfCrossing(hostBody.surface);
     if (crossing) throw new OverlapError(record.label, undefined, crossing);
@@ -60,9 +60,10 @@ export class OverlapResolver {
   separate(): void {
     for (const record of this.#crowded) {
       this.#crowded.delete(record);
-      if (!record.hostBody?.isSimulated) continue;
+      if (!isSimulated(record)) continue;
       // Later newcomers will make room themselves. Each round leaves it clear of one more body, or exempt from it.
-      const next = (): Overlap | undefined => this.#findOverlaps(record).find(({ other }) => !this.#crowded.has(other));
+      const next = (): Overlap | undefined =>
+        this.#findOverlaps(record, record.hostBody).find(({ other }) => !this.#crowded.has(other));
       for (let overlap = next(); overlap; overlap = next()) this.#resolve(record, overlap);
     }
   }
@@ -73,7 +74,7 @@ export class OverlapResolver {
     for (const warning of this.#warnings.splice(0)) events.add('warning', warning);
   }
 
-  #resolve(record: EntityRecord, overlap: Overlap): void {
+  #resolve(record: BodyRecord, overlap: Overlap): void {
     const { store } = this;
     const { other, point } = overlap;
     if (areJoinedThroughOthers(record, other)) {
@@ -81,19 +82,22 @@ export class OverlapResolver {
       return;
     }
     const areBonded = [...record.links].some((link) => other.links.has(link));
-    const held = (body: EntityRecord): Set<number> =>
-      heldNodes(
-        body,
-        store.collect((hooks) => hooks.heldNodes?.(body)),
-      );
+    const held = (body: BodyRecord): Set<number> => heldNodes(store, body);
     const [isHeld, isOtherHeld] = [isHeldIn(record, held(record), other), isHeldIn(other, held(other), record)];
     const movers = areBonded && (isHeld || isOtherHeld) ? [] : [isHeld ? [] : record, isOtherHeld ? [] : other].flat();
     for (const mover of movers) {
-      const obstacles = this.#rivals(mover).filter((rival) => !this.#crowded.has(rival));
-      const positions = findClearPlace(mover, held(mover), obstacles, point, scaled(store.settings.gravity, -1));
+      const settled = this.#obstaclesOf(mover, mover.hostBody).filter((body) => !this.#crowded.has(body));
+      const obstacles = settled.map(({ hostBody }) => hostBody);
+      const positions = findClearPlace(
+        mover.hostBody,
+        held(mover),
+        obstacles,
+        point,
+        scaled(store.settings.gravity, -1),
+      );
       if (!positions) continue;
       store.evict(mover);
-      const shift = putAt(mover, positions);
+      const shift = putAt(mover.hostBody, positions);
       store.notify(mover, 'shifted');
       store.admit(mover);
       store.show(mover);
@@ -105,38 +109,22 @@ export class OverlapResolver {
   }
 
   /** The bodies that contact keeps from this one. */
-  #rivals(
-    record: EntityRecord,
-    hostBody = record.hostBody as HostBody,
-    { group, mask } = hostBody.controls.parameters,
-  ): EntityRecord[] {
-    return [...this.store.records.values()].filter((other) => {
-      const rival = other.hostBody;
-      if (other === record || !rival?.isSimulated || !(hostBody.body.nodes || rival.body.nodes)) return false;
-      const { parameters } = rival.controls;
-      return group & parameters.mask && parameters.group & mask && !this.store.exemptions.has(record, other);
+  #obstaclesOf(record: EntityRecord, { body, controls }: HostBody, parameters = controls.parameters): BodyRecord[] {
+    return [...this.store.records.values()].filter(isSimulated).filter((other) => {
+      if (other === record || !(body.nodes || other.hostBody.body.nodes)) return false;
+      return mayCollide(parameters, other.hostBody.controls.parameters) && !this.store.exemptions.has(record, other);
     });
   }
 
-  #findOverlaps(
-    record: EntityRecord,
-    hostBody = record.hostBody as HostBody,
-    parameters = hostBody.controls.parameters,
-  ): Overlap[] {
+  #findOverlaps(record: EntityRecord, hostBody: HostBody, parameters?: BodyParameters): Overlap[] {
     const { bounds } = hostBody;
-    return this.#rivals(record, hostBody, parameters).flatMap((other) => {
-      const rival = other.hostBody as HostBody;
-      const point = areNear(bounds, rival.bounds) && findOverlap(hostBody.surface, rival.surface);
+    return this.#obstaclesOf(record, hostBody, parameters).flatMap((other) => {
+      const point = areNear(bounds, other.hostBody.bounds) && findOverlap(hostBody.surface, other.hostBody.surface);
       return point ? { other, point } : [];
     });
   }
 
-  #report(
-    { entity }: EntityRecord,
-    { other, point }: Overlap,
-    outcome: WorldEvents['overlap']['outcome'],
-    shift: Vector3 = [0, 0, 0],
-  ): void {
+  #report({ entity }: EntityRecord, { other, point }: Overlap, outcome: Outcome, shift: Vector3 = [0, 0, 0]): void {
     this.#overlaps.push({ entity, other: other.entity, point, outcome, shift });
   }
 

@@ -9,41 +9,41 @@ import { boundsOf } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { minus, plusScaled } from '../../mesh/vectors.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
-import { type EntityRecord, isLive } from '../lifecycle/record.ts';
+import { type BodyRecord, isLive } from '../lifecycle/record.ts';
+import type { EntityStore } from '../lifecycle/store.ts';
+import { boxOf } from './bounds.ts';
 
 /** The nodes that are pinned, linked, or held by a feature; or all, if the body is linked and moves as a whole. */
-export function heldNodes(record: EntityRecord, heldByFeatures: number[]): Set<number> {
-  const { body, made } = record.hostBody as HostBody;
+export function heldNodes(store: EntityStore, record: BodyRecord): Set<number> {
+  const { body, made } = record.hostBody;
   const all = [...(body.nodes?.mobilities.keys() ?? [])];
   const links = [...record.links].filter(isLive);
   if (made.principal && links.length > 0) return new Set(all);
   const pinned = all.filter((node) => !body.nodes?.mobilities[node]);
+  const heldByFeatures = store.collect((hooks) => hooks.heldNodes?.(record));
   return new Set([...pinned, ...heldByFeatures, ...links.flatMap((link) => link.heldNodes?.(record) ?? [])]);
 }
 
 /** Whether the body cannot leave the other, since it is static, or held within the overlap. */
-export function isHeldIn(record: EntityRecord, held: Set<number>, other: EntityRecord): boolean {
-  const { made, surface } = record.hostBody as HostBody;
+export function isHeldIn(record: BodyRecord, held: Set<number>, other: BodyRecord): boolean {
+  const { made, surface } = record.hostBody;
   if (!surface.blends) return true;
   if (held.size === 0 || made.principal) return held.size > 0;
   const { nodes, weights } = surface.blends;
-  const [sunk] = findSunkVertices(surface, (other.hostBody as HostBody).surface);
-  return [...sunk].some((vertex) =>
-    [0, 1, 2, 3].some((k) => weights[4 * vertex + k] && held.has(nodes[4 * vertex + k])),
-  );
+  const [sunk] = findSunkVertices(surface, other.hostBody.surface);
+  const isHeld = (at: number): boolean => weights[at] !== 0 && held.has(nodes[at]);
+  return [...sunk].some((vertex) => [0, 1, 2, 3].some((corner) => isHeld(4 * vertex + corner)));
 }
 
 /** Where the nodes of a moving body are clear of all these others. */
 export function findClearPlace(
-  record: EntityRecord,
+  { surface, positions, made, bounds }: HostBody,
   held: Set<number>,
-  others: EntityRecord[],
+  obstacles: HostBody[],
   place: Vector3,
   up: Vector3,
 ): Float64Array | undefined {
-  const { surface, positions, made, bounds } = record.hostBody as HostBody;
   const trial: Surface = { ...surface, positions: surface.positions.slice() };
-  const obstacles = others.map(({ hostBody }) => hostBody as HostBody);
   return findEscape({
     positions,
     held,
@@ -66,19 +66,16 @@ export function findClearPlace(
 }
 
 /** For a body that is out of the simulation. Returns how far its centre of mass has gone. */
-export function putAt(record: EntityRecord, positions: Float64Array): Vector3 {
-  const hostBody = record.hostBody as HostBody;
+export function putAt(hostBody: HostBody, positions: Float64Array): Vector3 {
   const { state, made, previous } = hostBody;
   const centerOfMass = meanByMass(hostBody.nodes.masses, positions);
   const shift = minus(centerOfMass, state.centerOfMass);
   const shifted = (point: Vector3): Vector3 => plusScaled(point, shift, 1);
-  const { low, high } = boundsOf(positions);
   hostBody.moveTo(positions);
   previous.positions.set(positions);
   state.centerOfMass = centerOfMass;
-  state.bounds = made.principal
-    ? { min: shifted(state.bounds.min), max: shifted(state.bounds.max) }
-    : { min: low, max: high };
+  const { min, max } = state.bounds;
+  state.bounds = made.principal ? { min: shifted(min), max: shifted(max) } : boxOf(positions);
   if (made.principal) state.position = shifted(state.position);
   previous.frame = hostBody.frame;
   return shift;

@@ -7,7 +7,7 @@ import type { Input } from '../../check.ts';
 import { MOST_DISTANCE, MOST_SPEED } from '../../limits.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import type { OverlapPolicy } from '../descriptions.ts';
-import { readFields } from '../fields.ts';
+import { numberOr, optionalNumber, readFields } from '../fields.ts';
 import { parseOverlapPolicy } from './settings.ts';
 
 export const PLACES = { least: -MOST_DISTANCE, most: MOST_DISTANCE };
@@ -33,13 +33,12 @@ export const TRANSFORM_FIELDS = {
 
 /** What every body has. None of them makes the body again when it changes. */
 export const BODY_FIELDS = {
-  friction: (input: Input): number => input.or(0.5).number({ least: 0 }),
+  friction: numberOr(0.5, { least: 0 }),
   velocity: (input: Input): Vector3 => input.or([0, 0, 0]).vector(SPEEDS),
   angularVelocity: (input: Input): Vector3 => input.or([0, 0, 0]).vector(SPEEDS),
   force: (input: Input): Vector3 => input.or([0, 0, 0]).vector(LOADS),
   torque: (input: Input): Vector3 | undefined => input.optional((torque) => torque.vector(LOADS)),
-  gravityScale: (input: Input): number | undefined =>
-    input.optional((scale) => scale.number({ least: -1e6, most: 1e6 })),
+  gravityScale: optionalNumber({ least: -1e6, most: 1e6 }),
   collisionGroup: (input: Input): number => parseBits(input.or(1)),
   collisionMask: parseBits,
   onOverlap: (input: Input): OverlapPolicy | undefined => input.optional(parseOverlapPolicy),

@@ -39,8 +39,5 @@ function outsideOf({ positions, tetrahedra, triangles, contact }: CheckedMesh): 
     return withCreases({ positions: vertices, triangles: contact.triangles });
   }
   const { kept, indices } = compact(boundaryTriangles(orientTetrahedra(positions, tetrahedra)), positions.length / 3);
-  return withCreases({
-    positions: pickPoints(positions, kept),
-    triangles: indices,
-  });
+  return withCreases({ positions: pickPoints(positions, kept), triangles: indices });
 }

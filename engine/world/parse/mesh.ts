@@ -21,7 +21,7 @@ import { triangleEdges } from '../../mesh/topology.ts';
 import type { DisplayMesh, Vector3 } from '../../mesh/types.ts';
 import { lazy, oncePerMesh } from './mesh-cache.ts';
 
-export { type Group, parseIndices, parsePositions } from '../../mesh/input.ts';
+export { type Group, parseIndices } from '../../mesh/input.ts';
 
 /** A mesh as it was given and numbered, whatever the body's scale. */
 export interface CheckedMesh {

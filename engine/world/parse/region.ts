@@ -35,9 +35,8 @@ export function parseGroup(input: Input, groups: readonly Group[]): Group {
   const name = input.text();
   const names = groups.map((group) => group.name);
   const mend = names.length > 0 ? suggest(name, names) : 'it has none';
-  return (
-    groups[names.indexOf(name)] ?? input.fail(`is ${JSON.stringify(name)}, which is no group of the mesh; ${mend}`)
-  );
+  const group = groups[names.indexOf(name)];
+  return group ?? input.fail(`is ${JSON.stringify(name)}, which is no group of the mesh; ${mend}`);
 }
 
 /**

@@ -3,6 +3,8 @@ import type { Settings } from '../../simulation/protocol.ts';
 import { INTEGRATORS, MINIMISERS } from '../../solver/register.ts';
 import type { OverlapPolicy } from '../descriptions.ts';
 
+const DEFAULT_TIME_STEP = 1 / 60;
+
 export const SETTINGS = [
   'gravity',
   'timeStep',
@@ -25,14 +27,8 @@ export function parseOverlapPolicy(input: Input): OverlapPolicy {
 }
 
 export function parseSettings(input: Input): Settings {
-  const solver = input
-    .member('solver')
-    .or('pncg')
-    .oneOf(...namesIn(MINIMISERS));
-  const integrator = input
-    .member('integrator')
-    .or('implicit-euler')
-    .oneOf(...namesIn(INTEGRATORS));
+  const solver = nameIn(MINIMISERS, input.member('solver').or('pncg'));
+  const integrator = nameIn(INTEGRATORS, input.member('integrator').or('implicit-euler'));
   const [isAlpha, liveliness] = [integrator === 'generalized-alpha', input.member('liveliness')];
   // The projective solver's elastic forces are live ones, which that integrator takes for contact.
   if (isAlpha && 'wantsLocalSteps' in MINIMISERS[solver])
@@ -40,10 +36,7 @@ export function parseSettings(input: Input): Settings {
   if (liveliness.given && !isAlpha) liveliness.fail("counts only with the integrator 'generalized-alpha'; choose that");
   return {
     gravity: input.member('gravity').or([0, -9.81, 0]).vector(),
-    timeStep: input
-      .member('timeStep')
-      .or(1 / 60)
-      .number({ least: 1e-6, most: 10 }),
+    timeStep: input.member('timeStep').or(DEFAULT_TIME_STEP).number({ least: 1e-6, most: 10 }),
     maxIterations: input.member('maxIterations').or(300).number({ whole: true, least: 1, most: 1e6 }),
     tolerance: input.member('tolerance').or(0.003).number({ least: 0 }),
     solver,
@@ -54,6 +47,6 @@ export function parseSettings(input: Input): Settings {
   };
 }
 
-function namesIn<Name extends string>(register: Record<Name, unknown>): Name[] {
-  return Object.keys(register) as Name[];
+function nameIn<Name extends string>(register: Record<Name, unknown>, input: Input): Name {
+  return input.oneOf(...(Object.keys(register) as Name[]));
 }

@@ -7,7 +7,7 @@ import type { Input } from '../../check.ts';
 import { renumberBlends } from '../../mesh/embedding.ts';
 import { parsePositions } from '../../mesh/input.ts';
 import { pickPoints } from '../../mesh/ordering.ts';
-import { deferred, readFields } from '../fields.ts';
+import { deferred, numberOr, optionalNumber, readFields } from '../fields.ts';
 import { checkGap, type Inherited, type ParsedBody, type ParsedSoftBody } from './body.ts';
 import { BODY_FIELDS } from './controls.ts';
 import { parseSkin } from './display.ts';
@@ -17,9 +17,9 @@ import { parseNodeSelection } from './region.ts';
 /** With `BODY_FIELDS`, those of `SoftBodyDescription`. */
 export const SOFT_BODY_FIELDS = {
   ...BODY_FIELDS,
-  damping: (input: Input): number => input.or(0).number({ least: 0 }),
+  damping: numberOr(0, { least: 0 }),
   pinned: deferred,
-  contactGap: deferred,
+  contactGap: optionalNumber({ above: 0 }),
   selfContact: (input: Input): boolean => input.or(true).boolean(),
   initialPositions: deferred,
   displayMesh: deferred,
@@ -47,11 +47,11 @@ export function parseSoftBody(
     positions: pickPoints(placed, shape.ordering.order),
     pinned: pins,
     selfContact: fields.selfContact,
-    contactGap: contactGap.optional((gap) => gap.number({ above: 0 })),
+    contactGap,
     contactMesh: contact && { ...contact, blends: renumberBlends(contact.blends, shape.ordering.indices) },
   };
   const body = create(layout, fields.damping, spaces);
-  checkGap(contactGap, body.surface.naturalGap as number);
+  checkGap(input.member('contactGap'), body.surface.naturalGap as number);
   const ownSkin = parseSkin(displayMesh, mesh);
   const soft: ParsedSoftBody = {
     shape,

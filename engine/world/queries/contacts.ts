@@ -66,10 +66,8 @@ function placer(a: HostBody, b: HostBody): (pair: PairForce, normal?: Vector3) =
   const { surface } = side ? b : a;
   const radii = radiiOf(surface);
   return ({ sides }, normal = [0, 0, 0]) => {
-    const core = sides[side].reduce<Vector3>(
-      (sum, { vertex, share }) => plusScaled(sum, pointAt(surface.positions, vertex), share, sum),
-      [0, 0, 0],
-    );
+    const core: Vector3 = [0, 0, 0];
+    for (const { vertex, share } of sides[side]) plusScaled(core, pointAt(surface.positions, vertex), share, core);
     return plusScaled(core, normal, (side ? 1 : -1) * radii[sides[side][0].vertex]);
   };
 }
@@ -89,8 +87,7 @@ function peakPressure(pushes: PairForce[], a: HostBody, b: HostBody): number | u
   for (const { sides } of pushes)
     for (const corner of a === b ? sides.flat() : sides[side])
       loads.set(corner.vertex, [...(loads.get(corner.vertex) ?? []), corner]);
-  return [...loads].reduce(
-    (peak, [vertex, corners]) => Math.max(peak, Math.hypot(...totalOf(corners)) / areas[vertex]),
-    0,
-  );
+  let peak = 0;
+  for (const [vertex, corners] of loads) peak = Math.max(peak, Math.hypot(...totalOf(corners)) / areas[vertex]);
+  return peak;
 }

@@ -40,15 +40,13 @@ export interface ReadOptions<Field extends BulkField = BulkField> {
 const USUAL_FIELDS: BulkField[] = ['positions', 'velocities', 'surface'];
 const BULK_FIELDS: BulkField[] = [...USUAL_FIELDS, 'display'];
 
-export function readBody<Field extends BulkField>(
-  hostBody: HostBody,
-  options: ReadOptions<Field>,
-): PartialReading<Field> {
+export function readBody<Field extends BulkField>(hostBody: HostBody, options: unknown): PartialReading<Field> {
   const { fields, into } = new Input(options, hostBody.label, 'options').members('fields', 'into');
   const names = fields.or(hostBody.made.soft?.hasDisplayMesh ? BULK_FIELDS : USUAL_FIELDS).value;
   if (!Array.isArray(names)) return fields.expected(`an array of field names`);
   const wanted = names.map((name) => new Input(name, fields.entity, fields.field).oneOf(...BULK_FIELDS));
   const reading: Partial<Reading> = Object.assign(copyState(hostBody.state), { mass: hostBody.mass });
+  const { nodeIndices } = hostBody;
   for (const field of wanted) {
     const target = into.or({}).member(field);
     if (field === 'surface') reading.surface = readSurface(hostBody, target.or({}));
@@ -56,9 +54,9 @@ export function readBody<Field extends BulkField>(
     else
       reading[field] = pickRows(
         hostBody[field],
-        hostBody.nodeIndices,
+        nodeIndices,
         3,
-        arrayFor(target, Float32Array, 3 * hostBody.nodeIndices.length),
+        arrayFor(target, Float32Array, 3 * nodeIndices.length),
       );
   }
   return reading as PartialReading<Field>;
@@ -139,11 +137,8 @@ export function interpolateBody(hostBody: HostBody, share: number, into: unknown
   return { ...blendFrames(hostBody.previous.frame, hostBody.frame, share), positions };
 }
 
-function blendNodes(
-  { nodeIndices, previous, positions }: HostBody,
-  share: number,
-  into: Float32Array | Float64Array,
-): void {
+function blendNodes(hostBody: HostBody, share: number, into: Float32Array | Float64Array): void {
+  const { nodeIndices, previous, positions } = hostBody;
   for (let index = 0; index < into.length; index++) {
     const at = 3 * nodeIndices[Math.floor(index / 3)] + (index % 3);
     into[index] = previous.positions[at] + share * (positions[at] - previous.positions[at]);

@@ -4,6 +4,7 @@ import { rayMeetsBounds, type SurfaceHit } from '../../mesh/queries.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import type { HostBody } from '../lifecycle/host-body.ts';
 import type { Reconciler } from '../lifecycle/reconciler.ts';
+import type { EntityRecord } from '../lifecycle/record.ts';
 import { areNear } from '../overlap/bounds.ts';
 import { PLACES, parseBits } from '../parse/controls.ts';
 
@@ -58,13 +59,12 @@ function findNearest(
 ): Hit | undefined {
   const { maxDistance, collisionMask, only, ignore } = input.members('maxDistance', 'collisionMask', 'only', 'ignore');
   const mask = parseBits(collisionMask);
-  const ignored = new Set(ignore.or([]).items().map(find));
+  const ignored = new Set<EntityRecord>(ignore.or([]).items().map(find));
   let within = maxDistance.given && maxDistance.value !== Infinity ? maxDistance.number({ least: 0 }) : Infinity;
   let nearest: Hit | undefined;
   for (const record of only.optional((list) => list.items().map(find)) ?? store.records.values()) {
     const { hostBody, entity } = record;
-    if (!hostBody || !record.isEnabled || !(hostBody.controls.parameters.group & mask) || ignored.has(record as never))
-      continue;
+    if (!hostBody || !record.isEnabled || !(hostBody.controls.parameters.group & mask) || ignored.has(record)) continue;
     const hit = search(hostBody, within);
     if (!hit) continue;
     const { distance, point, normal, triangle, weights } = hit;

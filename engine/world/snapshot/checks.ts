@@ -3,7 +3,7 @@
 import type { Frame, Quaternion } from '../../bodies/pose.ts';
 import type { Input, Limits } from '../../check.ts';
 import type { Lookup } from '../hooks.ts';
-import type { BodyRecord } from '../lifecycle/record.ts';
+import type { LinkEnds } from '../lifecycle/record.ts';
 import type { Fields } from '../values.ts';
 
 /** Normalising the rotation again would change its last bits. */
@@ -19,11 +19,7 @@ export function numbersOf(input: Input, count: number, limits?: Limits): Float64
 }
 
 /** The ends of a saved link, which must be those that its description names. */
-export function loadEnds(
-  saved: Input,
-  fields: Fields | undefined,
-  { bodyAt }: Lookup,
-): { body: BodyRecord; to?: BodyRecord } {
+export function loadEnds(saved: Input, fields: Fields | undefined, { bodyAt }: Lookup): LinkEnds {
   const ends = {
     body: bodyAt(saved.member('body').value),
     to: saved.member('to').optional(({ value }) => bodyAt(value)),

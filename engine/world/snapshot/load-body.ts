@@ -39,15 +39,10 @@ export function loadBody(
       hooks.loadBody?.(entry.member('features').member(owner), cached({ owner, revision })) ?? [],
   );
   const input = record.input(record.description);
-  const made = store.parts.parseBody(input, {
-    frame: { position: state.position, rotation: state.rotation },
-    pins,
-    remake,
-  });
-  const controls = parseControls(
-    input.member(store.parts.bodyPartOf(record.description) as string),
-    made.motion === 'driven',
-  );
+  const frame = { position: state.position, rotation: state.rotation };
+  const made = store.parts.parseBody(input, { frame, pins, remake });
+  const part = store.parts.bodyPartOf(record.description) as string;
+  const controls = parseControls(input.member(part), made.motion === 'driven');
   const hostBody = new HostBody(record.entity, made, controls, step);
   record.hostBody = hostBody;
   record.family = saved.member('family').optional((family) => family.number({ whole: true, least: 1, most: 2 ** 31 }));
@@ -105,22 +100,17 @@ function loadCaches(hostBody: HostBody, solver: Solver, cached: CacheReader): De
 function nodeRows({ made, positions }: HostBody, given: Input, width: number): Float64Array {
   if (!made.soft) return numbersOf(given, (width * positions.length) / 3);
   const { order } = made.soft.shape.ordering;
-  return pickRows(
-    numbersOf(given, width * made.nodeIndices.length),
-    order,
-    width,
-    new Float64Array(width * order.length),
-  );
+  const rows = numbersOf(given, width * made.nodeIndices.length);
+  return pickRows(rows, order, width, new Float64Array(width * order.length));
 }
 
 function parseState(input: Input): State {
   const vector = (field: keyof State): Vector3 => input.member(field).vector();
   // A plane's bounds are infinite.
+  const isInfinite = ({ value }: Input): boolean => Math.abs(value as number) === Infinity;
   const bound = (side: string): Vector3 => {
     const given = input.member('bounds').member(side);
-    const values = given
-      .items()
-      .map((item) => (Math.abs(item.value as number) === Infinity ? item.value : item.number()));
+    const values = given.items().map((item) => (isInfinite(item) ? item.value : item.number()));
     return values.length === 3 ? (values as Vector3) : given.expected('[x, y, z]');
   };
   return {

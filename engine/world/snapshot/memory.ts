@@ -5,6 +5,7 @@ import { pickRows } from '../../mesh/ordering.ts';
 import type { Memory, MemoryColumn } from '../../terms/history.ts';
 import { memoryColumns, type Term } from '../../terms/term.ts';
 import type { ParsedBody, ParsedSoftBody } from '../parse/body.ts';
+import { numbersOf } from './checks.ts';
 
 /** All are strains or shares. Beyond this they could overflow a stress. */
 const LIMITS = { least: -1e15, most: 1e15 };
@@ -12,15 +13,10 @@ const LIMITS = { least: -1e15, most: 1e15 };
 export function saveMemory(terms: readonly Term[], made: ParsedBody, memory: Memory): Memory {
   const saved: Memory = {};
   for (const { name, column, per } of memoryColumns(terms, made.body)) {
-    const rows = rowsOf(made, per);
-    if (memory[name])
-      // An element that has lost its material has no row.
-      saved[name] = pickRows(
-        memory[name],
-        rows,
-        column.components,
-        new Float32Array(rows.length * column.components),
-      ).map((value) => value || 0);
+    if (!memory[name]) continue;
+    const [rows, width] = [rowsOf(made, per), column.components];
+    // An element that has lost its material has no row.
+    saved[name] = pickRows(memory[name], rows, width, new Float32Array(rows.length * width)).map((value) => value || 0);
   }
   return saved;
 }
@@ -31,8 +27,7 @@ export function loadMemory(terms: readonly Term[], made: ParsedBody, input: Inpu
   for (const { name, column, per, count } of memoryColumns(terms, made.body)) {
     const [rows, width, given] = [rowsOf(made, per), column.components, input.member(name)];
     if (!given.given) continue;
-    const values = given.numbers(LIMITS);
-    if (values.length !== width * rows.length) given.expected(`${width * rows.length} numbers`);
+    const values = numbersOf(given, width * rows.length, LIMITS);
     memory[name] = new Float32Array(width * count);
     for (const [index, row] of rows.entries())
       if (row < count) memory[name].set(values.subarray(width * index, width * (index + 1)), width * row);

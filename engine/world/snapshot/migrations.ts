@@ -1,14 +1,7 @@
 // From the plain data of each released format to that of the next. These name what their formats named, and nothing of
 // today's engine, so they never change.
 
-import {
-  putCache,
-  type SavedBody,
-  type SavedEntity,
-  type SavedNodes,
-  type SavedWorld,
-  type Snapshot,
-} from './format.ts';
+import { putCache, type SavedBody, type SavedEntity, type SavedWorld, type Snapshot } from './format.ts';
 
 /** The one at index i reads version i + 1. */
 const MIGRATIONS: ((content: never) => unknown)[] = [fromVersion1];
@@ -27,7 +20,9 @@ interface Version1 extends Omit<SavedWorld, 'features' | 'entities'> {
     Partial<Record<'attachment' | 'joint' | 'needle' | 'incisions', unknown>> & { family?: number; body?: Body1 })[];
 }
 
-interface Body1 extends Pick<SavedBody, 'state' | 'contactEnergy' | 'pins' | 'memory'>, Partial<SavedNodes> {
+interface Body1
+  extends Pick<SavedBody, 'state' | 'contactEnergy' | 'pins' | 'memory'>,
+    Partial<NonNullable<SavedBody['nodes']>> {
   target: unknown;
   cuts?: unknown;
   numbering?: unknown;
@@ -64,11 +59,8 @@ function fromVersion1({ air, sensed, entities, ...world }: Version1): Snapshot {
     const features = Object.fromEntries(Object.entries(all).filter(([, own]) => own !== undefined));
     for (const name of Object.keys(features)) state.features[name] = { version: 1 };
     const cache = (owner: string, data: unknown): void => putCache(snapshot, { owner, revision: 1 }, key, data);
-    state.entities.push({
-      ...entity,
-      features,
-      body: body && { ...bodyFromVersion1(body, !description.collider, cache), family },
-    });
+    const saved = body && { ...bodyFromVersion1(body, !description.collider, cache), family };
+    state.entities.push({ ...entity, features, body: saved });
   }
   if (air) state.features.membrane = { version: 1, shared: { air } };
   return snapshot;

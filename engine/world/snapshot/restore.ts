@@ -55,11 +55,8 @@ export function restoreWorld(reconciler: Reconciler, bytes: Uint8Array, create: 
   return entities;
 }
 
-function build(
-  { channel, store: { register } }: Reconciler,
-  snapshot: Snapshot,
-  entityFor: (saved: SavedEntity) => Entity,
-): Built {
+function build(reconciler: Reconciler, snapshot: Snapshot, entityFor: (saved: SavedEntity) => Entity): Built {
+  const { channel, register } = reconciler.store;
   const input = new Input(snapshot.state, 'the world', '');
   const store = new EntityStore(channel, parseSettings(input.member('settings')), register);
   const step = input.member('step').number({ whole: true, least: 0 });
@@ -99,14 +96,10 @@ function build(
     const { id, made } = withBody(record).hostBody;
     body.member('memory').optional((memory) => memories.set(id, loadMemory(solver.terms, made, memory)));
   }
+  const lookup = { recordAt, bodyAt, find };
   for (const [record, entry] of entries)
     for (const [{ key }, hooks] of store.features)
-      hooks.load?.(record, entry.member('features').member(key), {
-        recordAt,
-        bodyAt,
-        find,
-        version: versions.get(key) ?? 1,
-      });
+      hooks.load?.(record, entry.member('features').member(key), { ...lookup, version: versions.get(key) ?? 1 });
 
   const { touching, tangled, sunk, entities } = snapshot.state;
   for (const [a, b] of touching) store.touching.add(recordAt(a), recordAt(b));

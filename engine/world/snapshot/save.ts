@@ -84,9 +84,9 @@ function describeWorld(store: EntityStore, step: number): Snapshot {
       state.features[owner] = { version };
     }
     if (!hostBody) continue;
-    const { hasStepped, contactEnergy, made, positions, velocities } = hostBody;
+    const { hasStepped, contactEnergy, made } = hostBody;
     saved.body = { state: copyState(hostBody.state), hasStepped, contactEnergy, family, pins: made.soft?.pins };
-    if (made.body.nodes && !hostBody.isSimulated) saveNodes(snapshot, saved, hostBody, { positions, velocities });
+    if (made.body.nodes && !hostBody.isSimulated) saveNodes(snapshot, saved, hostBody);
   }
   for (const [{ key, version = 1 }, hooks] of store.features) {
     const shared = hooks.saveShared?.();
@@ -130,13 +130,8 @@ function saveDeviceState(
   }
 }
 
-function saveNodes(
-  snapshot: Snapshot,
-  saved: SavedEntity,
-  hostBody: HostBody,
-  { positions, velocities }: SavedNodes,
-): void {
-  const nodes = { positions: reorder(hostBody, positions), velocities: reorder(hostBody, velocities) };
+function saveNodes(snapshot: Snapshot, saved: SavedEntity, hostBody: HostBody, given: SavedNodes = hostBody): void {
+  const nodes = { positions: reorder(hostBody, given.positions), velocities: reorder(hostBody, given.velocities) };
   if (hostBody.made.soft) (saved.body as SavedBody).nodes = nodes;
   else putCache(snapshot, REDUCED_NODES, saved.key, nodes);
 }
