@@ -1,6 +1,6 @@
 import { Input } from '../check.ts';
 import { createBackend } from '../compute/create.ts';
-import { parseAir } from '../features/membrane/parse.ts';
+import { parseAir } from '../features/membrane/description.ts';
 import { PHYSICS } from '../features/physics.ts';
 import { Simulation } from '../simulation/simulation.ts';
 import { startWorker } from '../worker/start.ts';

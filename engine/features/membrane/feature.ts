@@ -7,10 +7,9 @@ import type { EntityStore } from '../../world/lifecycle/store.ts';
 import type { Inherited, ParsedBody } from '../../world/parse/body.ts';
 import { parseSheetMesh } from '../../world/parse/mesh.ts';
 import { parseSoftBody } from '../../world/parse/soft-body.ts';
-import { Membrane, parseMembrane } from './description.ts';
+import { Membrane, parseAir, parseMembrane } from './description.ts';
 import { type Air, drag } from './drag.ts';
 import { createMembraneBody } from './membrane.ts';
-import { parseAir } from './parse.ts';
 
 function parseMembraneBody(entity: Input, pose: Pose, inherited: Inherited): ParsedBody {
   const input = entity.member('membrane');

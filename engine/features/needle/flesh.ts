@@ -32,6 +32,8 @@ const MARGIN = 0.25;
 /** A share of a way that is more than the rounding of its ends. */
 const HAIR = 1e-3;
 
+const spacings = new WeakMap<Body, number>();
+
 export function isPierceable(body: Body): boolean {
   return solidOf(body) !== undefined || membraneOf(body) !== undefined;
 }
@@ -48,7 +50,8 @@ export class Flesh {
     readonly surface: Surface,
   ) {
     this.#skin = { positions: surface.positions, triangles: surface.triangles, rods: [], radii: [] };
-    this.spacing = spacingOf(body);
+    this.spacing = spacings.get(body) ?? elementSize(body) / 2;
+    spacings.set(body, this.spacing);
   }
 
   get solid(): Solid | undefined {
@@ -173,13 +176,6 @@ interface Host extends Blend {
   element: number;
   /** The least of the weights, which is negative outside. */
   least: number;
-}
-
-const spacings = new WeakMap<Body, number>();
-
-function spacingOf(body: Body): number {
-  if (!spacings.has(body)) spacings.set(body, elementSize(body) / 2);
-  return spacings.get(body) as number;
 }
 
 function elementSize(body: Body): number {

@@ -33,7 +33,8 @@ export function planBody(
     return undefined;
   }
   const input = record.input(after).member(part);
-  if (!old && store.records.size > MOST_BODIES && store.countBodies() >= MOST_BODIES)
+  const countBodies = (): number => [...store.records.values()].filter(({ hostBody }) => hostBody).length;
+  if (!old && store.records.size > MOST_BODIES && countBodies() >= MOST_BODIES)
     input.fail(`is one too many; a world holds ${MOST_BODIES} bodies, so remove some`);
   const has = (field: string): boolean => !isSame(before[part]?.[field], after[part]?.[field]);
   for (const field of ['mesh', 'resolution'])

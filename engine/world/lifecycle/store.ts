@@ -67,11 +67,6 @@ export class EntityStore {
     this.byId.delete(entity.id);
   }
 
-  /** Enabled or not. */
-  countBodies(): number {
-    return [...this.records.values()].filter(({ hostBody }) => hostBody).length;
-  }
-
   unusedFamily(): number {
     return 1 + [...this.records.values()].reduce((most, { family = 0 }) => Math.max(most, family), 0);
   }
