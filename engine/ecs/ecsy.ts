@@ -18,10 +18,10 @@ export function schemaOf(...fields: string[]): ComponentConstructor<ComponentBas
   return Object.fromEntries(fields.map((field) => [field, { type: Types.Ref }]));
 }
 
-/** Hears of each change to an entity as it is made, so that no step has to look for changes. */
+/** Is told of each change to an entity as it is made, so that no step has to look for changes. */
 export interface Observer {
   changed(entity: Entity, type: object): void;
-  /** Before the component goes. Without a type, the entity itself does. */
+  /** Called before the component is removed or, without a type, the entity. */
   removing(entity: Entity, type?: object): void;
 }
 
@@ -33,7 +33,7 @@ export class Entity extends EntityBase {
   declare private _ComponentTypesToRemove: object[];
   declare private _components: Record<number, unknown>;
 
-  /** @internal For a change that neither the engine nor a reactive query is to hear of. */
+  /** @internal For a change that notifies neither the engine nor reactive queries. */
   getComponentQuietly<C extends ComponentBase<unknown>>(type: ComponentConstructor<C>): C | undefined {
     return this._components[componentNumbers.get(type) as number] as C | undefined;
   }
@@ -43,7 +43,7 @@ export class Entity extends EntityBase {
     values?: Partial<Omit<C, keyof ComponentBase<unknown>>>,
   ): this {
     if (values !== undefined) new Input(values, labelOf(this), type.name).members(...Object.keys(type.schema));
-    // ecsy fails on a component that is waiting twice for its removal, so one that comes back waits no longer.
+    // ecsy fails on a component that is queued twice for removal, so one that is added again leaves the queue.
     this._ComponentTypesToRemove = this._ComponentTypesToRemove.filter((removed) => removed !== type);
     super.addComponent(type, values);
     observers.get(this)?.changed(this, type);
@@ -73,7 +73,6 @@ export class Entity extends EntityBase {
   }
 }
 
-/** How errors name an entity. */
 export function labelOf({ name, id }: Entity): string {
   return name ? `entity '${name}'` : `entity ${id}`;
 }

@@ -1,10 +1,9 @@
 import { type AnyComponent, type Entity, type Registry, System } from './ecsy.ts';
 import { Priority } from './priority.ts';
 
-/** The entities that each named query matches. ecsy keeps the lists up to date. */
+/** The entities that each named query matches, kept up to date by ecsy. */
 export type Matches = Record<string, { results: Entity[] }>;
 
-/** What the engine's systems do in a step. */
 export interface StepWork {
   /** Acts on the components that have changed. A bad one fails the step, before anything has moved. */
   reconcile(): void;
@@ -25,7 +24,7 @@ export function registerSystems(registry: Registry, work: StepWork, wanted: Reco
     }
   }
 
-  /** The same again, for what users' systems have changed since, such as the targets of new bodies. */
+  /** Runs again to pick up what users' systems have changed since, such as the targets of new bodies. */
   class TargetSystem extends LifecycleSystem {}
 
   /** Systems of higher priority wait for the result of the step that this one starts. */

@@ -1,5 +1,3 @@
-// What users write that names the features. SI units, y up, quaternions as [x, y, z, w].
-
 import type { AttachmentDescription } from '../features/attachment/description.ts';
 import type { BladeDescription } from '../features/cutting/description.ts';
 import type { JointDescription, JointPatch } from '../features/joint/description.ts';

@@ -5,12 +5,11 @@ import type { Reconciler } from '../world/lifecycle/reconciler.ts';
 import type { BodyRecord } from '../world/lifecycle/record.ts';
 import type { World } from './world.ts';
 
-/** Of a living entity. */
+/** The entity must be alive. */
 export function reconcilerOf(entity: Entity): Reconciler {
   return observers.get(entity) as Reconciler;
 }
 
-/** Nothing, if the entity or its body has gone. */
 export function findBody(world: World, entity: Entity): BodyRecord | undefined {
   const record = world.has(entity) ? reconcilerOf(entity).recordOf(entity) : undefined;
   return record?.hostBody && (record as BodyRecord);

@@ -250,7 +250,7 @@ export class World {
     const attachment = this.#handles.partOf(entity, 'attachment', attachmentOf);
     const { store, find } = this.#reconciler;
     const chosen = new Input(nodes, labelOf(entity), 'nodes').optional((input) =>
-      parseNodes(input, attachment.body.hostBody, (other) => find(other).hostBody),
+      parseNodes(input, attachment.body.hostBody as HostBody, (other) => find(other).hostBody),
     );
     attachment.release(chosen);
     store.show(attachment.owner);

@@ -2,9 +2,9 @@ import type { Stats } from '../simulation/protocol.ts';
 
 /** With fewer iterations, bodies in contact hardly move. */
 const LEAST_CAP = 4;
-/** What a step is taken to cost besides its iterations, in iterations. It sways only how fast the cap settles. */
+/** What a step is taken to cost besides its iterations, in iterations. It affects only how fast the cap settles. */
 const OVERHEAD = 2;
-/** How much of the way to a step's own estimate the cap goes, as an exponent. A late frame is worse than a rough one. */
+/** The exponent by which the cap moves towards a step's estimate. A late frame is worse than a rough one. */
 const GAINS = { falling: 0.8, rising: 0.4, foreseeing: 0.2 };
 /** One pause of the whole process must not take the cap to its least. */
 const MOST_FALL = 4;
@@ -15,13 +15,11 @@ export class Budget {
 
   constructor(public milliseconds: number) {}
 
-  /** For the next step. */
   cap(maxIterations: number): number {
     this.#cap = Math.min(this.#cap, maxIterations);
     return Math.round(this.#cap);
   }
 
-  /** After a step that was run with that cap. */
   learn({ milliseconds, iterations, converged }: Pick<Stats, 'milliseconds' | 'iterations' | 'converged'>): void {
     // The time of so short a solve says nothing of what an iteration costs, and no cap would have cut it.
     if (converged && iterations < LEAST_CAP) return;

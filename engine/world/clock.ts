@@ -1,4 +1,4 @@
-/** Runs steps and questions one after another, and turns a game loop's frames into fixed steps. */
+/** Runs steps and queries in order, and turns a game loop's frames into fixed steps. */
 export class Clock {
   /** How far to blend from the step before the last finished one to that one. */
   interpolation = 1;
@@ -19,7 +19,6 @@ export class Clock {
     return this.#tasks === 0;
   }
 
-  /** Runs the task after all that were asked for earlier. */
   enqueue<Result>(task: () => Result | Promise<Result>): Promise<Result> {
     this.#tasks++;
     const result = this.#tail.then(task).finally(() => this.#tasks--);
@@ -27,7 +26,7 @@ export class Clock {
     return result;
   }
 
-  /** Afterwards the blend is at `share`. */
+  /** Afterwards `interpolation` is `share`. */
   step(share = 1): Promise<void> {
     this.#steps++;
     return this.enqueue(() =>

@@ -1,4 +1,4 @@
-// What users give the engine. A change counts once it is made through `world.set` or `getMutableComponent`.
+// Input components. A change counts once it is made through `world.set` or `getMutableComponent`.
 
 import { Component, TagComponent } from '../ecs/ecsy.ts';
 import type { BodyDescription, SoftBodyDescription, TransformDescription } from './descriptions.ts';

@@ -81,7 +81,7 @@ export class Events {
   add<Given extends Name>(name: Given, event: WorldEvents[Given]): void {
     if (name === 'warning' && !this.#emitter.isHeard(name))
       console.warn(`Palpate: ${(event as WorldEvents['warning']).message}`);
-    // Cuts come after the step has been taken in, and are still heard of before it.
+    // Cuts happen after the write-back, but their events still precede `step`.
     const isLate = this.#queue.at(-1)?.[0] === 'step';
     this.#queue.splice(this.#queue.length - Number(isLate), 0, [name, event]);
   }

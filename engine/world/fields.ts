@@ -6,7 +6,7 @@ import { schemaOf } from '../ecs/ecsy.ts';
 /** Checks one field, and gives its value or its default. */
 type Reader<Value = unknown> = (input: Input) => Value;
 
-/** For a field that means nothing without the mesh, the pose or another entity. Whoever has those reads it. */
+/** For a field that is checked later, once the mesh, the pose or another entity is known. */
 export function deferred(input: Input): Input {
   return input;
 }
@@ -19,7 +19,7 @@ export function optionalNumber(limits: Limits): Reader<number | undefined> {
   return (input) => input.optional((given) => given.number(limits));
 }
 
-/** The type checker holds the readers to the description: none may be missing. */
+/** The type checker requires a reader for every field of the description. */
 export function schemaFor<Description>(readers: Record<keyof Description, Reader>): ReturnType<typeof schemaOf> {
   return schemaOf(...Object.keys(readers));
 }

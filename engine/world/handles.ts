@@ -4,7 +4,7 @@ import { StaleError } from '../errors.ts';
 import type { Reconciler } from './lifecycle/reconciler.ts';
 import type { BodyRecord, EntityRecord } from './lifecycle/record.ts';
 
-/** Takes the entities that users pass to what they stand for, or throws an error that says what is amiss. */
+/** Resolves the entities that users pass to their records, or throws an error that says what is wrong. */
 export class Handles {
   isDisposed = false;
 
@@ -31,7 +31,7 @@ export class Handles {
   /** `field` names what the caller would have changed. */
   movingBodyOf(entity: Entity, field: string): BodyRecord {
     this.checkAlive(entity);
-    // What was done to its components came first, and may have teleported it or set it free.
+    // Pending edits to its components come first, since they may teleport it or make it dynamic.
     this.reconciler.catchUp(entity);
     const record = this.bodyOf(entity);
     if (!record.upcoming?.body.nodes)
@@ -39,7 +39,6 @@ export class Handles {
     return record;
   }
 
-  /** What a feature has made of one of the entity's parts. */
   partOf<State>(entity: Entity, part: string, stateOf: (record: EntityRecord) => State | undefined): State {
     this.checkAlive(entity);
     const record = this.reconciler.recordOf(entity);

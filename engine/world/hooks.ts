@@ -10,32 +10,32 @@ import type { Description } from './parts.ts';
 export interface FeatureHooks {
   /** Checks an entity's new description, and changes nothing. Every plan is made before any is committed. */
   plan?(change: Change): Plan | undefined;
-  /** Forgets a part that stands alone, or that goes with a body, as soon as that is removed. */
+  /** Called as soon as a part is removed that stands alone, or that goes with a body. */
   drop?(record: EntityRecord, part: string): void;
   bodyChanged?(record: EntityRecord, change: BodyChange): void;
-  /** What follows a body whenever it is added to the simulation. */
+  /** The commands to send whenever a body is added to the simulation. */
   bodyCommands?(record: EntityRecord): Command[];
-  /** What else a simulation needs that is built from nothing. It may be needed for a step that has been started. */
+  /** Any other commands that a rebuilt simulation needs, perhaps to repeat a step that had started. */
   sceneCommands?(isStepStarted: boolean): Command[];
   /** The nodes that it holds in place, which stay there when a body is moved out of another. */
   heldNodes?(record: EntityRecord): number[];
-  /** For the feature's output component. Nothing takes that off. */
+  /** The value of the feature's output component, or `undefined` to remove it. */
   output?(record: EntityRecord): object | undefined;
 
-  // These three are given the records that match the feature's query, in the order of their making.
+  // These three are given the records that match the feature's query, in order of creation.
   /** In the simulation system, before the exemptions from contact are reviewed. */
   beforeStep?(records: readonly EntityRecord[]): void;
   /** In the write-back system, once bodies and links have their results. The simulation takes no commands yet. */
   afterStep?(records: readonly EntityRecord[], result: StepResult, events: Events): void;
-  /** After all systems, when bodies may be changed. `retrying` sees a question through the loss of a device. */
+  /** After all systems, when bodies may be changed. `retrying` repeats a query if the device is lost. */
   betweenSteps?(records: readonly EntityRecord[], events: Events, retrying: Retrying): Promise<void> | undefined;
 
   /** Plain data for a snapshot, which must not change afterwards. It names other entities by their `key`. */
   save?(record: EntityRecord): unknown;
   saveCache?(record: EntityRecord): unknown;
-  /** What belongs to no entity. */
+  /** Saves the state that belongs to no entity. */
   saveShared?(): unknown;
-  /** Before the entity's body is made, if that is not as its description has it. */
+  /** Called before the entity's body is made, for a body that differs from its description. */
   loadBody?(saved: Input, cache: Input): Remake | undefined;
   /** For every entity, once all have their bodies. It checks what it reads, and sends no commands. */
   load?(record: EntityRecord, saved: Input, lookup: Lookup): void;
@@ -44,7 +44,7 @@ export interface FeatureHooks {
 
 /**
  * `'evicted'`: it is about to leave the simulation, perhaps to come back at once. `'discarded'`: it is being removed, or
- * put down afresh. `'shifted'`: it has been moved out of another body, and is about to be added again.
+ * placed afresh. `'shifted'`: it has been moved out of another body, and is about to be added again.
  */
 export type BodyChange = 'evicted' | 'discarded' | 'shifted';
 
@@ -58,12 +58,12 @@ export interface Change {
   /** The entity's body as it was and as it will be, which are one unless it has to be made again. */
   old?: HostBody;
   next?: HostBody;
-  /** Whether that body starts anew. */
+  /** Whether the body is placed afresh: undeformed, and without its history. */
   isPlaced: boolean;
 }
 
 export interface Plan {
-  /** May still refuse, from where the bodies are by then. */
+  /** May still refuse the change, given where the bodies are by then. */
   check?(): void;
   commit(): void;
 }
@@ -76,6 +76,6 @@ export interface Lookup {
   bodyAt(key: unknown): BodyRecord;
   /** For an entity in a description. */
   find: Finder;
-  /** That of the feature's state in this snapshot. */
+  /** The version of the feature's state in this snapshot. */
   version: number;
 }

@@ -11,7 +11,6 @@ import { copyValue, type Fields, isRecord } from './values.ts';
 /** Unchecked, by the names of the parts. */
 export type Description = Record<string, Fields | undefined>;
 
-/** One input component. */
 export interface Part {
   /** Its key in descriptions, scene files and snapshots. */
   name: string;
@@ -20,7 +19,7 @@ export interface Part {
   body?: BodyKind;
   /** Whether an entity may have it without a body. It then ends the moment that its component is removed. */
   standsAlone?: boolean;
-  /** A body part with which it is removed. If it makes a body itself, then beside that one it is only a covering. */
+  /** The body part whose removal removes it too. Beside that part it makes no body of its own, as in a capsule. */
   goesWith?: string;
   /** Whether the entity's body has to be made again when it comes or goes. */
   changesBody?: boolean;
@@ -42,7 +41,6 @@ const OWN_PARTS: Part[] = [
   { name: 'disabled', component: Disabled },
 ];
 
-/** The parts that a world knows. */
 export class Parts {
   readonly all: readonly Part[];
   readonly names: readonly string[];
@@ -73,7 +71,7 @@ export class Parts {
     return this.bodyNames.find((name) => description[name]);
   }
 
-  /** Whether it has a part that is worth an entity. */
+  /** Whether it has a body, or a part that stands alone. */
   isWhole(description: Description): boolean {
     return this.all.some(({ name, body, standsAlone }) => description[name] && (body || standsAlone));
   }
@@ -136,7 +134,7 @@ export class Parts {
   }
 }
 
-/** A material is merged too, where a shape or a region is replaced. */
+/** Materials are merged field by field. Shapes and regions are replaced. */
 function merge(current: Fields, patch: Fields, merges: Part['merges']): Fields {
   const merged = { ...current, ...patch };
   const material = typeof current.material === 'string' ? { preset: current.material } : current.material;

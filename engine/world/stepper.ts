@@ -2,24 +2,25 @@ import { angularVelocityOf } from '../bodies/velocity.ts';
 import type { AnyComponent, Entity, Registry } from '../ecs/ecsy.ts';
 import { Priority } from '../ecs/priority.ts';
 import { type Matches, registerSystems, type StepWork } from '../ecs/systems.ts';
+import { BackendError, SimulationError } from '../errors.ts';
 import { scaled } from '../mesh/vectors.ts';
 import type { StepResult } from '../simulation/protocol.ts';
 import { Budget } from './budget.ts';
 import { Events } from './events.ts';
-import { Failover } from './failover.ts';
 import type { Retrying } from './hooks.ts';
 import type { Reconciler } from './lifecycle/reconciler.ts';
 import type { EntityRecord } from './lifecycle/record.ts';
 import { type EntityStore, HasBody, HasLinks } from './lifecycle/store.ts';
 import { writeBackBody, writeBackContacts, writeBackLinks } from './lifecycle/write-back.ts';
+import { resuming } from './snapshot/format.ts';
 import { BodyState } from './states.ts';
 
-/** Sees one step through: runs the systems, which start it and take in its result, and waits for the device between. */
+/** Runs one step: the systems that start it, the wait for the device, and the systems that take its result. */
 export class Stepper implements StepWork {
   readonly events = new Events();
   readonly failover: Failover;
   #budget?: Budget;
-  /** The one that capped the running step, or the last. */
+  /** The budget that capped the running step, or the last. */
   #enforced?: Budget;
   #running?: Promise<StepResult>;
   #arrived?: StepResult;
@@ -39,7 +40,6 @@ export class Stepper implements StepWork {
     this.#matches = registerSystems(registry, this, { ...queries, bodies: [HasBody], links: [HasLinks] });
   }
 
-  /** In milliseconds. */
   get timeBudget(): number | undefined {
     return this.#budget?.milliseconds;
   }
@@ -68,7 +68,7 @@ export class Stepper implements StepWork {
         if (asking) await asking;
       }
     } finally {
-      // Even if a user's system has thrown, a step that was started has to be seen through.
+      // Even if a user's system has thrown, a step that was started must be finished.
       this.writeBack(this.#matches);
       events.emit();
     }
@@ -95,7 +95,7 @@ export class Stepper implements StepWork {
     this.#running = this.failover.step();
   }
 
-  /** Takes in the result of the step that was started, if there is one, and then the changes that waited for it. */
+  /** Writes back the result of the running step, if any, and then applies the changes that waited for it. */
   writeBack(matches: Matches): void {
     if (!this.#running) return;
     const { channel, store } = this.reconciler;
@@ -120,7 +120,7 @@ export class Stepper implements StepWork {
     this.#enforced?.learn(this.#arrived.stats);
   }
 
-  /** In the order of their making, which a restored world has too. The list is reused for the query's next turn. */
+  /** The records that a query matches, in order of creation so that replays agree. The list is reused. */
   #recordsOf(match: Matches[string] | undefined): readonly EntityRecord[] {
     if (!match) return [];
     const entities = match.results;
@@ -130,7 +130,7 @@ export class Stepper implements StepWork {
     let isSorted = true;
     for (const entity of entities) {
       const record = this.reconciler.store.records.get(entity);
-      // Its components have yet to be taken in.
+      // Its components have not been reconciled yet.
       if (!record) continue;
       isSorted &&= count === 0 || records[count - 1].key < record.key;
       records[count++] = record;
@@ -152,4 +152,56 @@ function applyTorque(store: EntityStore, record: EntityRecord): void {
     const angular = angularVelocityOf(hostBody.nodes, scaled(torque, store.settings.timeStep));
     hostBody.addVelocity({ linear: [0, 0, 0], angular });
   });
+}
+
+/** Rebuilds the simulation from the last finished step, after a lost device or a step that diverged. */
+class Failover {
+  constructor(
+    readonly reconciler: Reconciler,
+    readonly events: Events,
+  ) {}
+
+  /** The channel stays busy, as after its own `step`. */
+  async step(): Promise<StepResult> {
+    const { channel } = this.reconciler;
+    const result = await this.retrying(() => channel.step());
+    if (result.diverged.length === 0) return result;
+    const { byId } = this.reconciler.store;
+    const labels = result.diverged.flatMap((id) => byId.get(id)?.label ?? []);
+    await this.#reload();
+    throw new SimulationError(labels, result.stats.step);
+  }
+
+  /** Runs work that uses the channel, and again on a new back end if the device is lost. */
+  async retrying<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    for (;;) {
+      try {
+        return await work();
+      } catch (error) {
+        if (!(error instanceof BackendError && (await this.#replaceBackend(error)))) throw error;
+      }
+    }
+  }
+
+  async #replaceBackend(cause: BackendError): Promise<boolean> {
+    const { channel } = this.reconciler;
+    const replace = async (): Promise<'lost' | 'full' | undefined> => {
+      const replacement = await channel.simulation.replaceBackend().catch(() => undefined);
+      if (!replacement) return undefined;
+      channel.backend = replacement.backend;
+      await this.#reload();
+      this.events.add('deviceLost', { message: cause.message, backend: replacement.backend.kind });
+      return replacement.loss;
+    };
+    // A device that is out of memory is an error all the same, though the world goes on.
+    return (await (channel.isBusy ? replace() : channel.ask(replace))) === 'lost';
+  }
+
+  async #reload(): Promise<void> {
+    const { channel, stats } = this.reconciler;
+    const memories = await channel.simulation.checkpoint();
+    const { store } = this.reconciler;
+    for (const { hostBody } of store.records.values()) if (hostBody) hostBody.hasPairs = false;
+    channel.reload(resuming(store.rebuildCommands(stats.step, true), new Map(), memories));
+  }
 }

@@ -1,5 +1,3 @@
-// Copies and comparisons of the values that users put in components.
-
 import { isList } from '../check.ts';
 import { Entity } from '../ecs/ecsy.ts';
 
@@ -17,7 +15,7 @@ const DEEPEST = 10;
 /** So that bodies from one mesh share its copy, and through that their rest shape. */
 const meshCopies = new WeakMap<object, Fields>();
 
-/** A copy that the user's later edits do not reach. Whatever is wrong in the original is as wrong in it. */
+/** A deep copy that the user's later edits do not reach. Invalid values are kept, for the parser to report. */
 export function copyValue<Value>(value: Value, key = '', depth = 0): Value {
   if (depth > DEEPEST || value instanceof Promise) return value;
   if (Array.isArray(value)) return Array.from(value, (item) => copyValue(item, '', depth + 1)) as Value;

@@ -1,9 +1,6 @@
-// Bonds between bodies, as plain data.
-
 import type { Blends } from '../../mesh/embedding.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 
-/** The bonds of one attachment. */
 export interface Bonds {
   /** Points of the soft body. */
   from: Blends;
@@ -53,7 +50,6 @@ export interface AttachmentResult {
   energy: number;
 }
 
-/** The bonds with the nodes at either end numbered another way. */
 export function renumberBonds(bonds: Bonds, own?: Uint32Array, others?: Uint32Array): Bonds {
   const { from, to } = bonds;
   return {

@@ -4,20 +4,19 @@ import type { LinkCommand } from '../../terms/commands.ts';
 import type { Events } from '../../world/events.ts';
 import { type FieldValues, readFields } from '../../world/fields.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { BodyRecord, EntityRecord, Link } from '../../world/lifecycle/record.ts';
+import type { EntityRecord, Link } from '../../world/lifecycle/record.ts';
 import type { Description } from '../../world/parts.ts';
 import { type AttachmentData, type AttachmentResult, type Bonds, renumberBonds } from './bonds.ts';
 import { ATTACHMENT_SETTINGS, type AttachmentReport, AttachmentState } from './description.ts';
 import type { BondedEnds } from './parse.ts';
 import { ties } from './terms.ts';
 
-/** An entity's attachment. */
 export class HostAttachment implements Link {
   readonly part = 'attachment';
   readonly term = ties.name;
   readonly output = AttachmentState;
-  readonly body: BodyRecord;
-  readonly to?: BodyRecord;
+  readonly body: EntityRecord;
+  readonly to?: EntityRecord;
   readonly settings: FieldValues<typeof ATTACHMENT_SETTINGS>;
   readonly bonds: Bonds;
   readonly state: AttachmentReport;
@@ -25,7 +24,6 @@ export class HostAttachment implements Link {
   isSimulated = false;
   wasStepped = false;
 
-  /** It changes nothing. */
   constructor(
     readonly owner: EntityRecord,
     description: Description,
@@ -69,7 +67,6 @@ export class HostAttachment implements Link {
     return nodes;
   }
 
-  /** Lets go of the bonds at these nodes, or of all. */
   release(nodes?: Uint32Array): void {
     const { from, intact } = this.bonds;
     const chosen = nodes && new Set(nodes);

@@ -9,7 +9,7 @@ import type { Vector3 } from '../../mesh/types.ts';
 import { blend, plusScaled } from '../../mesh/vectors.ts';
 import { readFields } from '../../world/fields.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { EntityRecord, Finder, LinkEnds } from '../../world/lifecycle/record.ts';
+import type { EntityRecord, Finder } from '../../world/lifecycle/record.ts';
 import { mayCollide } from '../../world/overlap/bounds.ts';
 import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { PLACES } from '../../world/parse/controls.ts';
@@ -18,12 +18,10 @@ import { nodesWhere, parseNodeSelection } from '../../world/parse/region.ts';
 import type { Bonds } from './bonds.ts';
 import { ATTACHMENT_ENDS } from './description.ts';
 
-/** Gives the body of the entity that an input names, or fails. */
 type Resolver = (input: Input) => HostBody;
 
-export type BondedEnds = LinkEnds & { bonds: Bonds };
+export type BondedEnds = { body: EntityRecord; to?: EntityRecord; bonds: Bonds };
 
-/** Finds an attachment's bodies and its bonds. It changes nothing. */
 export function findBonds(owner: EntityRecord, input: Input, find: Finder): BondedEnds {
   const body = find(input.member('body').or(owner.entity));
   if (!body.hostBody.made.soft) input.member('body').fail('is a collider; attach a soft body to it, or use a joint');

@@ -60,7 +60,7 @@ export const ties: Term = {
 
 export const attachmentPhysics: Physics = { terms: [ties] };
 
-/** What gives the simulation these sliding bonds, in place of any that had this id. It is sent before every step. */
+/** Replaces the sliding bonds that have this id. It is sent before every step. */
 export function slideCommand(id: number, body: number, to: number, slides: Slide[]): LinkCommand<Slide[]> {
   return { type: 'link', term: ties.name, id, body, to, data: slides, change: 'follow' };
 }

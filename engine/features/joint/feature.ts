@@ -37,7 +37,7 @@ export const jointFeature: Feature = {
   }),
 };
 
-/** A new target or speed takes the place of either. */
+/** A new target or speed replaces both old ones. */
 function mergeMotor(old: Fields, next: Fields): Fields {
   return { ...(next.target !== undefined || next.speed !== undefined ? { maxForce: old.maxForce } : old), ...next };
 }
@@ -84,7 +84,6 @@ function loadJoint(record: EntityRecord, saved: Input, lookup: Lookup): HostJoin
 
 type Placement = LinkEnds & Pick<JointData, 'frames'>;
 
-/** An entity's joint. */
 class HostJoint implements Link {
   readonly part = 'joint';
   readonly term = joints.name;
@@ -98,7 +97,6 @@ class HostJoint implements Link {
   isSimulated = false;
   wasStepped = false;
 
-  /** It changes nothing. */
   constructor(
     readonly owner: EntityRecord,
     settings: JointSettings,
@@ -114,7 +112,7 @@ class HostJoint implements Link {
     return !this.#settings.collide;
   }
 
-  /** Returns whether the simulation needs only to be told of the new aim. */
+  /** Returns whether only the limits or the motor's goal have changed, which can be edited in place. */
   adjust(settings: JointSettings): boolean {
     const old = this.#settings;
     this.#settings = settings;

@@ -1,5 +1,3 @@
-// A joint as plain data.
-
 import type { Frame } from '../../bodies/pose.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 

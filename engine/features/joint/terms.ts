@@ -146,7 +146,7 @@ class JointRows implements TermState {
     });
   }
 
-  /** Chains each member's joints, and makes each joint as stiff as its assembly needs. */
+  /** Chains each body's joints in a list, and makes each joint as stiff as its assembly needs. */
   #arrange({ members, children, mass, force }: Assembly): void {
     const { storage, timeStep } = this.scene;
     const { backend } = storage;

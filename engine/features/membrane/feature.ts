@@ -25,7 +25,6 @@ export class Atmosphere implements FeatureHooks {
 
   constructor(readonly store: EntityStore) {}
 
-  /** A field that is left out keeps its value. */
   set(input: Input): void {
     this.#air = parseAir(input, this.#air);
     this.store.channel.send(...this.sceneCommands());

@@ -1,4 +1,4 @@
-// Fitting a sheet's families takes far longer than a cut. Away from its cuts, a sheet copies those of its uncut self.
+// Fitting a sheet's families takes far longer than a cut, so away from cuts they are copied from the uncut sheet.
 
 import type { Sheet } from '../../bodies/rest-shape.ts';
 import { type Families, startsOf } from './families.ts';
@@ -6,7 +6,7 @@ import { filledShare, LEAST_STIFF_SHARE } from './sheet.ts';
 
 type Column = Float32Array | Uint32Array;
 
-/** The columns of `Families` and its kin that have a row for each family. The others have one for each bond. */
+/** The columns that have a row for each family. The others have one for each bond. */
 const PER_FAMILY = ['areas', 'curvatures'];
 
 /** Some families of a list, with the nodes that each now has. */

@@ -51,7 +51,7 @@ export const membraneOf = partOf<MembraneData>('membrane');
 
 type SheetFamilies = Pick<MembraneData, 'families' | 'bends'>;
 
-/** What bodies with one sheet share, each part made when it is first wanted. */
+/** What bodies with the same sheet share. Each part is made when it is first needed. */
 interface Shared extends Partial<Record<DeformationState, StretchFamilies>> {
   neighbourhoods: Neighbourhood[];
   bends?: BendFamilies;
@@ -59,7 +59,6 @@ interface Shared extends Partial<Record<DeformationState, StretchFamilies>> {
 
 const shared = new WeakMap<Sheet, Shared>();
 
-/** At rest. */
 export function createMembraneBody(layout: SoftLayout, settings: MembraneSettings): Body {
   const lumped = new Float64Array(layout.shape.ordering.order.length);
   const membrane = createMembrane(layout.shape.sheet, settings, lumped);

@@ -13,6 +13,8 @@ const STABILISER = 4;
 /** A sheet gives way to contact out of its plane, where only tension holds it. This is the strain allowed for. */
 const TAUTNESS = 0.02;
 
+const KERNELS = { prepare: 'prepareStretch', curvature: 'stretchCurvature', energy: 'stretchEnergy' } as const;
+
 const common: Omit<Term, 'kernels'> = {
   name: 'stretch',
   isNeededBy: (body) => membraneOf(body) !== undefined,
@@ -41,26 +43,14 @@ const common: Omit<Term, 'kernels'> = {
 /** The same energy, by the projective solver's local step. */
 export const projectedStretch: Term = {
   ...common,
-  kernels: {
-    prepare: 'prepareStretch',
-    gradient: 'projectStretch',
-    curvature: 'stretchCurvature',
-    energy: 'stretchEnergy',
-  },
+  kernels: { ...KERNELS, gradient: 'projectStretch' },
   liveSlots: (body) => membraneOf(body)?.families.nodes,
   upload: (bodyRows, body, { liveSlots }) => uploadFamilies(bodyRows, body, liveSlots),
 };
 
-/** The stretching of membranes. */
 export const stretch: Term = {
   ...common,
-  kernels: {
-    prepare: 'prepareStretch',
-    blocks: 'stretchBlocks',
-    gradient: 'stretchGradient',
-    curvature: 'stretchCurvature',
-    energy: 'stretchEnergy',
-  },
+  kernels: { ...KERNELS, blocks: 'stretchBlocks', gradient: 'stretchGradient' },
   slots: (body) => membraneOf(body)?.families.nodes,
   upload: (bodyRows, body, { slots }) => uploadFamilies(bodyRows, body, slots),
   isVolatile: (body) => membraneOf(body) !== undefined,

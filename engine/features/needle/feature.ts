@@ -20,7 +20,6 @@ import { Flesh, isPierceable } from './flesh.ts';
 import { Shaft } from './shaft.ts';
 import { FRONT_KINDS, type Meeting, type NeedleSettings, Track, type TrackPlaces } from './track.ts';
 
-/** An entity's needle. */
 interface HostNeedle {
   settings: NeedleSettings;
   readonly state: NeedleReport;
@@ -30,10 +29,10 @@ interface HostNeedle {
 interface Passage {
   readonly needle: BodyRecord;
   readonly body: BodyRecord;
-  /** By which the simulation knows its slides. It is negative, so as to be no entity's. */
+  /** The id of its slides in the simulation. It is negative, so that it is no entity's. */
   readonly id: number;
   track: Track;
-  /** The body in whose nodes the track is given. Until it is that of `body`, only the track's places count. */
+  /** The body whose nodes the track refers to. If that is out of date, only the track's positions are valid. */
   foundIn?: Body;
   /** The slides that the simulation has. */
   sent?: Command;
@@ -46,7 +45,7 @@ export class Needles implements FeatureHooks {
   readonly #needles = new WeakMap<EntityRecord, HostNeedle>();
   #passages: Passage[] = [];
   #lastId = 0;
-  /** Events, until the step's result has been taken in. */
+  /** Events that wait for the step's write-back. */
   readonly #entries: WorldEvents['needleEnter'][] = [];
   readonly #exits: WorldEvents['needleExit'][] = [];
 
@@ -62,7 +61,7 @@ export class Needles implements FeatureHooks {
     if (part === 'needle') this.#set(record, undefined);
   }
 
-  /** The tracks of a body that is only evicted go back in before the next step. */
+  /** An evicted body keeps its tracks, which are sent again before the next step. */
   bodyChanged(record: EntityRecord, change: BodyChange): void {
     const isConcerned = ({ needle, body }: Passage): boolean => needle === record || body === record;
     if (change === 'evicted') for (const passage of this.#passages.filter(isConcerned)) this.#recall(passage);
@@ -90,7 +89,7 @@ export class Needles implements FeatureHooks {
     this.store.channel.send(...this.sceneCommands(true));
   }
 
-  /** Any step that has yet to start sends its own. */
+  /** A step that has not started sends its own slides, in `beforeStep`. */
   sceneCommands(isStepStarted: boolean): Command[] {
     return isStepStarted ? this.#passages.flatMap(({ sent }) => sent ?? []) : [];
   }

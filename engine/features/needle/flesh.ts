@@ -29,7 +29,7 @@ export interface Spot extends Blend {
 const SUPPORT = 4;
 /** As a share of a tetrahedron: how far outside it a place may be and still ride on it. */
 const MARGIN = 0.25;
-/** A share of a way that is more than the rounding of its ends. */
+/** A fraction of a segment that exceeds the rounding error of its ends. */
 const HAIR = 1e-3;
 
 const spacings = new WeakMap<Body, number>();
@@ -68,14 +68,12 @@ export class Flesh {
     return this.solid !== undefined && this.#weigh(this.solid, place).some(({ least }) => least >= 0);
   }
 
-  /** Brings a spot's place up to date. */
   update(spot: Spot): void {
     spot.place = [0, 0, 0];
     for (const [corner, node] of spot.nodes.entries())
       plusScaled(spot.place, pointAt(this.positions, node), spot.weights[corner], spot.place);
   }
 
-  /** Where a ray first meets the surface. */
   cast(origin: Vector3, direction: Vector3, maxDistance: number): Spot | undefined {
     const hit = castRay(this.#skin, origin, direction, maxDistance);
     const { solid, membrane } = this;
@@ -85,7 +83,7 @@ export class Flesh {
     return spot;
   }
 
-  /** Where the way from one place to another first meets the surface. By default, either place may itself lie on it. */
+  /** Where a segment first meets the surface. By default its ends are trimmed, so either may lie on the surface. */
   between(from: Vector3, to: Vector3, trimmed = HAIR): Spot | undefined {
     const way = minus(to, from);
     const direction = unit(way);

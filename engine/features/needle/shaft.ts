@@ -4,7 +4,7 @@ import { dot, minus, plusScaled, unit } from '../../mesh/vectors.ts';
 import type { Blend } from '../attachment/bonds.ts';
 import type { StrandData } from '../strand/strand.ts';
 
-/** A needle's axis where it is now. A *way* is a distance along it from the first node, as measured at rest. */
+/** A needle's centreline. A `way` is an arc length along it from the first node, measured at rest. */
 export class Shaft {
   readonly radius: number;
   /** The way of the tip. */
@@ -68,7 +68,7 @@ export class Shaft {
     return minus(this.#nodes[segment + 1], this.#nodes[segment]);
   }
 
-  /** A way beyond an end gives that end. */
+  /** An arc length beyond either end is clamped. */
   #locate(way: number): { segment: number; share: number } {
     const ways = this.#ways;
     let segment = 0;

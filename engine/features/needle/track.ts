@@ -1,4 +1,4 @@
-// The way that a needle has cut through one body, after Bui, Tomar and Bordas 2018. Points of the material hold the
+// The path that a needle has cut through one body, after Bui, Tomar and Bordas 2018. Points of the material hold the
 // shaft sideways and rub along it, and one more resists the tip. A step sees them as springs that saturate, and which
 // points they are changes only between steps.
 
@@ -27,7 +27,7 @@ export interface Meeting {
 
 export interface TrackPoint<Where = Spot> {
   spot: Where;
-  /** Of the part of the shaft that passes it. */
+  /** The arc length at which the shaft passes it. */
   way: number;
   /** How far the shaft has drawn it towards the tip without slipping. */
   drag: number;
@@ -46,7 +46,7 @@ export interface Front<Where = Spot> {
   lead: number;
 }
 
-/** A track apart from any numbering of nodes. */
+/** A track by positions alone, without node indices. */
 export interface TrackPlaces {
   points: TrackPoint<Pick<Spot, 'place'>>[];
   front?: Front<Pick<Spot, 'place'>>;
@@ -54,7 +54,7 @@ export interface TrackPlaces {
 
 /** Material gives by this share of the points' spacing, and at most by the needle's radius, before it slips or parts. */
 const GIVE = 0.1;
-/** In `room`s: how far along its heading a slanting tip may be from the surface that it touches. */
+/** In multiples of `room`: how far along its heading a slanting tip may be from the surface that it touches. */
 const STANDOFF = 3;
 /** The next step's rise in force is only a guess, and one that is too high does no harm. */
 const CAUTION = 2;
@@ -224,7 +224,7 @@ export class Track {
     return [spot.place, ...(isSolid && end > way ? this.#lay(end, meeting) : [])];
   }
 
-  /** Goes on from the last point to the way `end`, where it puts the front. Returns where it went into the body. */
+  /** Extends the track to the arc length `end`, and puts the front there. Returns where it entered the body. */
   #lay(end: number, meeting: Meeting): Vector3[] {
     const { shaft, flesh } = meeting;
     const spacing = spacingOf(meeting);

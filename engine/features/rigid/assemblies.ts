@@ -25,13 +25,13 @@ export interface Assembly extends Actuation {
   mass: number;
   /** Parents come before their children. */
   members: DeviceBody[];
-  /** Each coupling, with the member that hangs from its parent by it. One that closes a loop has none. */
+  /** Each coupling, with the child body that it holds. One that closes a loop has none. */
   children: Map<Coupling, DeviceBody | undefined>;
 }
 
 /** Arranges a scene's rigid bodies as the trees of `kernels/features/rigid/assemblies.wgsl`, and reads their poses. */
 export class Assemblies implements TermState {
-  /** They hear of each assembly that has been arranged anew. */
+  /** They are called for each assembly that has been rearranged. */
   readonly listeners: ((assembly: Assembly) => void)[] = [];
   readonly #couplings = new WeakMap<DeviceBody, Set<Coupling>>();
   readonly #drives = new WeakMap<DeviceBody, Actuation>();
@@ -117,7 +117,7 @@ export class Assemblies implements TermState {
       this.#stale.delete(body);
       const [parent, next, previous] = [parents.get(body), members[index + 1], members[index - 1]].map(rowOf);
       writeRow(backend, tables.members, body.bodyRows.row, { parent, next, previous });
-      // What touches one member has the whole assembly behind it.
+      // A contact on one body has the whole assembly behind it.
       const { start, count } = body.bodyRows.range('vertices');
       fillColumn(backend, tables.vertices.effectiveStiffness, start, count, mass + timeStep ** 2 * assembly.stiffness);
     }

@@ -9,10 +9,10 @@ import { rigidMotion } from './terms.ts';
 
 const { drives } = tables;
 
-/** The torque reaches its limit once the body's rim misses by as much as its centre may, or at this many radians. */
+/** The torque saturates once the error at the body's rim is the drive's `reach`, or at this many radians. */
 const WIDEST_SWING = 0.05;
 
-/** The limits of a driven body's springs, and the miss in metres at which the force reaches its own. */
+/** The limits of a driven body's springs, and the position error in metres at which the force saturates. */
 export interface Drive {
   maxForce: number;
   maxTorque: number;

@@ -1,5 +1,3 @@
-// The drives of a world's driven colliders, and their targets.
-
 import { type Body, massOf } from '../../bodies/body.ts';
 import { Input, type Limits } from '../../check.ts';
 import type { Command } from '../../simulation/protocol.ts';
@@ -14,7 +12,7 @@ import { isSame } from '../../world/values.ts';
 import { type Aim, type Drive, driveTerm } from './drive.ts';
 import { rigidOf } from './rigid.ts';
 
-/** The miss at which a drive reaches its limit, in metres. */
+/** The position error at which a drive saturates, in metres. */
 const FULL_PULL = 0.002;
 
 /** What a desktop force device can render, in N/m and newtons. */
@@ -40,7 +38,7 @@ function parseCoupling(probe: Input, collider: Input, body: Body): Drive {
   return parseDrive(new Input({ stiffness, maxForce, maxTorque: given('maxTorque') }, probe.entity, probe.field), body);
 }
 
-/** Nothing, unless the entity's body is a driven collider. A collider's fields are checked all the same. */
+/** Returns a drive only for a driven collider, but checks the fields of any collider. */
 function parseAnyDrive(entity: Input, { body, motion }: ParsedBody): Drive | undefined {
   const [collider, probe] = [entity.member('collider'), entity.member('hapticProbe')];
   const own = collider.optional((given) => parseDrive(given, body));
@@ -50,7 +48,6 @@ function parseAnyDrive(entity: Input, { body, motion }: ParsedBody): Drive | und
 
 const aims = new WeakMap<HostBody, Aim>();
 
-/** Of a driven collider. */
 export function aimOf(hostBody: HostBody | undefined): Aim | undefined {
   return hostBody && aims.get(hostBody);
 }

@@ -13,7 +13,7 @@ export interface Rigid {
   radii: Vector3;
   /** From the centre to the farthest point of the surface. */
   reach: number;
-  /** And to the farthest vertex, which for a sphere is no way at all. */
+  /** From the centre to the farthest vertex, which is zero for a sphere. */
   span: number;
 }
 
@@ -37,7 +37,7 @@ export function createStaticCollider(shape: Shape, pose: Pose): Body {
   return { placement, parts: {}, surface: { ...geometry, positions, rest, touchesItself: false } };
 }
 
-/** At rest. `massOf` gives the kilograms for a volume. */
+/** `massOf` gives the kilograms for a volume. */
 export function createRigidCollider(shape: Shape, pose: Pose, massOf: (volume: number) => number): Body {
   const geometry = geometryOf(shape, pose.scale);
   const { volume, center, spread } = momentsOf(geometry);

@@ -16,7 +16,7 @@ const SHRINKAGE = 0.1;
 /** In radians. Beyond pi, a move's turn could not be told from a shorter one the other way. */
 const LONGEST_CHORD = 2.5;
 
-/** The inertia and orthogonality of rigid bodies, and the way by which other terms' loads reach their nodes. */
+/** The inertia and orthogonality energies of rigid bodies. It also gathers other terms' loads onto their nodes. */
 export const rigidMotion = {
   name: 'rigid',
   kernels: {
@@ -58,7 +58,7 @@ export const rigidMotion = {
   open: (scene) => new Assemblies(scene),
 } satisfies Term;
 
-/** How kernels name a collider that a link holds on to, and what takes its own frame to theirs. Static is the world. */
+/** The row of a linked collider, and the transform from its frame to the kernels'. A static one counts as the world. */
 export function holdOn(collider: DeviceBody | undefined): { body: number; frame: Frame } {
   const rigid = collider && rigidOf(collider.body);
   if (rigid) return { body: collider.bodyRows.row, frame: invertFrame(rigid.frame) };

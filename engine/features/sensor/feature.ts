@@ -19,7 +19,6 @@ import { isSame } from '../../world/values.ts';
 import { parseShape } from '../rigid/parse.ts';
 import { SENSOR_FIELDS, Sensor } from './description.ts';
 
-/** Finds the bodies in a world's sensors after each step. */
 export class Sensors implements FeatureHooks {
   /** Each sensor with the bodies in it. */
   readonly sensed = new PairSet();
@@ -69,7 +68,7 @@ export class Sensors implements FeatureHooks {
       this.sensed.add(record, recordAt(value));
   }
 
-  /** One that has gone stays a key of the map, so that the last events of its pairs can tell which end it was. */
+  /** A removed sensor stays a key of the map, so that its exit events can tell it from the body. */
   #set(record: EntityRecord, next: HostSensor | undefined): void {
     const old = this.#sensors.get(record);
     old?.on?.carried.delete(old);
@@ -85,7 +84,7 @@ export const sensorFeature: Feature<Sensors> = {
   start: (store) => new Sensors(store),
 };
 
-/** An entity's sensor. It works on the host, from each finished step. */
+/** A sensor is tested on the host, after each step. */
 class HostSensor implements Dependant {
   readonly part = 'sensor';
   readonly on?: EntityRecord;

@@ -26,7 +26,7 @@ export interface StrandMaterialDescription {
 /** In metres. f32 could not tell the direction of a shorter segment, or the thickness of a thinner strand. */
 export const LEAST_LENGTH = 1e-6;
 
-/** In metres, of a strand that does not say. */
+/** In metres. */
 export const DEFAULT_STRAND_RADIUS = 0.001;
 
 export const STRAND_FIELDS = {

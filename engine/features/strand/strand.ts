@@ -38,7 +38,6 @@ export function strandShape(positions: Float64Array): RestShape {
   };
 }
 
-/** At rest. */
 export function createStrand(layout: SoftLayout, settings: Omit<StrandData, 'restLengths'>): Body {
   const { shape, positions } = layout;
   const { material, radius } = settings;

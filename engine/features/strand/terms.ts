@@ -23,7 +23,7 @@ export const rod: Term = {
     return strand && new Uint32Array(2 * strand.restLengths.length).map((_, at) => (at + 1) >> 1);
   },
 
-  /** That of the whole strand, pulled taut. A node alone is far stiffer along it, and far softer across. */
+  /** Uses the stiffness of the whole strand, pulled taut. One node is far stiffer along it, and far softer across. */
   addStiffness(body, timeStep, effectiveStiffnesses) {
     const [strand, nodes] = [strandOf(body), body.nodes];
     if (!strand || !nodes) return;

@@ -4,7 +4,7 @@ import type { EntityRecord } from '../../world/lifecycle/record.ts';
 import { NodeTargets, parseTargets } from './description.ts';
 import { type Pulls, targets } from './terms.ts';
 
-/** They follow from the description and the body, so nothing is kept. */
+/** The pulls follow from the description and the body, so they are not stored. */
 function pullsOf(record: EntityRecord): Pulls | undefined {
   const { description, hostBody } = record;
   return description.targets && hostBody && parseTargets(record.input(description).member('targets'), hostBody.made);

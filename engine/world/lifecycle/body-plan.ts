@@ -1,4 +1,4 @@
-// How an entity's body follows its new description. Planning checks the input and changes nothing.
+// Plans the change of an entity's body to its new description. Planning checks the input and changes nothing.
 
 import { meanByMass } from '../../bodies/body.ts';
 import { MOST_BODIES, MOST_DISTANCE } from '../../limits.ts';
@@ -15,7 +15,6 @@ import type { EntityStore } from './store.ts';
 export interface BodyPlan extends Plan {
   /** The record's own, unless the body has to be made again. */
   hostBody: HostBody;
-  /** Whether it starts anew. */
   isPlaced: boolean;
 }
 

@@ -1,7 +1,7 @@
 import type { Command, StepResult } from '../../simulation/protocol.ts';
 import type { BackendSummary, Simulator } from '../../worker/messages.ts';
 
-/** The ECS's line to the simulation, which takes no commands while it steps or answers a question. */
+/** The connection to the simulation, which takes no commands while it steps or answers a query. */
 export class Channel {
   #isBusy = false;
   readonly #waiting: Command[] = [];
@@ -10,7 +10,6 @@ export class Channel {
   /** What the next step rebuilds the simulation from: a saved state, and every command since. */
   #replay?: Command[];
 
-  /** What the simulation runs on now. */
   backend: BackendSummary;
 
   constructor(readonly simulation: Simulator) {
@@ -53,19 +52,19 @@ export class Channel {
     }
   }
 
-  /** For commands that begin with a reset. Earlier failures speak of a world that has gone. */
+  /** Rebuilds the simulation from commands that begin with a reset, and drops the old world's failures. */
   restart(commands: Command[]): void {
     this.#failures.length = 0;
     this.#rebuild(commands);
   }
 
-  /** Likewise, while busy, for commands that already allow for those that wait. */
+  /** Rebuilds it while busy. The commands already include the effects of those that were waiting. */
   reload(commands: Command[]): void {
     this.#waiting.length = 0;
     this.#rebuild(commands);
   }
 
-  /** Likewise, but not before the next step, so that questions about the last one still have their answers. */
+  /** Rebuilds it at the next step, so that queries about the last one can still be answered. */
   restartLater(commands: Command[]): void {
     this.#replay = commands;
   }

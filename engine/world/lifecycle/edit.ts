@@ -5,7 +5,7 @@ import type { EntityRecord } from './record.ts';
 /** Fields that act whenever they are given anew, even with the values that they had. */
 export type Restart = Partial<Record<'transform' | 'velocity' | 'angularVelocity', boolean>>;
 
-/** These are as large as the body. They are copied again only if they are replaced, and not when edited in place. */
+/** These are as large as the body, so they are copied again only when replaced, not when edited in place. */
 const BULKY_FIELDS = [...MESH_KEYS, 'shape', 'initialPositions', 'pinned', 'nodes'];
 
 /** A change to some of an entity's components. It holds copies, so it can wait for a running step. */

@@ -18,7 +18,7 @@ import type { ParsedBody } from '../parse/body.ts';
 import type { Controls } from '../parse/controls.ts';
 import type { State } from '../states.ts';
 
-/** An entity's body as the ECS knows it: what it was made from, its controls, and its latest result. */
+/** An entity's body on the host: what it was made from, its controls, and its latest result. */
 export class HostBody {
   readonly body: Body;
   readonly nodeIndices: Uint32Array;
@@ -33,7 +33,7 @@ export class HostBody {
   isSimulated = false;
   /** Whether it has taken a step where it is, so that its contacts bear their true load. */
   hasStepped = false;
-  /** Whether the last step's pairs name its present rows. */
+  /** Whether the last step's contact pairs refer to its present rows on the device. */
   hasPairs = false;
   /** Whether its nodes have left the places in which it was made. */
   hasMoved = false;
@@ -154,7 +154,6 @@ export class HostBody {
     this.state.contactTorque.fill(0);
   }
 
-  /** What puts the body in the simulation as it is now. */
   addCommand(family?: number, patch?: TopologyPatch): Command {
     const { id, body, controls, hasStepped, positions, velocities } = this;
     // The command may wait, so it takes copies.
@@ -169,7 +168,7 @@ export class HostBody {
     state.step = step;
     // What presses on a static body changes though it never moves.
     state.asleep = result.isAsleep && this.body.nodes !== undefined;
-    // The first result of a sleep is still news, since it brings the velocities to zero.
+    // The first step asleep is still a change, since it brings the velocities to zero.
     if (state.asleep && wasAsleep && this.hasPairs) return false;
     this.hasStepped = this.hasPairs = true;
     this.contactEnergy = result.contactEnergy;
@@ -199,7 +198,7 @@ export class HostBody {
     copyVector(result.high, state.bounds.max);
   }
 
-  /** The result speaks of the principal axes, and the state of the collider's own. */
+  /** Converts the pose of the principal axes, which the result gives, to that of the collider's own frame. */
   #takePose(result: BodyResult, principal: Frame): void {
     const { position, rotation } = this.state;
     const before = this.previous.frame;
@@ -220,7 +219,7 @@ export class HostBody {
   }
 }
 
-/** The library's own sees every kind of array, and is several times slower for it. */
+/** `vec3d.copy` is called with every kind of array, which makes it several times slower. */
 function copyVector(from: Vector3, to: Vector3): void {
   to[0] = from[0];
   to[1] = from[1];

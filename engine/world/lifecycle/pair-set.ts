@@ -48,7 +48,7 @@ export class PairSet {
     return this.#pairs.values();
   }
 
-  /** Those last added before that time, or all, in the order of the entities' making. */
+  /** The pairs last added before that time, or all, in the order of the entities' creation. */
   list(before = Infinity): [EntityRecord, EntityRecord][] {
     const pairs: [EntityRecord, EntityRecord][] = [];
     for (const { a, b, time } of this.#pairs) if (time < before) pairs.push([a, b]);

@@ -25,7 +25,7 @@ export const NO_STEP: Readonly<Stats> = {
   milliseconds: 0,
 };
 
-/** Cuts short the planning of a link to a body that is about to be made again. */
+/** Thrown to postpone planning a link to a body that is about to be rebuilt. */
 const TOO_EARLY = Symbol('too early');
 
 interface Plans {
@@ -33,7 +33,7 @@ interface Plans {
   features: Plan[];
 }
 
-/** Keeps the records in line with the entities' components. The engine's systems share one. */
+/** Keeps the records in line with the entities' components. */
 export class Reconciler implements Observer {
   readonly channel: Channel;
   readonly parts: Parts;
@@ -42,7 +42,7 @@ export class Reconciler implements Observer {
   #nextKey = 0;
   /** The components that have been touched since they were last read. */
   readonly #changes = new Map<Entity, Set<string>>();
-  /** Set while the engine itself edits components, which is no news to it. */
+  /** Set while the engine itself edits components, so that it ignores its own changes. */
   #isWriting = false;
   /** During `settle`, the new bodies. */
   #arrivals?: EntityRecord[];
@@ -75,7 +75,6 @@ export class Reconciler implements Observer {
     this.#changes.delete(entity);
   }
 
-  /** Throws unless the entity is a living one of this world. */
   check(entity: Entity): void {
     if (observers.get(entity) !== this) throw new StaleError(`${labelOf(entity)} belongs to another world`);
     if (!entity.alive) throw new StaleError(`${labelOf(entity)} has been removed`);
@@ -88,7 +87,6 @@ export class Reconciler implements Observer {
     return this.store.records.get(entity);
   }
 
-  /** Acts on the changes to one entity's components. */
   catchUp(entity: Entity): void {
     if (this.#changes.has(entity)) this.#update(entity);
   }
@@ -130,7 +128,7 @@ export class Reconciler implements Observer {
     for (const record of arrivals) this.channel.attempt(() => this.#admit(record));
   }
 
-  /** Before a snapshot or a question: acts on all changes, and parts the bodies that overlap. */
+  /** Before a snapshot or a query: acts on all changes, and separates the bodies that overlap. */
   conclude(): void {
     this.settle();
     this.store.overlaps.separate();
@@ -144,7 +142,7 @@ export class Reconciler implements Observer {
     return record;
   }
 
-  /** Makes the entities those of a restored store. */
+  /** Switches to a restored store, and updates the entities to match. */
   replace(store: EntityStore): void {
     this.#quietly(() => {
       for (const entity of this.described()) if (!store.records.has(entity)) entity.remove();
@@ -172,7 +170,7 @@ export class Reconciler implements Observer {
     }
   }
 
-  /** Takes in the entity's touched components. If they are refused, they stay touched. */
+  /** Applies the entity's changed components. If they are refused, they stay marked as changed. */
   #update(entity: Entity, restart: Restart = {}): void {
     const { store, channel } = this;
     const names = [...(this.#changes.get(entity) ?? [])];
@@ -195,7 +193,7 @@ export class Reconciler implements Observer {
     }
   }
 
-  /** Checks a description. There are no plans yet for a link to a body that is about to be made again. */
+  /** Checks a description. It returns no plans for a link to a body that is about to be rebuilt. */
   #plan(record: EntityRecord, after: Description, restart: Restart): Plans | undefined {
     const find: Finder = (input) => {
       const found = this.find(input);
@@ -280,7 +278,6 @@ export class Reconciler implements Observer {
     });
   }
 
-  /** Runs edits to components that need no answer from the engine. */
   #quietly(edit: () => void): void {
     const wasWriting = this.#isWriting;
     this.#isWriting = true;
@@ -291,7 +288,7 @@ export class Reconciler implements Observer {
     }
   }
 
-  /** Forgets at once what a component stood for. */
+  /** Removes at once the body, link or sensor that a component stood for. */
   #drop(record: EntityRecord, name: string): void {
     const { store, parts } = this;
     const { body, standsAlone } = parts.get(name);
@@ -313,7 +310,7 @@ export class Reconciler implements Observer {
     store.show(record);
   }
 
-  /** Takes off the parts that hold on to a body, and with them the entities that were there for nothing else. */
+  /** Removes the parts that depend on a body, and the entities that had nothing else. */
   #dropDependants(record: EntityRecord): void {
     for (const { owner, part } of [...record.links, ...record.carried]) {
       this.parts.write(owner.entity, part, undefined);

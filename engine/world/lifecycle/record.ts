@@ -6,25 +6,25 @@ import type { Events } from '../events.ts';
 import type { Description } from '../parts.ts';
 import type { HostBody } from './host-body.ts';
 
-/** What the engine has made of one entity's components. */
+/** The engine's own state for one entity. */
 export class EntityRecord {
-  /** A copy of them as they were last accepted. */
+  /** A copy of its components as they were last accepted. */
   description: Description = {};
-  /** The values that they held when they were last read. */
+  /** The components' own values when they were last read, to detect those that are replaced. */
   readonly held: Description = {};
   /** What the edits that wait for a running step will lead to. */
   waiting?: { description: Description; hostBody?: HostBody };
   hostBody?: HostBody;
   /** The links that its own components make, by the part's name. */
   readonly ownLinks = new Map<string, Link>();
-  /** A number from 1 that the pieces of a split share, so that their lips keep the narrow gap that they had. */
+  /** A number from 1 that the pieces of a split share, so that their cut faces keep a narrow contact gap. */
   family?: number;
   /** The links, of any entity, that hold on to its body. */
   readonly links = new Set<Link>();
   /** The other parts, of any entity, that ride on its body and go with it. */
   readonly carried = new Set<Dependant>();
 
-  /** The key and the first name tell a snapshot's entity again. */
+  /** The key and the first name identify the entity in a snapshot. */
   constructor(
     readonly entity: Entity,
     readonly key: number,
@@ -75,24 +75,22 @@ export interface Link extends Dependant {
   /** Its output component, and what that shows. */
   readonly output: AnyComponent;
   readonly state: { force: Vector3 };
-  /** Whether it makes its bodies one assembly, whose members may start in each other. */
+  /** Whether it makes its bodies one assembly, within which bodies may start overlapping. */
   readonly joinsAssembly?: boolean;
   /** Whether its two bodies pass through each other. */
   readonly exemptsContact?: boolean;
   /** The joules that it stores, which count with its `body`. */
   readonly energy?: number;
   isSimulated: boolean;
-  /** Whether the running step's result speaks of it, and not of one that it has replaced. */
+  /** Whether the running step's result is for this link, and not for one that it replaced. */
   wasStepped: boolean;
-  /** What puts it in the simulation as it is now. */
   addCommand(): LinkCommand;
-  /** Takes its term's result for it. */
   take(result: unknown, events: Events): void;
   /** Reports no load, after a step in which it took no part. */
   clearLoad(): void;
   /** The nodes by which it holds a soft body at either end. */
   heldNodes?(end: EntityRecord): number[];
-  /** For a body at either end that has been made again. */
+  /** Called when the body at either end has been rebuilt. */
   bodyRemade?(end: EntityRecord, old: HostBody, next: HostBody): void;
 }
 

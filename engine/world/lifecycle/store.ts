@@ -38,7 +38,6 @@ export class EntityStore {
     return this.features.get(feature) as Hooks;
   }
 
-  /** What one hook gives, for each feature in turn. */
   collect<Item>(ask: (hooks: FeatureHooks) => Item | Item[] | undefined): Item[] {
     return [...this.features.values()].flatMap((hooks) => ask(hooks) ?? []);
   }
@@ -47,7 +46,7 @@ export class EntityStore {
     for (const hooks of this.features.values()) hooks.bodyChanged?.(record, change);
   }
 
-  /** Brings an entity's output components in line with its record. */
+  /** Updates an entity's tags and output components from its record. */
   show(record: EntityRecord): void {
     const { entity, hostBody, ownLinks } = record;
     tag(entity, HasBody, hostBody !== undefined);
@@ -71,7 +70,7 @@ export class EntityStore {
     return 1 + [...this.records.values()].reduce((most, { family = 0 }) => Math.max(most, family), 0);
   }
 
-  /** The body must have been checked for overlap. With a patch, it takes the place of the body that the simulation has. */
+  /** Adds a body that has been checked for overlap. With a patch, it replaces the one on the device. */
   admit(record: EntityRecord, patch?: TopologyPatch): void {
     const hostBody = record.hostBody as HostBody;
     this.channel.send(...this.#addCommands(record, patch));
@@ -80,7 +79,7 @@ export class EntityStore {
     for (const link of record.links) this.refresh(link);
   }
 
-  /** A body that is about to be patched stays on the device, though its links do not. */
+  /** Takes a body and its links out of the simulation. One that awaits a patch stays on the device. */
   evict(record: EntityRecord, awaitsPatch = false): void {
     const { hostBody } = record;
     if (!hostBody?.isSimulated) return;
@@ -99,7 +98,6 @@ export class EntityStore {
     if (hostBody?.made.soft) this.channel.send({ type: 'remember', id: hostBody.id });
   }
 
-  /** Gives a record this link in place of the one that it has for that part. */
   setLink(record: EntityRecord, part: string, next: Link | undefined): void {
     const old = record.ownLinks.get(part);
     record.ownLinks.delete(part);
@@ -114,7 +112,7 @@ export class EntityStore {
     link.isSimulated = isLive(link);
   }
 
-  /** Gives the simulation the link as it is now, or takes it out if it or either of its bodies is idle. */
+  /** Sends the link as it is now, or takes it out if its owner or either body is disabled. */
   refresh(link: Link): void {
     if (link.isSimulated) this.channel.send({ type: 'unlink', term: link.term, id: link.owner.entity.id });
     link.isSimulated = link.body.links.has(link) && isLive(link);
@@ -122,7 +120,7 @@ export class EntityStore {
     this.exemptions.noteLink(link);
   }
 
-  /** Changes a moving body's velocities, once no step is at work on them. */
+  /** Changes a moving body's velocities, once no step is running. */
   push(record: EntityRecord, change: (hostBody: HostBody) => void): void {
     this.channel.whenIdle(() => {
       const { hostBody } = record;
@@ -136,7 +134,7 @@ export class EntityStore {
     if (velocity.linear || velocity.angular) this.push(record, (hostBody) => hostBody.setVelocity(velocity));
   }
 
-  /** What builds the simulation from nothing. With the same records and device states, it gives the same bits. */
+  /** The commands that rebuild the simulation. The same records and device states give the same bits. */
   rebuildCommands(steps: number, isStepStarted = false): Command[] {
     const records = [...this.records.values()];
     const links = records.flatMap(({ ownLinks }) => [...ownLinks.values()]);
@@ -170,7 +168,7 @@ function tag(entity: Entity, type: AnyComponent, isTagged: boolean): void {
   else entity.removeComponent(type, true);
 }
 
-/** Gives an output component a state, whose arrays it shares, or takes it off. */
+/** Gives an output component a state, whose arrays it shares, or removes it. */
 export function show(entity: Entity, type: AnyComponent, state?: object): void {
   if (!state) entity.removeComponent(type, true);
   // Asking for the component this way tells reactive queries of the change.

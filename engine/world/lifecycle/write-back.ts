@@ -1,4 +1,4 @@
-// Takes a finished step's result into the records and their components, and queues the events that it brings.
+// Copies a finished step's result into the records and their components, and queues its events.
 
 import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';

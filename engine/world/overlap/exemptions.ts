@@ -8,11 +8,11 @@ import { areNear } from './bounds.ts';
 /** Sunk pairs tend to stay so for good, and are tested only once in so many steps. */
 const REVIEW_PERIOD = 16;
 
-/** All that may cross, and the commands that tell the simulation of it. */
+/** The pairs of bodies that are exempt from contact, and the commands that tell the simulation of them. */
 export class Exemptions {
   /** Pairs that may cross anywhere: those that are jointed, and those that were, or started so, and are not yet clear. */
   readonly tangled = new PairSet();
-  /** Those of them that stay so even if they are clear: a needle or a blade, and the body that it is at work in. */
+  /** Tangled pairs that stay exempt even when clear: a needle or a blade, and the body that it is in. */
   readonly engaged = new PairSet();
   /** Pairs that could not be parted, and may cross where they overlap. */
   readonly sunk = new PairSet();
@@ -45,7 +45,7 @@ export class Exemptions {
     this.#noteSunk(a, b);
   }
 
-  /** For a link that comes or changes. Its pair stays tangled when it goes, until `review` finds the two apart. */
+  /** For a new or changed link. After it is removed, its pair stays tangled until `review` finds the two apart. */
   noteLink({ body, to, joinsAssembly }: Link): void {
     if (joinsAssembly && to && areJointed(body, to)) this.tangle(body, to);
   }
@@ -61,7 +61,7 @@ export class Exemptions {
       for (const other of pairs.partnersOf(record)) pairs.delete(record, other);
   }
 
-  /** Before a step: lets the pairs that have come clear collide, and tells of any change. */
+  /** Before a step: ends the exemptions of pairs that have come clear, and reports any change. */
   review(): Command[] {
     for (const { a, b } of this.tangled) {
       if (this.engaged.has(a, b) || areJointed(a, b) || areJoinedThroughOthers(a, b) || !haveParted(a, b)) continue;
@@ -76,7 +76,6 @@ export class Exemptions {
     return [...(this.#isStale ? [this.#listPairs()] : []), ...this.#markVertices()];
   }
 
-  /** For a simulation that is built from nothing. */
   all(): Command[] {
     for (const record of this.records.values()) this.noteBody(record);
     return [this.#listPairs(), ...this.#markVertices()];
@@ -120,7 +119,7 @@ function isJoint(link: Link): boolean {
   return link.joinsAssembly === true && link.owner.isEnabled;
 }
 
-/** By a joint that lets them pass through each other. */
+/** Whether a joint lets them pass through each other. */
 function areJointed(a: EntityRecord, b: EntityRecord): boolean {
   for (const link of a.links)
     if (isJoint(link) && (link.body === b || link.to === b) && link.exemptsContact) return true;

@@ -21,9 +21,9 @@ interface Overlap {
   point: Vector3;
 }
 
-/** Contact keeps surfaces on the sides where it finds them. This sees to it that bodies start apart, or are exempt. */
+/** Contact cannot undo a crossing, so this makes sure that bodies start apart, or are exempt from it. */
 export class OverlapResolver {
-  /** They are parted only when the step is about to start, since attachments to them may yet be made. */
+  /** Overlapping bodies are separated just before the step, since attachments to them may yet be made. */
   readonly #crowded = new Set<EntityRecord>();
   readonly #overlaps: WorldEvents['overlap'][] = [];
   readonly #warnings: WorldEvents['warning'][] = [];
@@ -31,7 +31,7 @@ export class OverlapResolver {
 
   constructor(readonly store: EntityStore) {}
 
-  /** For a body that is put somewhere, as `hostBody`. It throws before it changes anything. */
+  /** Applies the overlap policy to a body that is being placed. It throws before it changes anything. */
   check(record: EntityRecord, hostBody: HostBody, controls = hostBody.controls): void {
     const { parameters, onOverlap: policy = this.store.settings.onOverlap } = controls;
     const isAtRest = hostBody.made.soft?.isUndeformed && !hostBody.hasMoved;
@@ -57,19 +57,18 @@ export class OverlapResolver {
     this.#crowded.add(record);
   }
 
-  /** Parts the bodies that were put in others. No step may be running. */
+  /** Separates the bodies that were placed in others. No step may be running. */
   separate(): void {
     for (const record of this.#crowded) {
       this.#crowded.delete(record);
       if (!isSimulated(record)) continue;
-      // Later newcomers will make room themselves. Each round leaves it clear of one more body, or exempt from it.
+      // Bodies still queued move in their own turn. Each round clears or exempts one more overlap.
       const next = (): Overlap | undefined =>
         this.#findOverlaps(record, record.hostBody).find(({ other }) => !this.#crowded.has(other));
       for (let overlap = next(); overlap; overlap = next()) this.#resolve(record, overlap);
     }
   }
 
-  /** Queues the events of all that has happened since the last call. */
   tell(events: Events): void {
     for (const overlap of this.#overlaps.splice(0)) events.add('overlap', overlap);
     for (const warning of this.#warnings.splice(0)) events.add('warning', warning);
@@ -109,7 +108,7 @@ export class OverlapResolver {
     this.#report(record, overlap, 'held');
   }
 
-  /** The bodies that contact keeps from this one. */
+  /** The bodies that this one collides with. */
   #obstaclesOf(record: EntityRecord, { body, controls }: HostBody, parameters = controls.parameters): BodyRecord[] {
     return [...this.store.records.values()].filter(isSimulated).filter((other) => {
       if (other === record || !(body.nodes || other.hostBody.body.nodes)) return false;
@@ -164,7 +163,7 @@ function isHeldIn(record: BodyRecord, held: Set<number>, other: BodyRecord): boo
   return [...sunk].some((vertex) => [0, 1, 2, 3].some((corner) => isHeld(4 * vertex + corner)));
 }
 
-/** Where the nodes of a moving body are clear of all these others. */
+/** Finds node positions at which a moving body is clear of the obstacles. */
 function findClearPlace(
   { surface, positions, made, bounds }: HostBody,
   held: Set<number>,
@@ -194,7 +193,7 @@ function findClearPlace(
   });
 }
 
-/** For a body that is out of the simulation. Returns how far its centre of mass has gone. */
+/** Moves a body that is out of the simulation, and returns the shift of its centre of mass. */
 function putAt(hostBody: HostBody, positions: Float64Array): Vector3 {
   const { state, made, previous } = hostBody;
   const centerOfMass = meanByMass(hostBody.nodes.masses, positions);

@@ -1,5 +1,3 @@
-// What a kind of body makes of an entity's description.
-
 import type { Body } from '../../bodies/body.ts';
 import type { Frame, Pose } from '../../bodies/pose.ts';
 import type { RestShape } from '../../bodies/rest-shape.ts';
@@ -39,13 +37,13 @@ export interface ParsedSoftBody {
   /** What draws it, with its own display mesh or with another. It is made when it is first asked for. */
   skin(displayMesh?: Input): Skin | Tube;
   hasDisplayMesh: boolean;
-  /** Whether one of the caller's nodes still has any. Default: all do. */
+  /** Whether one of the caller's nodes still has material after cuts. Default: all do. */
   hasMaterial?(node: number): boolean;
   /** The nodes and weights for points of its contact surface, if its mesh cannot tell. */
   blendsAt?(hits: SurfaceHit[]): Blends;
 }
 
-/** What a body that is made again takes from its earlier self, and not from its description. */
+/** What a rebuilt body keeps from the old one, in place of its description. */
 export interface Inherited {
   frame?: Frame;
   pins?: Uint32Array;
@@ -57,7 +55,7 @@ export interface Inherited {
 /** Makes the changed body from the one that the description gives. `input` is the body's part of that description. */
 export type Remake = (described: ParsedBody, input: Input, inherited: Inherited) => ParsedBody;
 
-/** Any narrower and f32 could not resolve it; any wider and every primitive would be in contact with hundreds. */
+/** f32 could not resolve a narrower gap, and a wider one would put each primitive in contact with hundreds. */
 export function checkGap(gap: Input, natural: number): void {
   if (gap.given)
     gap.number({ least: Number((natural / 100).toPrecision(1)), most: Number((50 * natural).toPrecision(1)) });

@@ -1,5 +1,3 @@
-// What users change while a world runs.
-
 import type { BodyParameters } from '../../bodies/body.ts';
 import { type Frame, type Pose, type Quaternion, WORLD_FRAME } from '../../bodies/pose.ts';
 import type { Velocity } from '../../bodies/velocity.ts';
@@ -31,7 +29,7 @@ export const TRANSFORM_FIELDS = {
   scale: (input: Input): Vector3 => input.or(1).vectorOrNumber({ above: 0 }),
 };
 
-/** What every body has. None of them makes the body again when it changes. */
+/** The fields of every body. Changing them does not rebuild it. */
 export const BODY_FIELDS = {
   friction: numberOr(0.5, { least: 0 }),
   velocity: (input: Input): Vector3 => input.or([0, 0, 0]).vector(SPEEDS),
@@ -44,7 +42,6 @@ export const BODY_FIELDS = {
   onOverlap: (input: Input): OverlapPolicy | undefined => input.optional(parseOverlapPolicy),
 };
 
-/** What those fields say. */
 export interface Controls {
   parameters: BodyParameters;
   torque?: Vector3;

@@ -21,7 +21,6 @@ export function oncePerMesh<Parsed, Setting = Vector3>(
   };
 }
 
-/** For what many bodies never need. */
 export function lazy<Value>(make: () => Value): () => Value {
   let value: Value | undefined;
   return () => {

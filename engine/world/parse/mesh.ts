@@ -126,7 +126,7 @@ export const parseSurfaceMesh = oncePerMesh((mesh, scale): SurfaceMesh => {
   return surface;
 });
 
-/** Before anything is copied. */
+/** Refuses a mesh that is too large, before it is copied. */
 function checkSize(mesh: Input): void {
   for (const [name, corners] of Object.entries({ tetrahedra: 4, triangles: 3 })) {
     const cells = mesh.member(name);

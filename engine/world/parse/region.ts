@@ -14,7 +14,6 @@ export interface NodeSpaces {
   surface?: Blends;
 }
 
-/** The nodes that a list of indices or a region chooses. */
 export function parseNodeSelection(input: Input, spaces: NodeSpaces): Uint32Array {
   if (isList(input.value)) return parseIndices(input, spaces.mesh.length / 3);
   const { box, sphere, group, space } = input.members('box', 'sphere', 'group', 'space');
@@ -30,7 +29,6 @@ export function parseNodeSelection(input: Input, spaces: NodeSpaces): Uint32Arra
   return nodes;
 }
 
-/** The group that an input names. */
 export function parseGroup(input: Input, groups: readonly Group[]): Group {
   const name = input.text();
   const names = groups.map((group) => group.name);

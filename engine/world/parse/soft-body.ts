@@ -1,5 +1,3 @@
-// What all kinds of soft body have in common.
-
 import type { Body } from '../../bodies/body.ts';
 import { type Pose, placePoints } from '../../bodies/pose.ts';
 import type { SoftLayout } from '../../bodies/soft-body.ts';
@@ -25,7 +23,7 @@ export const SOFT_BODY_FIELDS = {
   displayMesh: deferred,
 };
 
-/** Reads those fields, and has `create` make the body from where they put its nodes and its surface. */
+/** Reads the common fields, and has `create` make the body from the layout that they give. */
 export function parseSoftBody(
   input: Input,
   mesh: ParsedMesh,

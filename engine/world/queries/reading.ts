@@ -87,7 +87,6 @@ function readDisplay(hostBody: HostBody, target: Input): Display {
   return display;
 }
 
-/** For the body's own display mesh, or for another. */
 export function skinOf({ made: { soft }, label }: HostBody, displayMesh?: unknown): Skin | Tube {
   if (!soft) return new Input(undefined, label, 'display').fail('needs a soft body; draw a collider by its pose');
   return soft.skin(displayMesh === undefined ? undefined : new Input(displayMesh, label, 'displayMesh'));
@@ -98,7 +97,7 @@ export function interpolateDisplay(hostBody: HostBody, share: number, into: unkn
   return drawBody(hostBody, share, new Input(into, hostBody.label, 'into').or({}));
 }
 
-/** Room for the nodes, for each skin. In f64, so that normals keep their precision far from the origin. */
+/** Scratch space for each skin's nodes, in f64 so that normals keep their precision far from the origin. */
 const nodeScratch = new WeakMap<Skin | Tube, Float64Array>();
 
 function drawBody(hostBody: HostBody, share: number, target: Input): DisplayVertices {

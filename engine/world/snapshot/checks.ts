@@ -1,4 +1,4 @@
-// For features that read their state from a snapshot. What the device will index with, or step from, must be checked.
+// Checked readers for snapshots. Indices and state must be checked before they reach the device.
 
 import type { Frame, Quaternion } from '../../bodies/pose.ts';
 import type { Input, Limits } from '../../check.ts';

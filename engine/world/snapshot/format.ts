@@ -60,7 +60,7 @@ export interface SavedBody {
   contactEnergy: number;
   /** Of a piece of a body that was split. */
   family?: number;
-  /** The rest is a soft body's. */
+  /** The remaining fields are for soft bodies. */
   pins?: Uint32Array;
   nodes?: SavedNodes;
   /** What its material remembers, whether it is enabled or not. */
@@ -82,7 +82,7 @@ export function mapValues(value: unknown, replace: (value: object, key: string) 
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, mapValues(item, replace, name)]));
 }
 
-/** The commands that build a simulation, with each body going on from its state on the device and its memory. */
+/** Makes the commands that rebuild a simulation resume each body from its device state and material memory. */
 export function resuming(
   [reset, ...commands]: Command[],
   states: ReadonlyMap<number, DeviceState>,

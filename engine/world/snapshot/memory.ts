@@ -7,7 +7,7 @@ import { memoryColumns, type Term } from '../../terms/term.ts';
 import type { ParsedBody, ParsedSoftBody } from '../parse/body.ts';
 import { numbersOf } from './checks.ts';
 
-/** All are strains or shares. Beyond this they could overflow a stress. */
+/** All values are strains or fractions. Larger ones could overflow a stress. */
 const LIMITS = { least: -1e15, most: 1e15 };
 
 export function saveMemory(terms: readonly Term[], made: ParsedBody, memory: Memory): Memory {

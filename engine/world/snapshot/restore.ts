@@ -42,7 +42,7 @@ interface Built {
   commands: Command[];
 }
 
-/** Builds the saved world beside the present one, which gives way only once that has succeeded. */
+/** Builds the saved world beside the present one, which is replaced only once that has succeeded. */
 export function restoreWorld(reconciler: Reconciler, bytes: Uint8Array, create: (name: string) => Entity): Entity[] {
   const { version, content } = unpackArchive(bytes, SNAPSHOT_VERSION);
   const { parts } = reconciler;
@@ -127,7 +127,7 @@ function build(reconciler: Reconciler, snapshot: Snapshot, entityFor: (saved: Sa
   return { store, names: entities.map(({ name }) => name), step, commands };
 }
 
-/** Unlike a cache, state that this release cannot read is never passed over. Returns the version of each feature's. */
+/** Returns each feature's saved version. Unlike a cache, state that this release cannot read is an error. */
 function loadFeatures(store: EntityStore, saved: Input): Map<string, number> {
   const versions = new Map<string, number>();
   for (const [{ key, version: newest = 1 }, hooks] of store.features) {
@@ -153,7 +153,7 @@ function cacheReader({ caches }: Snapshot, { key, label }: EntityRecord): CacheR
   };
 }
 
-/** Bodies that shared a mesh have its arrays in common, and get one object again, so that they share a rest shape. */
+/** Gives bodies that shared a mesh one mesh object again, so that they share a rest shape. */
 function meshSharer(): (value: object, name: string) => object | undefined {
   const meshes = new Map<unknown, object>();
   return (value, name) => {
@@ -166,7 +166,7 @@ function meshSharer(): (value: object, name: string) => object | undefined {
   };
 }
 
-/** Returns what the body goes on from, if it moves and is enabled. */
+/** Makes an entity's body, and returns its device state if it moves and is enabled. */
 function loadBody(
   store: EntityStore,
   record: EntityRecord,
@@ -207,7 +207,7 @@ function loadBody(
   return record.isEnabled ? { nodes: split, caches: loadCaches(hostBody, solver, cached) } : undefined;
 }
 
-/** Returns the same nodes as the device had them, if that has been cached. */
+/** Returns the nodes' anchors and offsets as the device had them, if those were cached. */
 function loadNodes(hostBody: HostBody, saved: Input, anchors: Input): DeviceState['nodes'] {
   const positions = nodeRows(hostBody, saved.member('positions'), 3);
   const velocity = Float32Array.from(nodeRows(hostBody, saved.member('velocities'), 3));

@@ -29,8 +29,8 @@ import {
 import { saveMemory } from './memory.ts';
 
 /**
- * The simulation's lists of pairs and the places of its rows sway the last bits of a step, and are not saved. So the
- * world goes on from what was saved, just as a restored one will.
+ * The simulation's contact pairs and row layout affect the last bits of a step, and are not saved. So this world is
+ * also rebuilt from the saved state, and continues exactly as a restored one would.
  */
 export function saveWorld(reconciler: Reconciler): Promise<Uint8Array> {
   const { channel, store, stats } = reconciler;
@@ -136,7 +136,7 @@ function saveNodes(snapshot: Snapshot, saved: SavedEntity, hostBody: HostBody, g
   else putCache(snapshot, REDUCED_NODES, saved.key, nodes);
 }
 
-/** A copy of rows for each node, in the caller's order. */
+/** Copies per-node rows into the caller's order. */
 function reorder<Data extends ColumnData | Float64Array>({ made, nodeIndices, positions }: HostBody, data: Data): Data {
   if (!made.soft) return data.slice() as Data;
   const kind = data.constructor as new (length: number) => Data;
