@@ -16,9 +16,9 @@ import { targetFeature } from './targets/feature.ts';
 const FEATURES: readonly Feature[] = [
   solidFeature,
   membraneFeature,
-  strandFeature,
   targetFeature,
   rigidFeature,
+  strandFeature,
   attachmentFeature,
   jointFeature,
   needleFeature,

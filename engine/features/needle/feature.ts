@@ -42,7 +42,8 @@ type Approach = Pick<Meeting, 'room' | 'advance'>;
 
 /** Lets needles into bodies and out again, and keeps the simulation told of their tracks. */
 export class Needles implements FeatureHooks {
-  readonly #needles = new WeakMap<EntityRecord, HostNeedle>();
+  /** Not a query, since a needle whose component is removed during a step still has that step to finish. */
+  readonly #needles = new Map<EntityRecord, HostNeedle>();
   #passages: Passage[] = [];
   #lastId = 0;
   /** Events that wait for the step's write-back. */
@@ -72,10 +73,10 @@ export class Needles implements FeatureHooks {
     return this.#needles.get(record)?.state;
   }
 
-  beforeStep(needles: readonly EntityRecord[]): void {
+  beforeStep(): void {
     const { tangled } = this.store.exemptions;
     this.#close(({ needle, body }) => !tangled.has(needle, body) || !mayPierce(needle, body));
-    for (const needle of needles) if (this.#needles.has(needle) && isSimulated(needle)) this.#lookAround(needle);
+    for (const needle of this.#needles.keys()) if (isSimulated(needle)) this.#lookAround(needle);
     for (const passage of this.#passages) {
       const { id, needle, body } = passage;
       const meeting = this.#meet(passage);
@@ -94,10 +95,8 @@ export class Needles implements FeatureHooks {
     return isStepStarted ? this.#passages.flatMap(({ sent }) => sent ?? []) : [];
   }
 
-  afterStep(needles: readonly EntityRecord[], result: StepResult, events: Events): void {
-    for (const record of needles) {
-      const state = this.output(record);
-      if (!state) continue;
+  afterStep(_records: readonly EntityRecord[], result: StepResult, events: Events): void {
+    for (const [record, { state }] of this.#needles) {
       Object.assign(state, { depth: 0, force: [0, 0, 0], resistance: 0 });
       if (isSimulated(record)) this.#advance(record, result);
       show(record.entity, NeedleState, state);
@@ -261,7 +260,6 @@ export const needleFeature: Feature<Needles> = {
   // A needle's shaft has another default material.
   parts: [{ name: 'needle', component: Needle, goesWith: 'strand', changesBody: true }],
   output: NeedleState,
-  query: [Needle],
   start: (store) => new Needles(store),
 };
 
