@@ -3,7 +3,7 @@ import { type Frame, type Quaternion, WORLD_FRAME } from '../engine/bodies/pose.
 import type { Vector3 } from '../engine/mesh/types.ts';
 import { minus, plusScaled, scaled } from '../engine/mesh/vectors.ts';
 
-/** A longer frame counts as this long, in seconds, so that a stall does not pass for leave to jump. */
+/** A longer frame counts as this long, in seconds, so that a stall does not excuse a jump. */
 const LONGEST_FRAME = 1 / 30;
 /** No hand strays farther from its course in one frame: metres of noise, and m/s^2. */
 const STRAY = { noise: 0.02, acceleration: 100 };
@@ -76,7 +76,7 @@ export class Guard {
   #followsOn({ position, rotation }: Frame, seconds: number, scale: number): boolean {
     const last = this.#last;
     if (!last) return false;
-    // Just after a jump the velocity is the jump's, so standing still counts as a course too.
+    // Just after a jump the velocity is the jump's, so standing still is accepted too.
     const courses = [last.position, plusScaled(last.position, this.#velocity, seconds)];
     const stray = Math.min(...courses.map((expected) => Math.hypot(...minus(position, expected))));
     return (

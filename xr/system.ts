@@ -10,7 +10,7 @@ export async function findSystem(cardboard: Settings['cardboard']): Promise<Find
   const { navigator } = globalThis;
   if ('document' in globalThis && !navigator.xr && cardboard !== 'never') await loadPolyfill(cardboard === 'always');
   const system = navigator?.xr;
-  // A frame without the permission gets a refusal, and not a no.
+  // In a frame without the permission, the promise rejects instead of giving false.
   if (await system?.isSessionSupported('immersive-vr').catch(() => false)) return { system: system as XRSystem };
   if (globalThis.isSecureContext === false)
     return { system, problem: 'VR needs a secure page. Open this one over https.' };

@@ -31,7 +31,7 @@ export interface StylusState {
   gain: number;
   /** What passivity added, in N s/m. */
   damping: number;
-  /** The limits that bit. */
+  /** The limits that were active. */
   saturation: (typeof LIMITS)[number][];
   /** What the hand feels, in N/m: the coupling in series with what it presses on, and the effects, after the limits. */
   stiffness: number;

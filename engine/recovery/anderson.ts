@@ -1,6 +1,6 @@
 import { leastSquares } from '../features/membrane/least-squares.ts';
 
-/** How many earlier turns it draws on. */
+/** How many earlier iterates it uses. */
 const DEPTH = 6;
 const DAMPING = 1e-4;
 

@@ -16,7 +16,7 @@ export interface Guess {
   error: number;
 }
 
-/** No turn may shrink the most shrunken tetrahedron by more than this, so none is ever inverted. */
+/** No iteration may shrink the most shrunken tetrahedron by more than this, so none is ever inverted. */
 const MOST_SHRINKING = 0.5;
 /** It gives up after so many trials in a row that are no better. */
 const PATIENCE = 12;

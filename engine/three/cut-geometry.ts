@@ -47,7 +47,7 @@ export function refit(geometry: BufferGeometry, whole: BufferGeometry, { triangl
   geometry.groups = [];
   if (uvs) geometry.setAttribute('uv', new BufferAttribute(uvs, 2));
   const sources = cut?.sourceTriangles;
-  // A body with no display mesh is drawn as its contact surface, whose vertices have no past.
+  // A body with no display mesh is drawn as its contact surface, whose vertices have no source attributes.
   if (cut && !sources) return;
   for (const [name, attribute] of Object.entries(whole.attributes))
     if (name !== 'position' && name !== 'normal' && !geometry.hasAttribute(name))

@@ -30,7 +30,7 @@ export function shapeOf(surfaces: Surface[], isScaledEvenly: boolean): PartShape
   return { type: 'mesh', mesh: { positions, triangles } };
 }
 
-/** A geometry keeps its type when it is moved, cut short or edited, so the vertices have the last word. */
+/** A geometry keeps its type when it is moved, cut short or edited, so its vertices are checked. */
 function recognise({ mesh: { geometry }, positions }: Surface): PartShapeDescription | undefined {
   const { low, high } = boundsOf(positions);
   const tolerance = 1e-5 * Math.max(...high);

@@ -27,15 +27,15 @@ interface Engagement {
   incision: Incision;
   /** The slides that the simulation has. */
   sent?: Command;
-  /** The states of bodies that sleep on are not written again, and keep the force that they were given. */
+  /** A sleeping body's state is not rewritten, so it keeps the force that was last added to it. */
   wasAsleep?: boolean;
 }
 
 /** Ids count down from here, far below entities' and needles'. */
 const FIRST_ID = -(2 ** 40);
-/** A blade bites if it pushes within some 70 degrees of the way that its edge faces. */
+/** A blade starts to cut if it pushes within about 70 degrees of the way that its edge faces. */
 const FORWARDS = 0.35;
-/** In the widths that contact keeps: the edge presses on a body that is this near, and some other part otherwise. */
+/** In contact distances. A body this near to the edge is pressed by it, and not by another part of the tool. */
 const PRESSING = 1.5;
 
 /** Lets blades into bodies and out again, and cuts what they pass through. */
@@ -67,18 +67,12 @@ export class Blades {
     this.#presses = this.#presses.filter(({ blade, body }) => blade !== record && body !== record);
   }
 
-  /** Before a step. */
   send(): void {
     this.#close(({ blade, body }) => !mayCut(blade, body));
     for (const engagement of this.#engagements) {
       const { id, blade, body, incision } = engagement;
-      const slides = slidesOf(
-        incision,
-        this.#edgeOf(blade),
-        this.#settingsOf(blade).cuttingForce,
-        blade.hostBody,
-        body.hostBody,
-      );
+      const { cuttingForce } = this.#settingsOf(blade);
+      const slides = slidesOf(incision, this.#edgeOf(blade), cuttingForce, blade.hostBody, body.hostBody);
       if (slides.length === 0) this.#recall(engagement);
       else {
         engagement.sent = slideCommand(id, body.entity.id, blade.entity.id, slides);
@@ -102,9 +96,8 @@ export class Blades {
       const heading = turnVector(incision.heading, blade.hostBody.state.rotation);
       incision.load = Math.min(Math.max(dot(onBody, heading) / this.#settingsOf(blade).cuttingForce, 0), 1);
       if (!sent) continue;
-      const place = centerOf(
-        incision.grips.map(({ nodes }) => pointAt(body.hostBody.positions, body.hostBody.nodeIndices[nodes[0]])),
-      );
+      const { positions, nodeIndices } = body.hostBody;
+      const place = centerOf(incision.grips.map(({ nodes }) => pointAt(positions, nodeIndices[nodes[0]])));
       addForce(body.hostBody, onBody, place);
       addForce(blade.hostBody, scaled(onBody, -1), place);
     }
@@ -120,7 +113,7 @@ export class Blades {
   cut(blades: readonly EntityRecord[], events: Events): void {
     if (blades.length === 0) return;
     const { store } = this;
-    const presses = this.#presses.splice(0).sort((a, b) => a.blade.key - b.blade.key || a.body.key - b.body.key);
+    const presses = this.#presses.splice(0).sort(byPair);
     for (const { blade, body, force } of presses)
       if (mayCut(blade, body)) this.#press(blade as BodyRecord, body as BodyRecord, force, events);
     for (const blade of blades.filter((record) => this.#settings.has(record)))
@@ -140,17 +133,13 @@ export class Blades {
     }
   }
 
-  /** For a snapshot. */
   incisionsOf(record: EntityRecord): { body: EntityRecord; incision: Incision }[] {
     return this.#engagements.filter(({ blade }) => blade === record);
   }
 
   open(blade: BodyRecord, body: BodyRecord, incision: Incision): void {
     const engagement = { blade, body, id: --this.#lastId, incision };
-    // In an order that a restored world has too.
-    this.#engagements = [...this.#engagements, engagement].sort(
-      (a, b) => a.blade.key - b.blade.key || a.body.key - b.body.key,
-    );
+    this.#engagements = [...this.#engagements, engagement].sort(byPair);
     this.store.exemptions.engage(blade, body);
   }
 
@@ -164,15 +153,13 @@ export class Blades {
       return;
     const hit = nearestToEdge(edge, blade.hostBody, body.hostBody);
     if (!hit) return;
+    const origin = { cause: 'ablation', tool: blade.entity } as const;
     if (!radius) this.open(blade, body, beginIncision(blade.hostBody, blocked, 1));
     else
-      operateOrWarn(this.store, body, (mesh, ...rest) => removeBall(mesh, hit.point, radius, ...rest), events, {
-        cause: 'ablation',
-        tool: blade.entity,
-      });
+      operateOrWarn(this.store, body, (mesh, ...rest) => removeBall(mesh, hit.point, radius, ...rest), events, origin);
   }
 
-  /** A blade that has yet to come clear of a body has no surface to dent, and cuts wherever its edge comes back. */
+  /** Until a blade is clear of a body the two make no contact, so it cuts wherever its edge comes back. */
   #resume(blade: EntityRecord, body: EntityRecord): void {
     const isEngaged = this.store.exemptions.engaged.has(blade, body);
     if (isEngaged || this.#settingsOf(blade).radius || !mayCut(blade, body)) return;
@@ -206,6 +193,11 @@ export class Blades {
     if (engagement.sent) this.store.channel.send({ type: 'unlink', term: ties.name, id: engagement.id });
     engagement.sent = undefined;
   }
+}
+
+/** An order that a restored world has too. */
+function byPair(a: Record<'blade' | 'body', EntityRecord>, b: typeof a): number {
+  return a.blade.key - b.blade.key || a.body.key - b.body.key;
 }
 
 function mayCut({ hostBody: blade }: EntityRecord, body: EntityRecord): boolean {

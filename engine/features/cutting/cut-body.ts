@@ -35,11 +35,12 @@ export function recutting(meshOf: (whole: ParsedSoftBody) => { mesh: CutMesh; nu
     const rows = mesh.nodes.map(({ origin }) => whole.nodeIndices[origin]);
     const world = inherited.positions ?? pickPoints((whole.body.nodes as Nodes).positions, rows);
     const pinned = input.member('pinned').or([]);
+    const positions = pickPoints(world, layout.ordering.order);
     return cutBody(
       whole,
       mesh,
       layout,
-      pickPoints(world, layout.ordering.order),
+      positions,
       (spaces) => inherited.pins ?? parseNodeSelection(pinned, { ...spaces, world }),
     );
   };
@@ -87,7 +88,7 @@ export function cutBody(
       naturalGap: surface.naturalGap,
     },
   };
-  // What it held has escaped.
+  // An opened membrane loses its fluid.
   const skin = membrane && { ...membrane, fluid: shape.sheet.borderEdges === 0 ? membrane.fluid : undefined };
   const room = isPatchable(whole) ? roomFor(shape.elementOrder.length) : undefined;
   const body = material
@@ -128,7 +129,7 @@ function weighNodes({ mesh, whole, shape }: Cuts, material: Solid['material'], p
   return masses;
 }
 
-/** Most cuts are followed by another before anything asks for these. It has only the elements with material. */
+/** Lazy, since most cuts are followed by another before this is read. It omits elements without material. */
 function describeMesh({ mesh, whole, shape, outside }: Cuts, blends: Blends): CheckedMesh {
   const { order } = shape.ordering;
   const origins = lazy(() => mesh.tables.nodeOrigins.slice(0, shape.ordering.indices.length));

@@ -4,7 +4,7 @@ import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { ParsedBody, ParsedSoftBody } from '../../world/parse/body.ts';
 import type { CutShape } from './shape.ts';
 
-/** What a body that has been cut knows of that. The mesh is handed on to its next self, and changes. */
+/** The state of a cut body. Its successor takes over the mesh, and mutates it. */
 export interface Cuts {
   mesh: CutMesh;
   /** The body as its description has it. */

@@ -4,16 +4,16 @@ import type { Body } from '../../bodies/body.ts';
 import { type Frame, placePoint } from '../../bodies/pose.ts';
 import { between } from '../../mesh/crossings-predicates.ts';
 import { centerOf, lengthOf, measureOf } from '../../mesh/cutting/simplex.ts';
-import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot, minus, plusScaled, unit } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import { type Rigid, rigidOf } from '../rigid/rigid.ts';
-import { type Solid, solidOf } from '../solid/solid.ts';
+import { solidOf } from '../solid/solid.ts';
 import type { BladeSettings } from './description.ts';
+import { shapeAt } from './overloads.ts';
 import { wholeOf } from './successor.ts';
 
-/** In the sizes of elements: how far apart the points are. */
+/** The spacing of the points, in element sizes. */
 const SPACING = 0.7;
 const MOST_POINTS = 512;
 
@@ -52,14 +52,16 @@ const sizes = new WeakMap<Body, number>();
 
 /** The side of a cube that six of the body's mean tetrahedra would fill, or of a square for two of its triangles. */
 export function elementSizeOf(hostBody: HostBody): number {
-  const { body, soft } = wholeOf(hostBody);
+  const {
+    body,
+    soft: { shape },
+  } = wholeOf(hostBody);
   if (!sizes.has(body)) {
-    const [corners, size] = solidOf(body) ? [(solidOf(body) as Solid).corners, 4] : [soft.shape.sheet.triangles, 3];
+    const solid = solidOf(body);
+    const [corners, size] = solid ? [solid.corners, 4] : [shape.sheet.triangles, 3];
     let sum = 0;
     for (let start = 0; start < corners.length; start += size)
-      sum += measureOf(
-        Array.from(corners.subarray(start, start + size), (node) => pointAt(soft.shape.positions, node)),
-      );
+      sum += measureOf(shapeAt(shape.positions, corners, start, size));
     const mean = (size * sum) / corners.length;
     sizes.set(body, size === 4 ? Math.cbrt(6 * mean) : Math.sqrt(2 * mean));
   }

@@ -83,15 +83,12 @@ class Cutting implements FeatureHooks {
   }
 
   loadBody(saved: Input, cache: Input): Remake | undefined {
-    return saved
-      .or({})
-      .member('cuts')
-      .optional((cuts) =>
-        recutting((whole) => {
-          const mesh = restoreMesh(whole, cuts);
-          return { mesh, numbering: cache.optional((given) => parseNumbering(given, mesh)) };
-        }),
-      );
+    const cuts = saved.or({}).member('cuts');
+    if (!cuts.given) return undefined;
+    return recutting((whole) => {
+      const mesh = restoreMesh(whole, cuts);
+      return { mesh, numbering: cache.optional((given) => parseNumbering(given, mesh)) };
+    });
   }
 
   load(record: EntityRecord, saved: Input, { bodyAt }: Lookup): void {

@@ -34,7 +34,7 @@ export interface Incision {
 // In the sizes of elements.
 /** The cut runs this far ahead of the edge, since elements part only once it is through them. */
 const LEAD = 0.25;
-/** How far the ties stretch before they slide, and the move across their way that they resist as hard. */
+/** How far the ties stretch before they slide, and the sideways move that meets the same force. */
 const REACH = 0.05;
 const SIDEWAYS = 0.5;
 /** A pull that is shorter has no direction. */
@@ -65,31 +65,17 @@ export function slidesOf(incision: Incision, edge: Edge, force: number, blade: H
   const { nodes: all } = cutsOf(body)?.mesh ?? {};
   const grips = incision.grips.filter(({ nodes }) => nodes.every((node) => all?.[node].elements.length !== 0));
   const [limit, reach] = [force / grips.length, REACH * size];
+  const [stiffness, offset] = [limit / (SIDEWAYS * size), incision.load * reach];
   const axis = scaled(turnVector(incision.heading, frame.rotation), -1);
   return grips.map(({ nodes, weights }) => {
     const rows = nodes.map((node) => body.nodeIndices[node]);
-    const place = placePoint(
-      combine(
-        rows.map((row) => pointAt(body.positions, row)),
-        weights,
-      ),
-      inverse,
-    );
-    const stiffness = limit / (SIDEWAYS * size);
-    return {
-      from: { nodes: rows, weights },
-      to: place,
-      axis,
-      stiffness,
-      limit,
-      reach,
-      offset: incision.load * reach,
-      isOneWay: true,
-    };
+    const points = rows.map((row) => pointAt(body.positions, row));
+    const to = placePoint(combine(points, weights), inverse);
+    return { from: { nodes: rows, weights }, to, axis, stiffness, limit, reach, offset, isOneWay: true };
   });
 }
 
-/** After a step: what cuts as far as the edge has come. `then` is given the next incision, and whether it goes on. */
+/** Makes the operation that cuts up to the edge. `then` gets the next incision, and whether the edge is inside. */
 export function advance(
   incision: Incision,
   edge: Edge,
@@ -130,14 +116,11 @@ export function loadIncision(input: Input, body: BodyRecord): Incision {
     const values = [...given.numbers(limits)];
     return values.length === 4 ? values : given.expected('four numbers');
   };
-  const grips = input.member('grips').items();
+  const [front, grips] = [input.member('front').items(), input.member('grips').items()];
   return {
     lead: input.member('lead').vector({ least: -2, most: 2 }),
     heading: input.member('heading').vector({ least: -2, most: 2 }),
-    front: input
-      .member('front')
-      .items()
-      .map((point) => (point.value === null ? null : point.vector(PLACES))),
+    front: front.map((point) => (point.value === null ? null : point.vector(PLACES))),
     grips: grips.map((grip) => ({
       nodes: four(grip.member('nodes'), { whole: true, least: 0, below: body.hostBody.nodeIndices.length }),
       weights: four(grip.member('weights'), PLACES),

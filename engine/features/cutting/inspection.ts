@@ -16,15 +16,14 @@ import type { TriangleMesh, Vector3 } from '../../mesh/types.ts';
 import type { Cuts } from './cuts.ts';
 import type { CutSuccessor } from './successor.ts';
 
-/** Kernels measure in f32. */
+/** A safety factor on distances, since kernels measure in f32. */
 const SPARE = 1.2;
 
 /**
- * A place in the world, around the vertices from `firstNew` on, where the surface crosses itself now or at rest, or comes
- * so near to itself at rest that contact would take it for a seam, and let it be. If it `isStrict`, also one that is
- * only so near as to slow the solver.
+ * Finds a point, near the vertices from `firstNew` on, where the surface crosses itself now or at rest, or is so close
+ * to itself at rest that contact would skip the pair as a seam. `isStrict` also rejects gaps that only slow the solver.
  */
-export function findFlaw(
+export function findDefect(
   { cuts, hostBody, old, isResurfaced }: CutSuccessor,
   firstNew: number,
   isStrict: boolean,

@@ -24,7 +24,7 @@ export interface Layout extends Pick<RestShape, 'ordering' | 'elements' | 'eleme
 export function layOut(mesh: CutMesh, whole: RestShape, numbering = numberAfresh(mesh, whole)): Layout {
   const { size, tables } = mesh;
   const nodes = layOutNodes(mesh, whole.ordering, numbering.nodes);
-  // A copy, since amendments extend it.
+  // A copy, since patches extend it.
   const elementOrder = numbering.elements.slice();
   const count = elementOrder.length;
   const elementOrigins = pickIndices(whole.elementIndices, pickIndices(tables.origins, elementOrder));
@@ -57,7 +57,7 @@ export function layOutNodes(
 ): Pick<Layout, 'ordering' | 'nodeOrigins'> {
   const origins = pickIndices(whole.indices, tables.nodeOrigins.subarray(0, nodes.length));
   const ordering = { order, indices: invert(order, nodes.length) };
-  if (order.length < nodes.length) lendIndices(ordering.indices, origins, whole.order.length);
+  if (order.length < nodes.length) aliasIndices(ordering.indices, origins, whole.order.length);
   return { ordering, nodeOrigins: pickIndices(origins, order) };
 }
 
@@ -101,18 +101,18 @@ function invert(order: Uint32Array, count: number): Uint32Array {
   return indices;
 }
 
-/** A node with no material borrows the index of the last that has any, at or before its row in the uncut shape. */
-function lendIndices(indices: Uint32Array, origins: Uint32Array, rowCount: number): void {
-  const loans = new Uint32Array(rowCount).fill(NONE);
-  for (let id = 0; id < indices.length; id++) if (indices[id] !== NONE) loans[origins[id]] = indices[id];
-  fillForwards(loans, loans.find((loan) => loan !== NONE) as number);
-  fillGaps(indices, loans, origins);
+/** A node without material takes the index of the last node that has any, at or before its row in the uncut shape. */
+function aliasIndices(indices: Uint32Array, origins: Uint32Array, rowCount: number): void {
+  const aliases = new Uint32Array(rowCount).fill(NONE);
+  for (let id = 0; id < indices.length; id++) if (indices[id] !== NONE) aliases[origins[id]] = indices[id];
+  fillForwards(aliases, aliases.find((alias) => alias !== NONE) as number);
+  fillGaps(indices, aliases, origins);
 }
 
 function fillForwards(values: Uint32Array, first: number): void {
   for (let at = 0; at < values.length; at++) if (values[at] === NONE) values[at] = at > 0 ? values[at - 1] : first;
 }
 
-function fillGaps(indices: Uint32Array, loans: Uint32Array, origins: Uint32Array): void {
-  for (let id = 0; id < indices.length; id++) if (indices[id] === NONE) indices[id] = loans[origins[id]];
+function fillGaps(indices: Uint32Array, aliases: Uint32Array, origins: Uint32Array): void {
+  for (let id = 0; id < indices.length; id++) if (indices[id] === NONE) indices[id] = aliases[origins[id]];
 }

@@ -12,7 +12,7 @@ import { orientTetrahedra } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import type { ParsedSoftBody } from '../../world/parse/body.ts';
 
-/** By the nodes' positions, which bodies from one mesh share. A mesh waits in `spares` until a cut changes it. */
+/** Keyed by the nodes' positions, which bodies from one mesh share. `spares` caches meshes that no cut has changed. */
 const spares = new WeakMap<Float64Array, CutMesh>();
 const carvings = new WeakMap<Float64Array, StoredCuts>();
 

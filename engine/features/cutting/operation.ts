@@ -13,7 +13,7 @@ import { HostAttachment } from '../attachment/host-attachment.ts';
 import { membraneOf } from '../membrane/membrane.ts';
 import { solidOf } from '../solid/solid.ts';
 import { cutsOf } from './cuts.ts';
-import { findFlaw } from './inspection.ts';
+import { findDefect } from './inspection.ts';
 import { openMesh, putBack } from './opening.ts';
 import { piecesOf } from './pieces.ts';
 import { CutSuccessor, positionsIn } from './successor.ts';
@@ -24,8 +24,8 @@ const VARIANTS = 8;
 const warned = new WeakSet<object>();
 
 /**
- * Changes a mesh whose nodes are at `positions`, and returns whether anything came apart. If that leaves a flaw, it is
- * taken back, and the next attempt, from 0 to 7, does it a little differently.
+ * Changes a mesh whose nodes are at `positions`, and returns whether anything came apart. If the result has a defect
+ * it is rolled back, and the next attempt, from 0 to 7, is perturbed.
  */
 export type Operation = (mesh: CutMesh, positions: Float64Array, attempt: number) => boolean;
 
@@ -57,7 +57,7 @@ export function operate(
     }
     const { successor, hasParted } = draft;
     if (successor) {
-      for (const [attachment, nodes] of succeed(store, record, new Map([[record, successor]])))
+      for (const [attachment, nodes] of replaceBody(store, record, new Map([[record, successor]])))
         attachment.tellOfBreak(nodes, events);
       const count = old.nodeIndices.length;
       const nodeParents = new Uint32Array(mesh.nodes.length - count).map((_, index) =>
@@ -70,16 +70,12 @@ export function operate(
     mesh.journal.rollBack();
     throw error;
   }
-  events.add('topologyChange', {
-    entity,
-    ...origin,
-    nodeParents: result.nodeParents.slice(),
-    pieceCount: result.pieceCount,
-  });
+  const { nodeParents, pieceCount } = result;
+  events.add('topologyChange', { entity, ...origin, nodeParents: nodeParents.slice(), pieceCount });
   return result;
 }
 
-/** Changes the mesh, and makes the body that goes with it, if any is left. Nothing, if the old body still does. */
+/** Changes the mesh, and builds the new body if any material is left. Undefined if the old body is still valid. */
 function draftOf(
   record: BodyRecord,
   mesh: CutMesh,
@@ -94,12 +90,12 @@ function draftOf(
     if (mesh.cells.length > MOST_CELLS) throw tooFine(record);
     if (mesh.journal.isEmpty) return undefined;
     if (mesh.elements.every(({ cells }) => cells.length === 0)) return { hasParted };
-    // Scores within the material are nothing to the simulation.
+    // Scored vertices inside a solid do not affect the simulation.
     const isSeen =
       hasParted || mesh.size === 3 || mesh.vertices.slice(firstNew).some((vertex) => hasFacet(vertex, 'open'));
     if (cutsOf(old) && !isSeen) return undefined;
     const successor = new CutSuccessor(old, mesh);
-    const place = findFlaw(successor, firstNew, attempt < VARIANTS);
+    const place = findDefect(successor, firstNew, attempt < VARIANTS);
     if (!place) return { successor, hasParted };
     mesh.journal.rollBack();
     if (attempt + 1 === 2 * VARIANTS) {
@@ -131,11 +127,8 @@ export function operateOrWarn(...given: Parameters<typeof operate>): boolean {
 }
 
 export function unchanged({ hostBody }: BodyRecord): CutResult {
-  return {
-    changed: false,
-    nodeParents: new Uint32Array(),
-    pieceCount: cutsOf(hostBody)?.shape.pieceCount ?? piecesOf(hostBody).length,
-  };
+  const pieceCount = cutsOf(hostBody)?.shape.pieceCount ?? piecesOf(hostBody).length;
+  return { changed: false, nodeParents: new Uint32Array(), pieceCount };
 }
 
 function tooFine({ label }: EntityRecord): BackendError {
@@ -145,10 +138,10 @@ function tooFine({ label }: EntityRecord): BackendError {
 }
 
 /**
- * Puts a member's heir in the place of its body, and gives any other members theirs. Returns the nodes of the bonds that
- * have lost their material. If the back end has no room, all is as it was.
+ * Gives a record, and any pieces split from it, their successors' bodies. Returns the nodes of the bonds that have
+ * lost their material. If the back end has no room, nothing changes.
  */
-export function succeed(
+export function replaceBody(
   store: EntityStore,
   record: EntityRecord,
   successors: ReadonlyMap<EntityRecord, CutSuccessor>,
@@ -179,7 +172,7 @@ export function succeed(
     give(record, old);
     throw error;
   }
-  // The member's own comes last, since it replaces the memory that all are taken from.
+  // The record's own comes last, since it overwrites the material history that all of them copy.
   for (const [owner, next] of [...successors].reverse()) {
     if (!patch) store.channel.send(...next.memoryTransfer());
     store.show(owner);

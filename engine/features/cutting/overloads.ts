@@ -13,7 +13,7 @@ import { membraneOf } from '../membrane/membrane.ts';
 import { filledShare } from '../membrane/sheet.ts';
 import { solidOf } from '../solid/solid.ts';
 
-/** An element with less material than this is strained by its neighbours' whim, and is not believed. */
+/** An element with a smaller share of material is skipped, since its neighbours dictate its strain. */
 const LEAST_FILL = 0.2;
 
 /** A symmetric matrix, in the order of `ElementStates`: xx, yy, zz, xy, yz, zx. */
@@ -42,9 +42,8 @@ export function findOverstretched(hostBody: HostBody, stretch: number): Overload
           : Number(i === j);
     }
     if (isPositiveDefinite(margin) || !isFilled(hostBody, start / size)) continue;
-    const [rest, now] = [shape.positions, hostBody.positions].map((positions) =>
-      shapeAt(positions, corners, start, size),
-    );
+    const rest = shapeAt(shape.positions, corners, start, size);
+    const now = shapeAt(hostBody.positions, corners, start, size);
     // The rows of F, of which F F^T has the squared stretches and their directions in the world.
     const gradients = gradientsOf(rest);
     const rows = [0, 1, 2].map((axis) =>
@@ -84,7 +83,7 @@ function isFilled({ body, made }: HostBody, row: number): boolean {
   return solid.volumes[row] > 0 && solid.volumes[row] >= LEAST_FILL * full;
 }
 
-function shapeAt(positions: Float64Array, corners: Uint32Array, start: number, size: number): Vector3[] {
+export function shapeAt(positions: Float64Array, corners: Uint32Array, start: number, size: number): Vector3[] {
   return Array.from(corners.subarray(start, start + size), (node) => pointAt(positions, node));
 }
 

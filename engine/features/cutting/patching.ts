@@ -25,7 +25,7 @@ export interface Patched {
 }
 
 /** Which ids go into which rows, and how many rows that leaves. Both lists ascend. */
-interface Seating {
+interface RowMoves {
   ids: Uint32Array;
   rows: Uint32Array;
   count: number;
@@ -38,50 +38,50 @@ export function isPatchable({ body }: Cuts['whole']): boolean {
 }
 
 /**
- * For the uncommitted changes to a body's mesh. Nothing, if the body has to be laid out afresh. The layout goes on in the
- * room after the earlier one's arrays, so only the latest that was made from those holds.
+ * Patches the layout for the mesh's uncommitted changes, or returns undefined if it must be rebuilt. The patch extends
+ * the earlier layout's arrays in place, so only the latest one made from them is valid.
  */
 export function applyPatch(earlier: Cuts): Patched | undefined {
   const { mesh, whole, shape } = earlier;
   if (!isPatchable(whole)) return undefined;
   const [elements, nodes] = [mesh.changedAmong(mesh.elements), mesh.changedAmong(mesh.nodes)];
   const emptied = elements.filter(({ cells }) => cells.length === 0);
-  const elementSeats = seat(shape.elementOrder, shape.elementIndices, elements, ({ cells }) => cells.length > 0);
-  if (roomFor(elementSeats.count) !== roomFor(shape.elementOrder.length)) return undefined;
+  const elementMoves = assignRows(shape.elementOrder, shape.elementIndices, elements, ({ cells }) => cells.length > 0);
+  if (roomFor(elementMoves.count) !== roomFor(shape.elementOrder.length)) return undefined;
   const known = shape.elementIndices.length;
-  const ancestors = elementSeats.ids.map((id) => ancestorAmong(mesh.elements, id, known));
+  const ancestors = elementMoves.ids.map((id) => ancestorAmong(mesh.elements, id, known));
   // Its row would be written while it is read.
   if (emptied.some(({ id }) => ancestors.includes(id))) return undefined;
 
-  const nodeSeats = seat(shape.ordering.order, shape.ordering.indices, nodes, isUsed);
-  const layout = reseat(earlier, nodeSeats, elementSeats, emptied);
-  const wounded = [...new Set([...nodes, ...elements.flatMap(({ corners }) => corners)])].filter(isUsed);
+  const nodeMoves = assignRows(shape.ordering.order, shape.ordering.indices, nodes, isUsed);
+  const layout = patchLayout(earlier, nodeMoves, elementMoves, emptied);
+  const touched = [...new Set([...nodes, ...elements.flatMap(({ corners }) => corners)])].filter(isUsed);
   const moved = [
-    ...Array.from(nodeSeats.ids, (id) => mesh.nodes[id]),
-    ...Array.from(elementSeats.ids).flatMap((id) => mesh.elements[id].corners),
+    ...Array.from(nodeMoves.ids, (id) => mesh.nodes[id]),
+    ...Array.from(elementMoves.ids).flatMap((id) => mesh.elements[id].corners),
   ];
-  const around = surroundings([...new Set([...wounded, ...moved])], layout);
+  const around = surroundings([...new Set([...touched, ...moved])], layout);
   describeElements(mesh, whole.soft.shape, layout, around.elements);
   const corners = cornersAt(around, layout);
 
   const mayHaveLostPiece = emptied.some((element) => !element.corners.some(isUsed));
-  if ((mayHaveLostPiece || !areJoined(wounded, around.elements, layout)) && countPieces(mesh) !== shape.pieceCount)
+  if ((mayHaveLostPiece || !areJoined(touched, around.elements, layout)) && countPieces(mesh) !== shape.pieceCount)
     return undefined;
   const sources = pickIndices(shape.elementIndices, ancestors);
-  return { earlier, layout, patch: { rows: elementSeats.rows, sources, ...around, corners } };
+  return { earlier, layout, patch: { rows: elementMoves.rows, sources, ...around, corners } };
 }
 
 function isUsed({ elements }: Node): boolean {
   return elements.length > 0;
 }
 
-/** Newcomers fill the rows of those that have gone, and then follow the last. Any gaps left are filled from the end. */
-function seat<Item extends Node | Element>(
+/** New items fill the rows of removed ones, and are then appended. Any gaps left are filled from the end. */
+function assignRows<Item extends Node | Element>(
   order: Uint32Array,
   indices: Uint32Array,
   changed: Item[],
   hasMaterial: (item: Item) => boolean,
-): Seating {
+): RowMoves {
   const gaps = changed
     .filter((item) => !hasMaterial(item) && order[indices[item.id]] === item.id)
     .map(({ id }) => indices[id]);
@@ -95,10 +95,10 @@ function seat<Item extends Node | Element>(
 }
 
 /** All of the new layout but the corners and volumes that have changed. */
-function reseat(
+function patchLayout(
   { mesh, whole, shape }: Cuts,
-  nodes: Seating,
-  { ids, rows, count }: Seating,
+  nodes: RowMoves,
+  { ids, rows, count }: RowMoves,
   emptied: Element[],
 ): Layout {
   const uncut = whole.soft.shape;
@@ -113,11 +113,9 @@ function reseat(
     volumes: copyOf(volumes, count),
     restInverses: resized(restInverses, 9 * count),
   };
+  const inverses = (uncut.elements as Elements).restInverses;
   for (const [index, origin] of origins.entries())
-    elements.restInverses.set(
-      (uncut.elements as Elements).restInverses.subarray(9 * origin, 9 * origin + 9),
-      9 * rows[index],
-    );
+    elements.restInverses.set(inverses.subarray(9 * origin, 9 * origin + 9), 9 * rows[index]);
   return {
     ...layOutNodes(mesh, uncut.ordering, putIndices(copyOf(shape.ordering.order, nodes.count), nodes.rows, nodes.ids)),
     elementOrder: putIndices(resized(shape.elementOrder, count), rows, ids),

@@ -49,7 +49,7 @@ interface Face {
 }
 
 /** A face that still has this share of its skin has lost only what lay between lips, and keeps its mass. */
-const ALL_BUT_HAIRS = 0.85;
+const INTACT_SHARE = 0.85;
 
 /** The faces of the elements that have some of the old skin, each filled by as much as it has. */
 function capsuleOf(mesh: CutMesh, outer: Iterable<number>, { indices }: Ordering): Pick<Sheet, 'triangles' | 'fill'> {
@@ -74,11 +74,9 @@ function capsuleOf(mesh: CutMesh, outer: Iterable<number>, { indices }: Ordering
   for (const face of all)
     covered.set(keyOf(face), (covered.get(keyOf(face)) ?? 0) + face.fill[0] + face.fill[1] + face.fill[2]);
   const fillOf = (face: Face): number[] => {
-    const [area, left] = [
-      measureOf(face.corners.map((k) => face.owner.corners[k].rest)),
-      covered.get(keyOf(face)) as number,
-    ];
-    return face.fill.map((part) => part / (left > ALL_BUT_HAIRS * area ? left : area));
+    const area = measureOf(face.corners.map((k) => face.owner.corners[k].rest));
+    const left = covered.get(keyOf(face)) as number;
+    return face.fill.map((part) => part / (left > INTACT_SHARE * area ? left : area));
   };
   return {
     triangles: Uint32Array.from(all.flatMap(({ owner, corners }) => corners.map((k) => indices[owner.corners[k].id]))),

@@ -14,7 +14,7 @@ import type { Bonds } from '../attachment/bonds.ts';
 import { HostAttachment } from '../attachment/host-attachment.ts';
 import { cutsOf } from './cuts.ts';
 import { openMesh, restoreMesh } from './opening.ts';
-import { succeed } from './operation.ts';
+import { replaceBody } from './operation.ts';
 import { piecesOf } from './pieces.ts';
 import { CutSuccessor, wholeOf } from './successor.ts';
 
@@ -47,7 +47,7 @@ export function splitBody(reconciler: Reconciler, record: BodyRecord, create: Cr
       successors.set(owner, new CutSuccessor(old, meshes[index], owner.entity));
     relate(store, record, parts);
     for (const { owner } of attachments) store.setLink(owner, 'attachment', undefined);
-    succeed(store, record, successors);
+    replaceBody(store, record, successors);
   } catch (error) {
     for (const { entity } of parts) entity.remove();
     for (const attachment of attachments) store.setLink(attachment.owner, 'attachment', attachment);

@@ -1,4 +1,4 @@
-// What a body's next self takes from it, when a cut has given it more nodes or fewer.
+// Carries a body's state, pins and bonds over a cut.
 
 import { meanByMass, type Nodes } from '../../bodies/body.ts';
 import type { TopologyPatch } from '../../bodies/topology-patch.ts';
@@ -13,7 +13,7 @@ import {
   verticesOf,
 } from '../../mesh/cutting/cut-mesh.ts';
 import { weightOf } from '../../mesh/cutting/division.ts';
-import { hairAt } from '../../mesh/cutting/lips.ts';
+import { clearanceAt } from '../../mesh/cutting/lips.ts';
 import {
   elementsAfter,
   findChanges,
@@ -38,17 +38,17 @@ import { type CutBody, type Cuts, cutsOf } from './cuts.ts';
 import { layOut } from './layout.ts';
 import { applyPatch } from './patching.ts';
 
-/** Material counts as pinned if pins bear this share of it, and a node as its bearer from this share on. */
+/** A vertex is pinned if pinned nodes have this much of its weight. A node supports it from the second weight on. */
 const PINNED = 0.95;
-const BORNE = 0.02;
-/** In hairs: a bond that is this far in front of a lip has lost its material. */
+const SUPPORTED = 0.02;
+/** A bond breaks if its point is this many clearances outside a lip, since its material has been removed. */
 const LOST = 3;
 
 export function wholeOf(hostBody: HostBody): Cuts['whole'] {
   return cutsOf(hostBody)?.whole ?? (hostBody.made as Cuts['whole']);
 }
 
-/** For each node of the mesh, the row in the resident of the node that it goes back to. */
+/** For each node of the mesh, the row of its ancestor in the host body. */
 function sourceRows({ nodeIndices }: HostBody, { nodes }: CutMesh): Uint32Array {
   const rows = new Uint32Array(nodes.length);
   rows.set(nodeIndices);
@@ -61,7 +61,7 @@ export function positionsIn(hostBody: HostBody, mesh: CutMesh): Float64Array {
   return pickPoints(hostBody.positions, sourceRows(hostBody, mesh));
 }
 
-/** A body that goes on from `old`, with the material that `mesh` has. Making it changes nothing. */
+/** The body that replaces `old`, with the material that `mesh` has. Making it changes nothing. */
 export class CutSuccessor {
   readonly hostBody: HostBody;
   readonly cuts: Cuts;
@@ -73,7 +73,6 @@ export class CutSuccessor {
   readonly #rows: Uint32Array;
   readonly #changes: () => Uint8Array;
 
-  /** `entity` is who the body is for. */
   constructor(
     readonly old: HostBody,
     mesh: CutMesh,
@@ -100,7 +99,7 @@ export class CutSuccessor {
     this.#changes = lazy(() => findChanges(mesh));
   }
 
-  /** What hands on the memory of the old body's material, once that has left the simulation. */
+  /** The commands that copy the old body's material history, once that body has left the simulation. */
   memoryTransfer(): Command[] {
     const columns = tissueMemory(this.hostBody.body);
     if (columns.length === 0) return [];
@@ -109,10 +108,7 @@ export class CutSuccessor {
     const tetrahedra = new Uint32Array(shape.elementOrder.length);
     for (let row = 0; row < tetrahedra.length; row++)
       tetrahedra[row] = elementIndices[ancestorAmong(mesh.elements, shape.elementOrder[row], elementIndices.length)];
-    const rows = {
-      node: this.#rows,
-      element: tetrahedra,
-    };
+    const rows = { node: this.#rows, element: tetrahedra };
     const parts = columns.map(({ name, column, per }) => ({ name, width: column.components, rows: rows[per] }));
     return [{ type: 'inherit', id: this.hostBody.id, from: this.old.id, parts }];
   }
@@ -137,7 +133,7 @@ export class CutSuccessor {
       const found = locate(elementsAfter(mesh, nodes), rest, AT_REST);
       const isLost =
         !found ||
-        found.beyondLip > LOST * hairAt(found.cell.corners[0]) ||
+        found.beyondLip > LOST * clearanceAt(found.cell.corners[0]) ||
         found.distance > 2 * sizeOf(found.cell.owner, AT_REST);
       if (isLost) intact[bond] = 0;
       else {
@@ -150,7 +146,7 @@ export class CutSuccessor {
   }
 }
 
-/** Of a pinned node and its copies, those stay pinned that bear material which could not move. So what is cut off falls. */
+/** A pinned node or its copy stays pinned only if it supports pinned material. So a piece that is cut off falls. */
 function inheritPins({ made, nodeIndices }: HostBody, mesh: CutMesh): Uint32Array {
   const { pins } = made.soft as ParsedSoftBody;
   if (pins.length === 0 || mesh.nodes.length === nodeIndices.length) return pins;
@@ -160,7 +156,7 @@ function inheritPins({ made, nodeIndices }: HostBody, mesh: CutMesh): Uint32Arra
     host.corners.reduce((sum, corner, k) => sum + (pinned.has(ancestorOf(corner)) ? weights[k] : 0), 0);
   const holds = (node: Node): boolean =>
     verticesOf(cellsAt(node.elements)).some(
-      (vertex) => weightOf(vertex, node) >= BORNE && heldShareOf(vertex) >= PINNED,
+      (vertex) => weightOf(vertex, node) >= SUPPORTED && heldShareOf(vertex) >= PINNED,
     );
   const copies = mesh.nodes.slice(nodeIndices.length).filter((node) => pinned.has(ancestorOf(node)) && holds(node));
   const relieved = new Set(copies.map(ancestorOf).filter((id) => !holds(mesh.nodes[id])));

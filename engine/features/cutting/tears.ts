@@ -13,7 +13,7 @@ import { findOverstressed, findOverstretched } from './overloads.ts';
 
 export type Stresses = Map<HostBody, Float32Array>;
 
-/** The fields of the bodies that have been tried as they are described. A body that sleeps is loaded as it was then. */
+/** The descriptions that have been tested for overload. A sleeping body's load is unchanged, so it is skipped. */
 const tried = new WeakSet<Fields>();
 
 /** Checked, if the description has any. */

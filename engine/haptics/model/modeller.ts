@@ -22,7 +22,7 @@ const HORIZON = 0.12;
 const FARTHEST = 0.1;
 /** Friction takes its load from the start of a step, so it may exceed its cone by some. */
 const SPARE_FRICTION = 0.1;
-/** In metres: the retreat within which a force that no face explains is gone. */
+/** In metres: a force that no face explains falls to zero over a retreat of this length. */
 const RELEASE = 0.005;
 const SWEEPS = 50;
 /** Two planes are kept for the forces that have no face. */

@@ -11,7 +11,7 @@ export class Demand {
   readonly force = vector();
   readonly slope = vector();
   stiffness = 0;
-  /** How wrong the probe's stiffness may be, and how long a step takes to put it right. */
+  /** The possible error in the probe's stiffness, and how long a step takes to correct it. */
   stiffnessError = 0;
   lateness = 0;
   /** The energy in the coupling's spring, in joules. */

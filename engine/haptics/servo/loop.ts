@@ -30,7 +30,7 @@ export interface Beat {
   isHidden: boolean;
 }
 
-/** One device's way from a pose to a force. */
+/** One device's pipeline from a pose to a force. */
 export class Loop {
   readonly workspace = new Workspace();
   readonly safety: Safety;
@@ -203,7 +203,7 @@ export class Loop {
     demand.stiffness = ratio * Math.max(tick.stiffness, 0);
     demand.stiffnessError = ratio * renderer.stiffnessError;
     demand.lateness = renderer.lateness;
-    // Effects do not say what they store, so they are trusted with as much as a stroke of the hand could.
+    // Effects do not report their stored energy, so they are allowed what one stroke of the hand could store.
     demand.depth = hasEffects ? STROKE : renderer.depth / workspace.scale;
     demand.stored =
       renderer.coupling > 0 && !hasEffects ? dot(demand.force, demand.force) / (2 * ratio * renderer.coupling) : 0;

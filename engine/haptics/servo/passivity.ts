@@ -54,7 +54,7 @@ export class Passivity {
     // a wall meets no spring, but friction that holds is one.
     const resisted = -dot(demand.slope, velocity) / (demand.stiffness + 1e-9);
     const springy = Math.min(Math.max((outflow / size) ** 2, resisted), speed * speed);
-    // What a model has wrong, the next puts right a time t later. That is a negative damper too, of up to the error in
+    // The next model corrects this one's error a time t later. That is a negative damper too, of up to the error in
     // stiffness times t / pi: in the compliance, and across the force in a surface's curvature.
     const lateness = demand.lateness / Math.PI;
     const pressing = share * (demand.stiffness * lag + demand.stiffnessError * lateness) * springy;

@@ -3,7 +3,7 @@ import { clear, copy, dot, isFiniteArray, subtract, vector } from '../vectors.ts
 import type { Demand } from './demand.ts';
 import { Passivity } from './passivity.ts';
 
-/** The limits that may bite. The log has one bit for each, from the lowest. */
+/** The limits that may be active. The log has one bit for each, from the lowest. */
 export const LIMITS = ['force', 'stiffness', 'slew'] as const;
 
 /** In seconds, from nothing to the full force and back. */
@@ -12,7 +12,7 @@ const FADE = 0.03;
 /** A tick that comes late may change the force by no more than one of this length. */
 const LONGEST_TICK = 0.004;
 
-/** All that stands between what is asked for and the motors. */
+/** The safety stages between the requested force and the motors. */
 export class Safety {
   /** What to send. It is always finite, and within the profile. */
   readonly force = vector();

@@ -21,7 +21,6 @@ type Patch = Record<'positions' | 'normals' | 'nodes' | 'weights' | 'triangles',
 type CutVertices = Pick<DisplayBinding, 'positions' | 'nodes' | 'weights'> &
   Required<Pick<DisplayCut, 'sourceVertices' | 'sourceWeights'>>;
 
-/** With no display mesh. */
 export function bindOutside(mesh: CutMesh, outside: Outside, body: DisplayBinding['body']): DisplayBinding {
   return join(facesOf(mesh, outside, body, false), facesOf(mesh, outside, body, true), body, mesh.size === 4);
 }
@@ -51,11 +50,8 @@ export function bindCutDisplay(
   const isSolid = !whole.offsets;
   const skin = { positions, normals, nodes, weights, triangles, uvs: whole.uvs && carry(whole.uvs, 2, vertices) };
   const binding = join(skin, facesOf(mesh, outside, body, true), body, isSolid);
-  Object.assign(binding.cut as object, {
-    sourceTriangles: new Uint32Array(sourceTriangles),
-    sourceVertices,
-    sourceWeights,
-  });
+  const sources = { sourceTriangles: new Uint32Array(sourceTriangles), sourceVertices, sourceWeights };
+  Object.assign(binding.cut as object, sources);
   return binding;
 }
 
@@ -97,7 +93,7 @@ function copyGiven(items: CutDisplay['corners'], whole: DisplayBinding, into: Cu
   }
 }
 
-/** Returns their indices. */
+/** Returns the indices of the vertices that cuts have added. */
 function placeSpots(items: CutDisplay['corners'], into: CutVertices): number[] {
   const indices: number[] = [];
   for (let index = 0; index < items.length; index++) if (typeof items[index] !== 'number') indices.push(index);
@@ -118,7 +114,7 @@ function placeSpots(items: CutDisplay['corners'], into: CutVertices): number[] {
   return indices;
 }
 
-/** An attribute of the given mesh's vertices, at the cut one's. */
+/** Interpolates a vertex attribute of the uncut mesh on the cut one. */
 function carry(values: Float32Array, width: number, { sourceVertices, sourceWeights }: CutVertices): Float32Array {
   const carried = new Float32Array((width * sourceVertices.length) / 3);
   for (let vertex = 0; 3 * vertex < sourceVertices.length; vertex++)
@@ -129,7 +125,7 @@ function carry(values: Float32Array, width: number, { sourceVertices, sourceWeig
   return carried;
 }
 
-/** The lips, or the rest. */
+/** The cut faces if `lips` is set, or else the rest of the surface. */
 function facesOf(mesh: CutMesh, outside: Outside, body: DisplayBinding['body'], lips: boolean): Patch {
   const { kept, indices } = compact(trianglesOf(outside, Number(lips)), outside.vertices.length);
   const ids = pickIndices(outside.vertices, kept);
@@ -172,12 +168,9 @@ function join(skin: Patch, lips: Patch, body: DisplayBinding['body'], isSolid: b
     return joined;
   };
   const firstVertex = skin.positions.length / 3;
+  const lipTriangles = new Uint32Array(lips.triangles).map((vertex) => firstVertex + vertex);
   const binding: DisplayBinding = {
-    triangles: both(
-      Uint32Array,
-      skin.triangles,
-      new Uint32Array(lips.triangles).map((vertex) => firstVertex + vertex),
-    ),
+    triangles: both(Uint32Array, skin.triangles, lipTriangles),
     positions: both(Float32Array, skin.positions, lips.positions),
     normals: both(Float32Array, skin.normals, lips.normals),
     nodes: both(Uint32Array, skin.nodes, lips.nodes),

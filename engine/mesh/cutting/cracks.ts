@@ -1,11 +1,11 @@
 // Which facets a cut runs along. Every edge that the knife crossed now has a scored vertex, so no cell reaches from one
 // side to the other, and the facets with only scored corners part the two.
 
-import { AT_REST, type Cell, cellBeyond, cellsAt, facetOf, groupsOf, placeOf, type Vertex } from './cut-mesh.ts';
+import { AT_REST, type Cell, cellBeyond, cellsAt, facetOf, fansAround, placeOf, type Vertex } from './cut-mesh.ts';
 import { measureOf } from './simplex.ts';
 
 export class Cracks {
-  /** For each cell, the neighbours from which it is parted by no crack, though their facet is scored. */
+  /** For each cell, the neighbours that stay joined to it although their shared facet is scored. */
   readonly #bonds = new Map<Cell, Cell[]>();
 
   /** `met` are the vertices that the latest stroke has met, and `around` the scored ones that it may set free. */
@@ -15,12 +15,10 @@ export class Cracks {
 
   /** The cells at a vertex, in the groups that the cracks leave. */
   sidesAt(vertex: Vertex): Cell[][] {
-    return groupsOf(vertex.cells, (cell) =>
-      cell.corners.map((corner, facet) => {
-        const other = corner === vertex ? undefined : cellBeyond(cell, facet);
-        const isScored = cell.corners.every((end) => end === corner || end.score);
-        return other && (!isScored || this.#bonds.get(cell)?.includes(other)) ? other : undefined;
-      }),
+    return fansAround(
+      [vertex],
+      (cell, other, apex) =>
+        cell.corners.some((end) => end !== apex && !end.score) || this.#bonds.get(cell)?.includes(other),
     );
   }
 

@@ -7,19 +7,19 @@ import { plusScaled } from '../vectors.ts';
 import { Journal } from './journal.ts';
 import { Tables } from './tables.ts';
 
-// Every list is in order of id, so that a mesh that is read back from a snapshot is cut alike. Lists are replaced and
-// never edited, which lets the journal restore them.
+// Every list is sorted by id, so that a restored mesh is cut identically. Lists are replaced, never edited, so that the
+// journal can undo a change.
 
 export interface Node {
   readonly id: number;
-  /** The node of which it is a copy, and the one in the uncut mesh that they all go back to. Or else its own id. */
+  /** The node that it copies, and its ancestor in the uncut mesh. An uncut node has its own id in both. */
   readonly parent: number;
   readonly origin: number;
   /** In the mesh's own space. */
   readonly rest: Vector3;
   /** None, once it has no material to carry. */
   elements: readonly Element[];
-  /** Of a node of the uncut mesh: all that go back to it. */
+  /** On a node of the uncut mesh: all its descendants. */
   copies?: readonly Node[];
 }
 
@@ -41,7 +41,7 @@ export interface Vertex {
   host: Element;
   weights: readonly number[];
   cells: readonly Cell[];
-  /** If a cut has reached it and has yet to pass all round it, the cut's normal there, at rest. */
+  /** The cut's normal at rest, if a cut has reached the vertex but has not split it yet. */
   score?: Vector3;
 }
 
@@ -113,17 +113,10 @@ export class CutMesh {
     const ring = cellsAround([from, to]);
     const vertex = this.addVertex(host, weights);
     const halves = ring.map((cell) => {
-      const { corners, owner, open, lips, fresh } = cell;
+      const { corners, owner } = cell;
       // Each half has a new inner facet, opposite the end that it keeps.
       const [near, far] = [from, to].map((end) => ~(1 << corners.indexOf(end)));
-      const half = journal.push(this.cells, {
-        id: this.cells.length,
-        corners: swap(corners, from, vertex),
-        owner,
-        open,
-        lips,
-        fresh,
-      });
+      const half = journal.push(this.cells, { ...cell, id: this.cells.length, corners: swap(corners, from, vertex) });
       journal.set(cell, 'corners', swap(corners, to, vertex));
       for (const bits of FACET_BITS) {
         half[bits] &= far;
@@ -269,6 +262,16 @@ export function shapeOf({ corners }: Cell, placement: Placement): Vector3[] {
 /** Whether a facet at the vertex has this bit. */
 export function hasFacet(vertex: Vertex, bits: FacetBits): boolean {
   return vertex.cells.some((cell) => cell[bits] & ~(1 << cell.corners.indexOf(vertex)));
+}
+
+/** The cells around a vertex or an edge, in the groups that facets join. `apex` is opposite the shared facet. */
+export function fansAround(vertices: Vertex[], mayJoin?: (cell: Cell, other: Cell, apex: Vertex) => unknown): Cell[][] {
+  return groupsOf(cellsAround(vertices), (cell) =>
+    cell.corners.map((corner, facet) => {
+      const other = vertices.includes(corner) ? undefined : cellBeyond(cell, facet);
+      return other && (!mayJoin || mayJoin(cell, other, corner)) ? other : undefined;
+    }),
+  );
 }
 
 /** Sorts items into the groups that `partnersOf` links. Partners that are not among the items are ignored. */

@@ -1,4 +1,4 @@
-// The three things that can be done to a mesh: a cut along triangles, removal within a ball, and a first carving.
+// Cuts a mesh along triangles, ablates a ball of it, or trims a lattice to its shape.
 
 import { containsPoint } from '../crossings.ts';
 import { hollowSphereMesh } from '../surface-generators.ts';
@@ -30,18 +30,18 @@ import { Surgery } from './surgery.ts';
 const BEND = Math.cos((40 * Math.PI) / 180);
 const FINEST_AT_BENDS = 0.6;
 
-/** A ball takes little notice of the walls that earlier ones left, or their cells would turn to slivers. */
+/** Ablation snaps to the walls of earlier ablations, or their cells would become slivers. */
 const BALL_SNAPPING: Snapping = { plain: 0.04, front: 0, lip: 0.08 };
-/** A ball whose radius is below this share of an element's shortest edge would drown in the lips' own play. */
+/** A ball with a smaller radius, as a share of an element's shortest edge, is lost in the lips' clearance. */
 const LEAST_BALL = 0.1;
 
-/** What further attempts add, time after time: a move of the knife, in an element's shortest edges, and a share off a ball's radius. */
+/** Each retry moves the knife by a multiple of this, in shortest edges, or takes this share off a ball's radius. */
 const NUDGE: Vector3 = [0.011, 0.017, -0.013];
 const SHRINKING = 0.02;
 
 // Each returns whether anything came apart. `positions` has the nodes where they are now.
 
-/** A stroke that parts nothing leaves its score for the next to go on from. */
+/** A stroke that separates nothing leaves its vertices scored, for the next to continue from. */
 export function cutAlong(mesh: CutMesh, given: Knife, positions: ArrayLike<number>, attempt = 0): boolean {
   const now = placementOf(positions);
   const elements = elementsWithin(mesh, positions, given.bounds);
@@ -117,7 +117,7 @@ function refineAtBends(mesh: CutMesh, knife: Knife, elements: readonly Element[]
   });
 }
 
-/** Once a closed surface has been scored, no edge crosses it, so one vertex speaks for all that it can reach. */
+/** No edge crosses a closed surface once it is scored, so one test classifies a whole connected group of vertices. */
 function insideOf(
   closed: TriangleMesh,
   cells: readonly Cell[],

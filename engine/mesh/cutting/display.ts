@@ -7,12 +7,13 @@ import type { DisplayBinding } from '../skin.ts';
 import { pointAt } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
 import { AT_REST, type CutMesh, type Element, type Node, shapeOf } from './cut-mesh.ts';
-import { hairAt } from './lips.ts';
+import { clearanceAt } from './lips.ts';
 import {
   cellsWithLips,
   distanceToLip,
   elementsAfter,
   findChanges,
+  HAS_LIP,
   heightOverLip,
   type Lip,
   type Location,
@@ -20,15 +21,14 @@ import {
   locate,
   nearestOnLip,
   nodesOfBlend,
-  WOUNDED,
 } from './locating.ts';
 import { sizeOf } from './scoring.ts';
 import { measureOf } from './simplex.ts';
 import type { Tables } from './tables.ts';
 
-/** In the elements' shortest edges: the longest that an edge near a lip may be, since each is severed only once. */
+/** The longest edge near a lip, in the elements' shortest edges. An edge can be severed only once. */
 const LONGEST_EDGE = 0.8;
-/** Likewise: how far from the material a point is taken to be, where that has not been measured. */
+/** In the same unit: the distance assumed from a point to the material, where it has not been measured. */
 const USUAL_STAND_OFF = 0.1;
 /** An edge is near a lip within this share of its length. */
 const HALVING_MARGIN = 0.1;
@@ -38,7 +38,7 @@ export interface Spot {
   rest: Vector3;
   /** The vertices of the given mesh that it blends, at most three, with their weights. */
   sources: Map<number, number>;
-  /** What carries it, unless that is still its blend in the given binding. */
+  /** The element that carries it. Without one, it keeps its blend in the uncut binding. */
   host?: Element;
 }
 
@@ -48,7 +48,7 @@ interface Corner extends Spot {
   isGone: boolean;
   /** How far it is from the material. */
   standOff: number;
-  /** By the other end of an edge: the edge's middle, and the place up to which it is on this side. */
+  /** Keyed by an edge's other end: the edge's midpoint, and where the edge leaves this side of the cut. */
   middles: Map<Corner, Corner>;
   exits: Map<Corner, Spot | undefined>;
 }
@@ -67,13 +67,11 @@ interface Finding {
   location?: Location;
 }
 
-/** By a vertex's index, or by a new point's place. The next cut leaves nearly all of them true. */
+/** Cached by vertex index, or by a new point's position. A cut invalidates few of them. */
 const findings = new WeakMap<CutMesh, WeakMap<DisplayBinding, Map<number | string, Finding>>>();
 
-/** Around each triangle. */
 const triangleBoxes = new WeakMap<DisplayBinding, Boxes>();
 
-// Scratch.
 const box = new Float64Array(6);
 
 /** `embed` ties a point to the uncut body. */
@@ -89,9 +87,9 @@ class DisplayCutter {
   readonly #tables: Tables;
   readonly #lips: Lip[] = [];
   readonly #tree: BoxTree;
-  /** The means, over the lips, of an element's shortest edge and of a hair. */
+  /** The means, over the lips, of an element's shortest edge and of the clearance. */
   readonly #size: number;
-  readonly #hair: number;
+  readonly #clearance: number;
 
   constructor(
     readonly mesh: CutMesh,
@@ -109,7 +107,7 @@ class DisplayCutter {
     for (const [index, { corners }] of this.#lips.entries()) boxes.set(boxAround(corners, 0, box), 6 * index);
     this.#tree = new BoxTree(boxes);
     this.#size = cells.reduce((sum, { owner }) => sum + sizeOf(owner, AT_REST) / cells.length, 0) || Infinity;
-    this.#hair = cells.reduce((sum, { corners }) => sum + hairAt(corners[0]) / cells.length, 0);
+    this.#clearance = cells.reduce((sum, { corners }) => sum + clearanceAt(corners[0]) / cells.length, 0);
   }
 
   run(): CutDisplay {
@@ -139,9 +137,9 @@ class DisplayCutter {
     else this.#add(corners.map(plain), triangle);
   }
 
-  /** It grows the triangle's box by as much as any of its edges may miss a lip that severs it, or has it halved. */
+  /** Pads the triangle's box by the most that an edge may miss a lip and still be severed or halved. */
   #isNearLips(boxes: Boxes, triangle: number, standOff: number): boolean {
-    let margin = 2 * standOff + 3 * this.#hair;
+    let margin = 2 * standOff + 3 * this.#clearance;
     for (let axis = 0; axis < 3; axis++)
       margin += HALVING_MARGIN * (boxes[6 * triangle + 3 + axis] - boxes[6 * triangle + axis]);
     for (let side = 0; side < 6; side++) box[side] = boxes[6 * triangle + side] + (side < 3 ? -margin : margin);
@@ -170,16 +168,7 @@ class DisplayCutter {
     const finding = this.#findings.get(key) ?? { nodes: findNodes(), version: -1 };
     this.#findings.set(key, finding);
     const { nodes } = finding;
-    const corner: Corner = {
-      rest,
-      sources,
-      nodes,
-      isGone: false,
-      standOff: 0,
-      middles: new Map(),
-      exits: new Map(),
-      host: undefined,
-    };
+    const corner: Corner = { rest, sources, nodes, isGone: false, standOff: 0, middles: new Map(), exits: new Map() };
     if (sources.size === 1 && !nodes.some(({ id }) => this.#changes[id])) return corner;
     const { version, versions } = this.#tables;
     if (nodes.some(({ id }) => (versions[id] ?? 0) > finding.version))
@@ -188,16 +177,16 @@ class DisplayCutter {
     corner.host = found?.cell.owner;
     corner.standOff = found?.distance ?? 0;
     // Across a fold, the nearest material may be skin that this vertex never belonged to.
-    const isAstray =
+    const isAcrossFold =
       corner.standOff > this.#size / 2 &&
       nodes.some(({ id }) => !corner.host?.corners.some(({ origin }) => origin === id));
-    corner.isGone = !found || found.beyondLip > 1e-3 * this.#hair || isAstray;
+    corner.isGone = !found || found.beyondLip > 1e-3 * this.#clearance || isAcrossFold;
     return corner;
   }
 
   /** A point stays with its own element if no cut has come near that. */
   #locate(nodes: Node[], rest: Vector3): Location | undefined {
-    const own = nodes.some(({ id }) => this.#changes[id] & WOUNDED)
+    const own = nodes.some(({ id }) => this.#changes[id] & HAS_LIP)
       ? []
       : [nodes[0], ...(nodes[0].copies ?? [])]
           .flatMap(({ elements }) => elements)
@@ -266,19 +255,20 @@ class DisplayCutter {
     return isSevered;
   }
 
-  /** Where no lip says how far an edge goes. */
+  /** The fallback for a severed edge that meets no lip. */
   #shortOf(from: Corner, to: Corner): Spot {
     const host = from.host ?? locate(elementsAfter(this.mesh, from.nodes), from.rest, AT_REST)?.cell.owner;
     return { ...spotBetween(from, to, to.isGone ? 0 : 0.5), host };
   }
 
-  /** The display may stand off the material, and then passes a lip beyond its rim. It is drawn in to meet the rim. */
+  /** An edge that stands off the material passes a lip beyond its rim, so its exit is projected on to the lip. */
   #findExit(from: Corner, to: Corner): Spot | undefined {
-    const margin = 2 * Math.max(from.standOff, to.isGone ? USUAL_STAND_OFF * this.#size : to.standOff) + 3 * this.#hair;
+    const margin =
+      2 * Math.max(from.standOff, to.isGone ? USUAL_STAND_OFF * this.#size : to.standOff) + 3 * this.#clearance;
     let best: { lip: Lip; along: number; cost: number } | undefined;
     for (const lip of this.#lipsNear([from.rest, to.rest], margin)) {
       const [start, end] = [heightOverLip(lip, from.rest), heightOverLip(lip, to.rest)];
-      if (start > this.#hair / 2 || end <= Math.max(start, 0)) continue;
+      if (start > this.#clearance / 2 || end <= Math.max(start, 0)) continue;
       const along = Math.max(start / (start - end), 0);
       const miss = distanceToLip(lip, between(from.rest, to.rest, along));
       const cost = miss + along * margin;

@@ -24,7 +24,7 @@ export function momentsOf(cells: readonly Cell[], sums?: readonly number[]): num
   const moments = sums?.slice() ?? points.map(() => 0);
   for (const cell of cells) {
     const shape = shapeOf(cell, AT_REST);
-    // Never quite nothing, so that even a flat element's mass has somewhere to go.
+    // Kept above zero, so that even a degenerate element's mass has somewhere to go.
     const measure = Math.max(measureOf(shape), Number.MIN_VALUE ** 0.5);
     const weights = weightsAt(points, centerOf(shape));
     for (let corner = 0; corner < weights.length; corner++)
@@ -41,7 +41,7 @@ export function divideElements(mesh: CutMesh, touched: Element[], lost: Readonly
   const nodes = byId(new Set(touched.flatMap(({ corners }) => corners)));
   for (const element of touched) divideElement(mesh, element, lost.get(element));
   const emptied = touched.filter(({ cells }) => cells.length === 0);
-  for (const element of emptied) if (!lost.has(element)) bequeath(mesh, element);
+  for (const element of emptied) if (!lost.has(element)) transferMass(mesh, element);
   for (const element of emptied)
     for (const node of element.corners) mesh.journal.set(node, 'elements', without(node.elements, [element]));
   for (const node of nodes) divideNode(mesh, node);
@@ -78,18 +78,18 @@ function divideElement(mesh: CutMesh, element: Element, lost?: number[]): void {
 }
 
 /** Gives the mass of an element that has no cells left to the nearest that has any. */
-function bequeath({ journal }: CutMesh, element: Element): void {
-  const heir = nearestWithCells(element);
-  if (!heir) return;
-  const [own, other] = [element, heir].map(({ corners }) => measureOf(corners.map(AT_REST)));
-  const spare = element.fill.reduce((sum, fill, k) => sum + (heir.corners.includes(element.corners[k]) ? 0 : fill), 0);
-  const shared = heir.corners.map((node) => element.fill[element.corners.indexOf(node)] ?? 0);
-  const gains = shared.map((fill) => ((fill + spare / shared.length) * own) / other);
-  journal.set(
-    heir,
-    'fill',
-    heir.fill.map((fill, corner) => fill + gains[corner]),
+function transferMass({ journal }: CutMesh, element: Element): void {
+  const recipient = nearestWithCells(element);
+  if (!recipient) return;
+  const [own, other] = [element, recipient].map(({ corners }) => measureOf(corners.map(AT_REST)));
+  const spare = element.fill.reduce(
+    (sum, fill, k) => sum + (recipient.corners.includes(element.corners[k]) ? 0 : fill),
+    0,
   );
+  const shared = recipient.corners.map((node) => element.fill[element.corners.indexOf(node)] ?? 0);
+  const gains = shared.map((fill) => ((fill + spare / shared.length) * own) / other);
+  const merged = recipient.fill.map((fill, corner) => fill + gains[corner]);
+  journal.set(recipient, 'fill', merged);
 }
 
 function nearestWithCells(element: Element): Element | undefined {

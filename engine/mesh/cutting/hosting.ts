@@ -1,4 +1,4 @@
-// How a vertex finds the element that carries it.
+// Finds a vertex's host: the element in which its position is interpolated.
 
 import { between } from '../crossings-predicates.ts';
 import type { Vector3 } from '../types.ts';
@@ -56,8 +56,8 @@ export function isCrushed({ corners }: Element, placement: Placement): boolean {
 }
 
 /**
- * In the element that extrapolates least. The point stays where it is now, which is what contact has to trust, and may
- * shift by a trace at rest.
+ * Picks the element that extrapolates least. The point keeps its current position, on which contact relies, and may
+ * shift slightly at rest.
  */
 function hostAmong(elements: Element[], placeIn: (placement: Placement) => Vector3, now: Placement): Hosting {
   let best = { host: elements[0], weights: [] as number[], least: -Infinity };
@@ -99,7 +99,7 @@ export function setHosting({ journal }: CutMesh, vertex: Vertex, { host, weights
   journal.set(vertex, 'weights', weights);
 }
 
-/** For a vertex that has lost cells: sees to it that its host owns one of the rest. */
+/** For a vertex that has lost cells: makes sure that its host owns one of the remaining ones. */
 export function rehost(mesh: CutMesh, vertex: Vertex, now: Placement): void {
   const owners = ownersOf(vertex.cells);
   if (owners.length === 0 || owners.includes(vertex.host)) return;

@@ -28,7 +28,6 @@ export class Journal {
     return item;
   }
 
-  /** Since the last commit. */
   hasChanged(target: unknown): boolean {
     return this.#uncommitted.has(target);
   }

@@ -37,8 +37,8 @@ export interface Lip {
   outward: Vector3;
 }
 
-/** Of an element's size: how far its cells may stand out of it, and by how much equal distances may differ. */
-const PLAY = 0.1;
+/** Shares of an element's size: how far its cells may protrude, and the tolerance for equal distances. */
+const PADDING = 0.1;
 const ROUNDING = 1e-6;
 
 const shares: Vector3 = [0, 0, 0];
@@ -96,7 +96,7 @@ export function distanceToCell(shape: Simplex, point: Vector3, limit = Infinity)
   return isInside ? 0 : distance;
 }
 
-/** By its box, with some play. */
+/** Tests against the element's padded box. */
 function isFarFrom({ corners }: Element, point: Vector3, placement: Placement, limit: number): boolean {
   for (let axis = 0; axis < 3; axis++) {
     let low = Infinity;
@@ -106,7 +106,7 @@ function isFarFrom({ corners }: Element, point: Vector3, placement: Placement, l
       if (value < low) low = value;
       if (value > high) high = value;
     }
-    const margin = limit + PLAY * (high - low);
+    const margin = limit + PADDING * (high - low);
     if (low - point[axis] > margin || point[axis] - high > margin) return true;
   }
   return false;
@@ -125,7 +125,7 @@ export function locate(
     if (isFarFrom(element, point, placement, limit)) continue;
     const frame = element.corners.map(placement);
     const size = edgeRange(frame)[0];
-    if (distanceToCell(frame, point, limit + PLAY * size) === Infinity) continue;
+    if (distanceToCell(frame, point, limit + PADDING * size) === Infinity) continue;
     for (const cell of element.cells) {
       const shape = shapeOf(cell, placement);
       const distance = distanceToCell(shape, point, limit);
@@ -158,12 +158,11 @@ export function nodesOfBlend({ nodes }: CutMesh, blends: Pick<Blends, 'nodes'>, 
 }
 
 export function restOfBlend(mesh: CutMesh, blends: Blends, index: number): Vector3 {
-  return combine(nodesOfBlend(mesh, blends, index).map(AT_REST), [
-    ...blends.weights.subarray(4 * index, 4 * index + 4),
-  ]);
+  const weights = blends.weights.subarray(4 * index, 4 * index + 4);
+  return combine(nodesOfBlend(mesh, blends, index).map(AT_REST), [...weights]);
 }
 
-/** The elements in which material may now be that these nodes once carried. The likeliest come first. */
+/** The elements that may now hold the material that these nodes once carried, likeliest first. */
 export function elementsAfter(mesh: CutMesh, nodes: readonly Node[]): Element[] {
   const votes = new Map<Element, number>();
   for (const origin of new Set(nodes.map((node) => mesh.nodes[node.origin])))
@@ -174,8 +173,8 @@ export function elementsAfter(mesh: CutMesh, nodes: readonly Node[]): Element[] 
   return ([] as Element[]).concat(...ranks);
 }
 
-/** A node is changed if it has been copied, or has lost an element. It is wounded if an element of its has a lip. */
-export const [CHANGED, WOUNDED] = [1, 2];
+/** Flags of a node: it has been copied or has lost an element; one of its elements has a lip. */
+export const [CHANGED, HAS_LIP] = [1, 2];
 
 /** Those two bits, for each node of the uncut mesh. */
 export function findChanges(mesh: CutMesh): Uint8Array {
@@ -183,7 +182,7 @@ export function findChanges(mesh: CutMesh): Uint8Array {
   const { corners } = mesh.tables;
   const changes = new Uint8Array(nodes.length);
   for (let id = nodes.length - 1; nodes[id].origin !== id; id--) changes[nodes[id].origin] = CHANGED;
-  for (const { owner } of cellsWithLips(mesh)) for (const { origin } of owner.corners) changes[origin] |= WOUNDED;
+  for (const { owner } of cellsWithLips(mesh)) for (const { origin } of owner.corners) changes[origin] |= HAS_LIP;
   for (const id of emptyAmong(corners, size, elements.length))
     for (const { origin } of elements[id].corners) changes[origin] |= CHANGED;
   return changes;

@@ -13,14 +13,14 @@ import {
   verticesOf,
 } from './cut-mesh.ts';
 import { rehost, weightsAlong } from './hosting.ts';
-import { hairAt, wallsAt } from './lips.ts';
+import { clearanceAt, wallsAt } from './lips.ts';
 import { edgeRange, growthOf, measureOf, type Simplex } from './simplex.ts';
 
-/** In hairs: how far the surface may sink by a merge, and what of a rise is only rounding. */
+/** In clearances: how far a merge may lower the surface, and how far rounding may raise it. */
 const SINKING = 0.5;
 const ROUNDING = 1e-6;
 
-/** Merges those of the vertices that the surface can do without into their neighbours. It never grows the material. */
+/** Collapses the vertices that the surface does not need into their neighbours. It never grows the material. */
 export function mergeNeedless(mesh: CutMesh, vertices: readonly Vertex[], now: Placement): void {
   for (let left = vertices, count = Infinity; left.length < count; ) {
     count = left.length;
@@ -42,12 +42,12 @@ function targetFor(vertex: Vertex): Vertex | undefined {
   );
   if (options.length === 0) return undefined;
   const origin = placeOf(vertex, AT_REST);
-  const hair = hairAt(vertex);
+  const clearance = clearanceAt(vertex);
   const walls = wallsAt(vertex, AT_REST);
   let best: { target?: Vertex; quality: number } | undefined;
   for (const target of options) {
     const place = placeOf(target, AT_REST);
-    const depths = walls.map(({ inward }) => dot(inward, minus(place, origin)) / hair);
+    const depths = walls.map(({ inward }) => dot(inward, minus(place, origin)) / clearance);
     if (!depths.every((depth) => depth > -ROUNDING && depth < SINKING) || !keepsTopology(vertex, target)) continue;
     best ??= { quality: 0.5 * Math.min(...vertex.cells.map((cell) => qualityOf(shapeOf(cell, AT_REST)))) };
     let quality = Infinity;

@@ -33,18 +33,18 @@ export interface Snapping {
 
 export const FINE_SNAPPING: Snapping = { plain: 0.04, front: 0.2, lip: 0 };
 
-/** For a later attempt at the same cut, which then takes other vertices. */
+/** Each retry snaps by another distance, and so picks other vertices. */
 export function varied(snapping: Snapping, attempt: number): Snapping {
   return { ...snapping, plain: snapping.plain * [1, 2, 0.4, 3][attempt % 4] };
 }
 
-/** A vertex is not taken from further than this share of its least height over its cells, or the cut would fold. */
+/** A vertex snaps from at most this share of its least altitude in its cells, or the cut would fold. */
 const TILT = 0.2;
 /** Cuts within 40 degrees run the same way. A knife within 3 degrees of a sheet lies along it, and cuts nothing. */
 const SAME_WAY = Math.cos((40 * Math.PI) / 180);
 const ALONG_SHEET = Math.cos((3 * Math.PI) / 180);
 
-/** In the last, folds that cross one edge count as one. */
+/** In the last round, folds of the knife that cross one edge count as one. */
 const MOST_ROUNDS = 3;
 
 /** A place on an edge, which is on the cut if it has the cut's normal. */
@@ -56,7 +56,7 @@ interface Stop {
 interface Site {
   point: Vector3;
   facets: Facet[];
-  /** If the cut goes through it, how far from it the knife is taken for that cut. */
+  /** If the cut snaps to this vertex, the snapping distance. */
   reach?: number;
 }
 
@@ -126,7 +126,7 @@ function crossingsBetween([from, to]: Site[]): EdgeCrossing[] {
   );
 }
 
-/** What lies between two folds gets a vertex that is not on the cut, and so counts as material, if they are `apart`. */
+/** Between two crossings further than `apart`, an unscored vertex keeps the material that lies between them. */
 function stopsAt(crossings: EdgeCrossing[], apart: number): Stop[] {
   const stops: Stop[] = [];
   for (const crossing of crossings) {
@@ -178,7 +178,7 @@ export function leastHeightOf(vertex: Vertex, placement: Placement): number {
   return 1 / Math.max(...slopes.map(lengthOf));
 }
 
-/** Along F^T n. */
+/** Pulls a normal back to the rest shape, by F^T n. */
 export function normalAtRest({ corners }: Element, normal: Vector3, now: Placement): Vector3 {
   const heights = corners.map((node) => dot(normal, now(node)));
   return unit(combine(gradientsOf(corners.map(AT_REST)), heights)) ?? normal;

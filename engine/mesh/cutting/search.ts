@@ -4,7 +4,7 @@ import type { Bounds } from '../topology.ts';
 import type { CutMesh, Element } from './cut-mesh.ts';
 import { EMPTY } from './tables.ts';
 
-/** Elements whose ids are near mostly are too, so this many can be ruled out at once. */
+/** Elements with close ids are mostly close in space, so they are culled in blocks of this size. */
 const BLOCK_SIZE = 64;
 
 /** For each whole block of the uncut mesh's elements: the nodes that they had there, each once. */

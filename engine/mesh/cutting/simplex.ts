@@ -5,7 +5,6 @@ import { areaNormal, cross, dot, minus, plusScaled, scaled } from '../vectors.ts
 
 export type Simplex = readonly Vector3[];
 
-// Scratch.
 const side: Vector3 = [0, 0, 0];
 
 export function lengthOf(vector: Vector3): number {
@@ -51,13 +50,10 @@ export function combine(points: Simplex, weights: readonly number[]): Vector3 {
 }
 
 export function centerOf(points: Simplex): Vector3 {
-  return combine(
-    points,
-    points.map(() => 1 / points.length),
-  );
+  const weights = points.map(() => 1 / points.length);
+  return combine(points, weights);
 }
 
-/** The shortest edge and the longest. */
 export function edgeRange(points: Simplex): [shortest: number, longest: number] {
   let least = Infinity;
   let most = 0;

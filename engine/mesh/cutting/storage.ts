@@ -2,8 +2,8 @@
 
 import type { Input, Limits } from '../../check.ts';
 import { pointAt } from '../topology.ts';
-import { type Cell, CutMesh, type Element, type Vertex } from './cut-mesh.ts';
-import { markBoundary } from './whole.ts';
+import type { CutMesh, Element } from './cut-mesh.ts';
+import { addCell, markBoundary, meshOfNodes } from './whole.ts';
 
 /** `size` is the number of an element's corners. Cells and vertices that have gone are left out. */
 export interface StoredCuts {
@@ -51,8 +51,8 @@ export function reviveCuts(
   whole: { size: 3 | 4; positions: ArrayLike<number>; corners: Uint32Array },
 ): CutMesh {
   const { size } = whole;
-  const mesh = new CutMesh(size);
-  const { nodes, elements, vertices, cells } = mesh;
+  const mesh = meshOfNodes(size, whole.positions);
+  const { nodes, elements, vertices } = mesh;
   const read = (field: keyof StoredCuts, limits: Limits, count?: number): Float64Array => {
     const values = input.member(field).numbers(limits);
     return values.length === (count ?? values.length) ? values : input.member(field).expected(`${count} numbers`);
@@ -60,18 +60,14 @@ export function reviveCuts(
   const below = (count: number): Limits => ({ whole: true, least: 0, below: count });
   const rowOf = (values: Float64Array, row: number): number[] => [...values.subarray(size * row, size * (row + 1))];
 
-  for (let id = 0; id < whole.positions.length / 3; id++)
-    nodes.push({ id, parent: id, origin: id, rest: pointAt(whole.positions, id), elements: [], copies: undefined });
   for (const parent of read('nodeParents', below(2 ** 32)))
     mesh.copyNode(nodes[parent] ?? input.member('nodeParents').fail('names a later node'));
 
   const originals = whole.corners.length / size;
   const parents = read('elementParents', below(2 ** 32));
   const count = originals + parents.length;
-  const [corners, fill] = [
-    read('corners', below(nodes.length), size * count),
-    read('fill', { least: 0 }, size * count),
-  ];
+  const corners = read('corners', below(nodes.length), size * count);
+  const fill = read('fill', { least: 0 }, size * count);
   for (let id = 0; id < count; id++) {
     const parent = id < originals ? id : parents[id - originals];
     const origin =
@@ -95,10 +91,8 @@ export function reviveCuts(
   const lips = read('lips', below(2 ** size), owners.length);
   if (owners.length === 0) input.member('owners').fail('is empty');
   for (const [id, owner] of owners.entries()) {
-    const own: Vertex[] = rowOf(ends, id).map((vertex) => vertices[vertex]);
-    const cell: Cell = { id, corners: own, owner: elements[owner], open: 0, lips: lips[id], fresh: 0 };
-    cells.push(cell);
-    for (const holder of [cell.owner, ...own]) (holder.cells as Cell[]).push(cell);
+    const own = rowOf(ends, id).map((vertex) => vertices[vertex]);
+    addCell(mesh, own, elements[owner], lips[id]);
   }
   if (vertices.some(({ host }) => host.cells.length === 0)) input.member('hosts').fail('names an empty element');
   for (const element of elements)

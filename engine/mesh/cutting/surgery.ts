@@ -6,12 +6,10 @@ import {
   byId,
   type Cell,
   type CutMesh,
-  cellBeyond,
-  cellsAround,
   cellsAt,
   type Element,
   edgesOf,
-  groupsOf,
+  fansAround,
   hasFacet,
   type Node,
   type Placement,
@@ -23,11 +21,11 @@ import {
 } from './cut-mesh.ts';
 import { divideElements, momentsOf } from './division.ts';
 import { rehost, splitAt } from './hosting.ts';
-import { drawBack, hairAt } from './lips.ts';
+import { clearanceAt, drawBack } from './lips.ts';
 import { mergeNeedless } from './merging.ts';
 import { measureOf } from './simplex.ts';
 
-/** The radius of a notch, in hairs, and how often its rim may be notched in turn. */
+/** The radius of a notch, in clearances, and how often its rim may be notched in turn. */
 const NOTCH = 5;
 const NOTCHINGS = 2;
 
@@ -60,19 +58,16 @@ export class Surgery {
   /** Parts the cells around each vertex by a plane, along the facets that are there. */
   cleave(vertices: readonly Vertex[], isAbove: (cell: Cell) => boolean): void {
     const rim = new Set(verticesOf(cellsAt(vertices)));
-    for (const vertex of vertices)
-      this.#copyFor(
-        vertex,
-        fansAround([vertex], (cell, other) => isAbove(cell) === isAbove(other)),
-      );
+    const areOneSide = (cell: Cell, other: Cell): boolean => isAbove(cell) === isAbove(other);
+    for (const vertex of vertices) this.#copyFor(vertex, fansAround([vertex], areOneSide));
     for (const cell of cellsAt(this.#parted)) this.mesh.openFacets(cell);
-    // A vertex whose every bond to the other side has gone is let go too.
+    // A vertex that no facet joins to the other side any longer is split too.
     for (const vertex of rim) this.#copyFor(vertex, fansAround([vertex]));
     for (const cell of cellsAt(this.#parted)) this.mesh.openFacets(cell);
     this.#loosen(cellsAt(this.#parted), (vertex) => rim.has(vertex) || this.#parted.has(vertex));
   }
 
-  /** Unless the material `isLost`, its mass stays with what is left. Its place becomes lips, or else skin. */
+  /** Unless the material `isLost`, its mass goes to what is left. The exposed facets become lips, or else skin. */
   remove(cells: readonly Cell[], { isLost, makesLips }: { isLost: boolean; makesLips: boolean }): void {
     const { mesh } = this;
     const rim = new Set(verticesOf(cells));
@@ -116,7 +111,7 @@ export class Surgery {
     }
   }
 
-  /** A speck is all stiffness and no mass, and would slow every step. The material beside it takes its mass. */
+  /** A tiny fragment has stiffness but almost no mass, and would slow every step. Its neighbours take its mass. */
   #sweepUpDust(dust: number): void {
     const seen = new Set<Cell>();
     for (const seed of cellsAt(this.#touched)) {
@@ -129,9 +124,10 @@ export class Surgery {
         for (const vertex of cell.corners) for (const other of vertex.cells) speck.add(other);
       }
       for (const cell of speck) seen.add(cell);
-      const hasHeir = (node: Node): boolean =>
+      const hasRecipient = (node: Node): boolean =>
         node.elements.some(({ cells }) => cells.some((cell) => !speck.has(cell)));
-      if (room > 0 && seed.owner.corners.some(hasHeir)) this.remove(byId(speck), { isLost: false, makesLips: true });
+      if (room > 0 && seed.owner.corners.some(hasRecipient))
+        this.remove(byId(speck), { isLost: false, makesLips: true });
     }
   }
 
@@ -146,7 +142,7 @@ export class Surgery {
     if (vertex.cells.length === 0) return;
     const center = placeOf(vertex, AT_REST);
     const rim = without(verticesOf(vertex.cells), [vertex]).map((other) => {
-      const along = (NOTCH * hairAt(vertex)) / measureOf([center, placeOf(other, AT_REST)]);
+      const along = (NOTCH * clearanceAt(vertex)) / measureOf([center, placeOf(other, AT_REST)]);
       return splitAt(this.mesh, vertex, other, Math.min(along, 0.4), this.now);
     });
     this.remove(vertex.cells, { isLost: false, makesLips: true });
@@ -162,14 +158,4 @@ export class Surgery {
       this.#copyFor(middle, fansAround([middle]));
     }
   }
-}
-
-/** The cells around a vertex or an edge, in the groups that facets join. */
-function fansAround(vertices: Vertex[], mayJoin?: (cell: Cell, other: Cell) => boolean): Cell[][] {
-  return groupsOf(cellsAround(vertices), (cell) =>
-    cell.corners.map((corner, facet) => {
-      const other = vertices.includes(corner) ? undefined : cellBeyond(cell, facet);
-      return other && (mayJoin?.(cell, other) ?? true) ? other : undefined;
-    }),
-  );
 }

@@ -29,27 +29,27 @@ export type Front = (Vector3 | null)[];
 
 export interface Sweep {
   front: Front;
-  /** For each point that has whole material before it, that material. */
+  /** For each point that has uncut material ahead of it, that material. */
   grips: (Hosting | undefined)[];
-  /** Whether any point is in the body, or all but. */
+  /** Whether any point is in the body, or nearly. */
   isWithin: boolean;
   hasParted: boolean;
 }
 
 // In the sizes of elements.
-/** Points are followed from this far off, and held from this near. */
+/** Points are tracked within this distance of the material, and resisted within the next. */
 const FOLLOWED = 1.5;
 const HELD = 0.4;
 const WITHIN = 0.8;
 /** A shorter move waits for the next. */
 const LEAST_STRIP = 0.05;
-/** A point is in an earlier cut if there is a lip this near to the place this far ahead of it. */
+/** A point is in an earlier cut if a lip lies within `near` of the place that is `ahead` of it. */
 const KERF = { near: 0.25, ahead: 0.4 };
 
-/** A stroke takes little notice of lips beside it, or it would shave them. */
+/** A stroke snaps to lips beside it, or it would shave slivers off them. */
 const SNAPPING: Snapping = { plain: 0.04, front: 0.2, lip: 0.1 };
 
-interface Bite {
+interface Sample {
   rest: Vector3;
   hosting: Hosting;
   distance: number;
@@ -59,23 +59,28 @@ interface Bite {
 /** Cuts from `front` to where the stroke has its points. */
 export function sweep(mesh: CutMesh, front: Front, stroke: Stroke, positions: ArrayLike<number>, attempt = 0): Sweep {
   const now = placementOf(positions);
-  const bites = findBites(mesh, stroke, positions, now);
-  const hasMoved = bites.some((bite, index) => {
+  const samples = sampleEdge(mesh, stroke, positions, now);
+  const hasMoved = samples.some((sample, index) => {
     const last = front[index];
-    return bite && (!last || measureOf([last, bite.rest]) > LEAST_STRIP * sizeOf(bite.hosting.host, AT_REST));
+    return sample && (!last || measureOf([last, sample.rest]) > LEAST_STRIP * sizeOf(sample.hosting.host, AT_REST));
   });
-  const hasParted = hasMoved && stroke.isPressed && cutStrips(mesh, front, bites, now, varied(SNAPPING, attempt));
+  const hasParted = hasMoved && stroke.isPressed && cutStrips(mesh, front, samples, now, varied(SNAPPING, attempt));
   return {
-    front: hasMoved ? bites.map((bite) => bite?.rest ?? null) : front,
-    grips: bites.map((bite) =>
-      bite && !bite.isInKerf && bite.distance <= HELD * stroke.size ? gripOn(mesh, bite) : undefined,
+    front: hasMoved ? samples.map((sample) => sample?.rest ?? null) : front,
+    grips: samples.map((sample) =>
+      sample && !sample.isInKerf && sample.distance <= HELD * stroke.size ? gripOn(mesh, sample) : undefined,
     ),
-    isWithin: bites.some((bite) => bite && bite.distance <= WITHIN * stroke.size),
+    isWithin: samples.some((sample) => sample && sample.distance <= WITHIN * stroke.size),
     hasParted,
   };
 }
 
-function findBites(mesh: CutMesh, stroke: Stroke, positions: ArrayLike<number>, now: Placement): (Bite | undefined)[] {
+function sampleEdge(
+  mesh: CutMesh,
+  stroke: Stroke,
+  positions: ArrayLike<number>,
+  now: Placement,
+): (Sample | undefined)[] {
   const { points, heading, size, travel } = stroke;
   const reach = FOLLOWED * size + travel;
   const { low, high } = boundsOf(points.flat());
@@ -133,13 +138,13 @@ function liesInKerf(
 function cutStrips(
   mesh: CutMesh,
   front: Front,
-  bites: (Bite | undefined)[],
+  samples: (Sample | undefined)[],
   now: Placement,
   snapping: Snapping,
 ): boolean {
   const corners: number[] = [];
-  for (let index = 1; index < bites.length; index++) {
-    const [from, to, left, right] = [front[index - 1], front[index], bites[index - 1], bites[index]];
+  for (let index = 1; index < samples.length; index++) {
+    const [from, to, left, right] = [front[index - 1], front[index], samples[index - 1], samples[index]];
     if (!left || !right || (left.isInKerf && right.isInKerf)) continue;
     if (from) corners.push(...from, ...(to ?? right.rest), ...left.rest);
     if (to) corners.push(...to, ...right.rest, ...left.rest);
@@ -153,7 +158,7 @@ function cutStrips(
 }
 
 /** The cut may have given the material there to a copy of the element. */
-function gripOn(mesh: CutMesh, { rest, hosting: { host, weights } }: Bite): Hosting | undefined {
+function gripOn(mesh: CutMesh, { rest, hosting: { host, weights } }: Sample): Hosting | undefined {
   const copies = elementsAfter(mesh, host.corners.slice(0, 1)).filter(({ origin }) => origin === host.origin);
   const owner = copies.length === 1 ? copies[0] : locate(copies, rest, AT_REST)?.cell.owner;
   return owner && { host: owner, weights };

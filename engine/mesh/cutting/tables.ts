@@ -1,4 +1,4 @@
-// A pass over all of a mesh's objects costs more than a cut does. These arrays say the same, and follow the journal.
+// Flat arrays that mirror a mesh and follow its journal, since a pass over all its objects costs more than a cut.
 
 import { fitted } from '../growth.ts';
 import type { Cell, CutMesh, Element, Node, Vertex } from './cut-mesh.ts';
@@ -24,7 +24,7 @@ export class Tables {
   cellCorners = new Uint32Array();
   owners = new Uint32Array();
   facets = new Uint8Array();
-  /** Counts the updates that have found a change. By the id of a node of the uncut mesh: the last that found one there. */
+  /** Counts the updates that found a change. `versions` has the latest for each node of the uncut mesh. */
   version = 0;
   readonly versions: number[] = [];
   #isNew = true;
@@ -86,7 +86,7 @@ export class Tables {
     rankWeights(weights, this.slots, this.weights, 4 * id);
   }
 
-  /** A sheet's cell is itself of the surface, as if by facet 0. */
+  /** A sheet's cell is itself a surface triangle, recorded as facet 0. */
   #writeCell({ id, corners, owner, open, lips }: Cell, size: number): void {
     for (let k = 0; k < corners.length; k++) this.cellCorners[size * id + k] = corners[k].id;
     this.owners[id] = owner.id;

@@ -30,9 +30,9 @@ export interface Overload {
 
 /** A tear runs on through elements whose pull is within 45 degrees of where it began. */
 const SAME_PULL = Math.SQRT1_2;
-/** Elements cannot resolve how the load gathers at the tip of a tear, so a tip counts for this much more. */
+/** Elements cannot resolve the stress concentration at a crack tip, so its load is multiplied by this. */
 const AT_TIP = 2;
-/** In elements. A smaller piece comes only of the tear's zigzag along their facets. */
+/** In elements. A smaller piece is an artefact of the tear's zigzag along their facets, and is dropped. */
 const SHREDS = 3.5;
 /** But in a coarse mesh a few elements are much of the body. */
 const MOST_SHRED_SHARE = 0.006;

@@ -13,10 +13,8 @@ export interface WholeMesh {
 
 /** With a cell for each element, and a vertex at each node. */
 export function wholeMesh({ size, positions, corners, fill }: WholeMesh): CutMesh {
-  const mesh = new CutMesh(size);
-  const { nodes, elements, vertices, cells } = mesh;
-  for (let id = 0; id < positions.length / 3; id++)
-    nodes.push({ id, parent: id, origin: id, rest: pointAt(positions, id), elements: [], copies: undefined });
+  const mesh = meshOfNodes(size, positions);
+  const { nodes, elements, vertices } = mesh;
   const slots = [0, 1, 2, 3].slice(0, size);
   const atCorner = slots.map((corner) => slots.map((slot) => Number(slot === corner)));
   const vertexAt: Vertex[] = new Array(nodes.length);
@@ -31,24 +29,28 @@ export function wholeMesh({ size, positions, corners, fill }: WholeMesh): CutMes
     };
     elements.push(element);
     if (fill[size * id] < 0) continue;
-    const own = element.corners.map((node, slot) => {
-      vertexAt[node.id] ??= {
-        id: vertices.length,
-        host: element,
-        weights: atCorner[slot],
-        cells: [],
-        score: undefined,
-      };
+    const own = element.corners.map((node, k) => {
+      vertexAt[node.id] ??= { id: vertices.length, host: element, weights: atCorner[k], cells: [], score: undefined };
       vertices[vertexAt[node.id].id] = vertexAt[node.id];
       (node.elements as Element[]).push(element);
       return vertexAt[node.id];
     });
-    const cell: Cell = { id: cells.length, corners: own, owner: element, open: 0, lips: 0, fresh: 0 };
-    cells.push(cell);
-    for (const holder of [element, ...own]) (holder.cells as Cell[]).push(cell);
+    addCell(mesh, own, element, 0);
   }
   markBoundary(mesh);
   return mesh;
+}
+
+export function meshOfNodes(size: 3 | 4, positions: ArrayLike<number>): CutMesh {
+  const mesh = new CutMesh(size);
+  for (let id = 0; id < positions.length / 3; id++)
+    mesh.nodes.push({ id, parent: id, origin: id, rest: pointAt(positions, id), elements: [], copies: undefined });
+  return mesh;
+}
+
+export function addCell({ cells }: CutMesh, corners: Vertex[], owner: Element, lips: number): void {
+  const cell: Cell = { id: cells.length, corners, owner, open: 0, lips, fresh: 0 };
+  for (const list of [cells, owner.cells, ...corners.map((vertex) => vertex.cells)]) (list as Cell[]).push(cell);
 }
 
 /** Sets `open` in every cell of a mesh that has lost none. */

@@ -19,7 +19,7 @@ const SWAPPED = [
   [5, 3, 4, 1, 2, 0],
 ];
 
-/** In cells, and in no ratio of small whole numbers: how far the grid's border is drawn in, below and above. */
+/** In cells: how far the grid's low and high borders are inset. Neither is a simple fraction. */
 const INSET = {
   low: [1.41421356e-7, 2.71828183e-7, 0.57721566e-7],
   high: [3.14159265e-7, 0.69314718e-7, 2.23606798e-7],

@@ -5,7 +5,7 @@ import type { Shell } from './grid.ts';
 
 /** xx, xy, xz, yy, yz, zz, x, y, z, 1 of the sum of squared distances to planes, by area; and then that area. */
 const QUADRIC = 11;
-/** Draws the new vertex to the edge's middle, along whichever ways the planes leave free. */
+/** Pulls the new vertex towards the edge's midpoint, in the directions that the planes leave free. */
 const CENTERING = 2e-3;
 /** The squared error that an edge's squared length counts for, so that flat parts keep an even mesh. */
 const EVENNESS = 1e-4;
@@ -37,7 +37,7 @@ export function edgeKey(a: number, b: number): number {
   return Math.min(a, b) * 2 ** 26 + Math.max(a, b);
 }
 
-/** A sound surface, near the origin. Its vertices keep their numbers as they go. */
+/** A closed manifold that does not cross itself, near the origin. Collapses do not renumber its vertices. */
 export class Collapsible implements Shell {
   constructor(
     readonly positions: Float64Array,

@@ -41,8 +41,8 @@ export function simplify(shell: Shell, { triangles: most, tolerance, longest }: 
     return slack < MOST_SLACK ? plan(surface, 2 * slack) : collapses;
   };
 
-  // A search for crossings costs as much as many passes, so a run of them is taken on trust. If it ends crossed, it is
-  // replayed up to a pass that is not, and the next runs are short.
+  // A search for crossings costs many passes, so a run of passes goes unchecked. If it ends crossed, it is replayed up to
+  // a pass that is not, and the next runs are short.
   for (let run = Infinity; ; ) {
     const passes: Collapse[][] = [];
     let next = sound.copy();
@@ -74,14 +74,14 @@ export function simplify(shell: Shell, { triangles: most, tolerance, longest }: 
   return { positions: positions.map((value, index) => value + origin[index % 3]), triangles: indices, origins: kept };
 }
 
-/** Makes those of a pass's collapses that cause no crossing, and bars the others. Some are under suspicion already. */
+/** Applies those of a pass's collapses that cause no crossing, and bans the others. Some are suspects already. */
 function applyWithout(sound: Collapsible, pass: Collapse[], suspects: Crossing[], barred: Set<number>): Collapsible {
   for (let [collapses, crossings] = [pass, suspects]; ; ) {
     const involved = new Set(crossings.flatMap(({ edge, triangle }) => [...edge, ...triangle]));
     for (const { kept, gone } of collapses) if (involved.has(kept)) barred.add(edgeKey(kept, gone));
     const others = collapses.filter(({ kept }) => !involved.has(kept));
     const next = sound.copy().apply(others);
-    // With no collapse to blame, rounding has brought together what all but touched.
+    // If no collapse caused it, rounding has closed a very small gap.
     if (crossings !== suspects && others.length === collapses.length) return next;
     [collapses, crossings] = [others, crossingsOf(next)];
     if (crossings.length === 0) return next;

@@ -77,7 +77,7 @@ export function parseSolid(input: Input, options: FieldOptions): Solid {
 /** So that thickening a thin part adds no mass. A sheet has no volume of its own, and keeps its `thickened` one. */
 function mostEnclosed(surface: Tidied, thickened: number): number {
   const { low, high } = boundsOf(surface.positions);
-  // Lids would add the cones over them.
+  // Capping the holes would add the cones over them.
   const most = Math.abs(measure(surface).volume) + (surface.holeArea * Math.hypot(...minus(high, low))) / 3;
   return most > SHEET * thickened ? most : thickened;
 }

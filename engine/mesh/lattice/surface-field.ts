@@ -138,7 +138,7 @@ function distanceBeyondSides(
   return least < Infinity ? Math.sqrt(least) : 0;
 }
 
-/** Coats the surface wherever no depth of material is near, and on from there to where some is. */
+/** Thickens the surface where no deep material is near, and from there up to the deep material. */
 function thicken({ grid, values }: Field, distances: Float32Array): void {
   const strides = stridesOf(grid);
   const isDeep = new Uint8Array(values.length);

@@ -1,4 +1,4 @@
-// Makes what it can of a user's triangles without moving any.
+// Repairs a user's triangles without moving any.
 import { containsPoint, findCrossings } from '../crossings.ts';
 import { DisjointSets } from '../disjoint-sets.ts';
 import { compact, pickPoints } from '../ordering.ts';
@@ -30,7 +30,7 @@ interface Part extends Shell {
 /** Welds the seams and turns each piece outwards. A piece within another and wound against it stays a cavity. */
 export function tidy(mesh: TriangleMesh): Tidied {
   const parts = partsOf(mesh).sort((a, b) => Math.abs(b.volume) - Math.abs(a.volume));
-  // The scraps of a cracked surface can only tell together.
+  // The fragments of a cracked surface give its orientation only as a whole.
   const scraps = measure(merge(parts.filter((part) => !part.isNearlyClosed)));
   const holders = parts.filter((part) => part.isNearlyClosed);
   const [kept, inner]: Shell[][] = [[], []];

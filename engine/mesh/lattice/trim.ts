@@ -1,9 +1,9 @@
 import { type Carving, type Element, fractionOf } from './elements.ts';
 
-/** As shares of the fullest element: one that holds its nodes firmly, and the least that any may weigh. */
+/** Shares of the fullest element's fill: enough to constrain its nodes, and the least that any may weigh. */
 const FIRM = 0.2;
 const LEAST = 1e-4;
-/** Material whose centre has no more weight than this on the other nodes hardly leaves the firm ones. */
+/** An element grazes its well-filled neighbours if its centroid has at most this weight on its other nodes. */
 const GRAZING = 0.04;
 
 /**
