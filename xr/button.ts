@@ -2,11 +2,9 @@ import type { VR } from './vr.ts';
 
 /** A button that enters and leaves VR, and beside it what is amiss, as text. It comes unstyled. */
 export function createButton(vr: VR): HTMLElement {
-  const [box, button, status] = [
-    document.createElement('div'),
-    document.createElement('button'),
-    document.createElement('span'),
-  ];
+  const box = document.createElement('div');
+  const button = document.createElement('button');
+  const status = document.createElement('span');
   box.className = 'palpate-vr';
   button.type = 'button';
   status.setAttribute('role', 'status');

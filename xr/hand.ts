@@ -58,7 +58,7 @@ export class TrackedHand implements Hand {
   readonly #guard: Guard;
   readonly #vibration: Vibration;
   #probes?: Probes;
-  #grab?: { grip: Grip; seat: Frame };
+  #grab?: { grip: Grip; offset: Frame };
   #tool?: { entity: Entity; mount: Mount; felt: Entity[] };
   /** A controller that only ever guesses its position has to be believed. */
   #hasTruePosition = false;
@@ -184,7 +184,7 @@ export class TrackedHand implements Hand {
     if (!this.isGrabbing) this.#release();
     else if (!wasGrabbing) this.#reachesUntil = world.stats.step + Math.ceil(REACH_TIME / world.timeStep);
     if (this.#probes && world.stats.step <= this.#reachesUntil) this.#reach(pose, this.#probes);
-    this.#grab?.grip.moveTo(placeFrame(this.#grab.seat, pose));
+    this.#grab?.grip.moveTo(placeFrame(this.#grab.offset, pose));
   }
 
   /** From where the probes are, which may be short of the hand. */
@@ -209,7 +209,7 @@ export class TrackedHand implements Hand {
       radius: maxDistance,
       maxForce: settings.grabForce,
     });
-    this.#grab = { grip, seat: placeFrame({ position: hit.point, rotation }, invertFrame(pose)) };
+    this.#grab = { grip, offset: placeFrame({ position: hit.point, rotation }, invertFrame(pose)) };
     probes.setSolid(false);
     this.events.emit('grab', { hand: this, entity: hit.entity });
   }

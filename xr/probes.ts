@@ -13,7 +13,6 @@ const AGILITY = 500;
 /** A probe that is this far from its hand, in metres, is stuck behind something, and is fetched. */
 const STUCK = 0.3;
 
-/** The driven spheres of one hand. */
 export class Probes {
   readonly entities: Entity[];
   readonly radius: number;

@@ -1,4 +1,4 @@
-// Reads a controller or a tracked hand from a frame, in world space.
+// Poses are in world space.
 
 import { mat4d, quatd } from 'wgpu-matrix';
 import { type Frame, placeFrame, type Quaternion } from '../engine/bodies/pose.ts';

@@ -1,5 +1,3 @@
-// Finds the browser's XR system, and says in plain words what is amiss.
-
 import { loadPolyfill } from './cardboard.ts';
 import type { Settings } from './options.ts';
 

@@ -1,5 +1,3 @@
-// How a hand's pose becomes a tool's target.
-
 import { quatd } from 'wgpu-matrix';
 import {
   type Frame,
@@ -42,19 +40,18 @@ const FORWARD: Vector3 = [0, 0, -1];
 /** A hand that is nearer to the trocar, or past it, counts as this far outside, in metres. Or the tool would flip. */
 const LEAST_LEVER = 0.02;
 
-/** A tool in a hand. */
 export class Mount {
   readonly #grip: Vector3;
   readonly #axis: Vector3;
   /** The tool's frame in the hand's. */
-  readonly #seat: Frame;
+  readonly #offset: Frame;
   readonly #port?: { point: Vector3; inward: Vector3; slope: number; depth: Float64Array };
 
   /** `rotation` is the tool's present one. */
   constructor(fields: Record<(typeof TROCAR_FIELDS)[number], Input>, rotation?: Quaternion) {
     this.#grip = fields.grip.or([0, 0, 0]).vector(PLACES);
     this.#axis = fields.axis.or([0, -1, 0]).direction();
-    this.#seat = invertFrame({ position: this.#grip, rotation: rotationBetween(FORWARD, this.#axis) });
+    this.#offset = invertFrame({ position: this.#grip, rotation: rotationBetween(FORWARD, this.#axis) });
     for (const name of ['depth', 'inward', 'maxTilt'] as const)
       if (fields[name].given && !fields.trocar.given) fields[name].fail('needs a trocar');
     if (!fields.trocar.given) return;
@@ -70,12 +67,12 @@ export class Mount {
 
   /** The hand that would hold the tool where it is. */
   handFor(tool: Frame): Frame {
-    return placeFrame(invertFrame(this.#seat), tool);
+    return placeFrame(invertFrame(this.#offset), tool);
   }
 
   /** Through a trocar, the hand's position swings and slides the tool, and its rotation only rolls it. */
   targetFor(hand: Frame): Frame {
-    const free = placeFrame(this.#seat, hand);
+    const free = placeFrame(this.#offset, hand);
     if (!this.#port) return free;
     const { point, inward, slope, depth } = this.#port;
     const way = minus(point, hand.position);

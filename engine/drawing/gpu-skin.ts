@@ -113,12 +113,8 @@ export class GpuSkin {
 
   #groupFor(into: SkinBuffers): GPUBindGroup {
     const known = this.#targets;
-    if (
-      known &&
-      known.positions === into.positions &&
-      known.normals === into.normals &&
-      known.tangents === into.tangents
-    )
+    const { positions, normals, tangents } = into;
+    if (known && known.positions === positions && known.normals === normals && known.tangents === tangents)
       return known.group;
     const input = new Input(into, 'GpuSkin', 'into').members('positions', 'normals', 'tangents');
     for (const name of ['positions', 'normals', 'tangents'] as const) {
@@ -128,14 +124,7 @@ export class GpuSkin {
       if (!fits) input[name].expected(`a GPUBuffer of at least ${size} bytes, with the usage STORAGE`);
     }
     const { settings, nodes, vertices, unused } = this.#buffers;
-    const bound = {
-      0: settings,
-      6: nodes,
-      7: vertices,
-      8: into.positions,
-      9: into.normals,
-      10: into.tangents ?? unused,
-    };
+    const bound = { 0: settings, 6: nodes, 7: vertices, 8: positions, 9: normals, 10: tangents ?? unused };
     this.#targets = { ...into, group: this.#bind(this.#pipelines.vertices, bound) };
     return this.#targets.group;
   }

@@ -1,21 +1,16 @@
 // A display binding, laid out as the structs of kernels/drawing/skin.wgsl.
 
-import type { DisplayBinding } from '../mesh/skin.ts';
+import { type DisplayBinding, usedNodesOf } from '../mesh/skin.ts';
 
 export const NODE_BYTES = 64;
 const VERTEX_WORDS = 20;
 
 /** The nodes at rest, and the cells around those that a vertex uses. */
-export function packNodes({ body, nodes, weights, offsets }: DisplayBinding): {
-  restNodes: ArrayBuffer;
-  fans: ArrayBuffer;
-  corners: number;
-} {
-  const { positions, cells } = body;
-  const corners = offsets ? 3 : 4;
+export function packNodes(binding: DisplayBinding): { restNodes: ArrayBuffer; fans: ArrayBuffer; corners: number } {
+  const { positions, cells } = binding.body;
+  const corners = binding.offsets ? 3 : 4;
   const count = positions.length / 3;
-  const isUsed = new Uint8Array(count);
-  for (let at = 0; at < nodes.length; at++) if (weights[at] > 0) isUsed[nodes[at]] = 1;
+  const isUsed = usedNodesOf(binding);
 
   // A counting sort, after which each node's entry has moved from the start of its cells to their end.
   const cursors = new Uint32Array(count + 1);

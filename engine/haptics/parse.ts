@@ -62,14 +62,8 @@ export function parseDriver(input: Input): DriverSettings {
   const type = input.member('type').oneOf('inverse3', '2diy', 'simulated', 'pointer', 'replay', 'module');
   switch (type) {
     case 'inverse3': {
-      const { url, id, gripId, forceField, center } = input.members(
-        'type',
-        'url',
-        'id',
-        'gripId',
-        'forceField',
-        'center',
-      );
+      const fields = ['url', 'id', 'gripId', 'forceField', 'center'] as const;
+      const { url, id, gripId, forceField, center } = input.members('type', ...fields);
       const address = url.or('ws://localhost:10001').text();
       if (!/^wss?:\/\//.test(address) || !URL.canParse(address)) url.expected("an address that starts with 'ws://'");
       return {

@@ -1,5 +1,3 @@
-// The script of the servo's thread.
-
 import { isNode, load } from '../platform.ts';
 import type { Command, Notice } from './messages.ts';
 import { runMetronome } from './servo/metronome.ts';

@@ -105,11 +105,8 @@ export class Stylus {
     this.#input(patch).members(...STYLUS_FIELDS);
     const options = merge(this.#options as Fields, copyValue(patch) as Fields);
     const { workspace, ...settings } = parseStylus(this.#input(options));
-    this.#send({
-      type: 'set',
-      name: this.name,
-      settings: 'workspace' in patch ? { ...settings, workspace } : settings,
-    });
+    const changed = 'workspace' in patch ? { ...settings, workspace } : settings;
+    this.#send({ type: 'set', name: this.name, settings: changed });
     this.#options = options;
   }
 

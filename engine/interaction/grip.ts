@@ -30,12 +30,11 @@ export interface GripOptions {
  * the body. So the pull is limited and brakes, and no motion of the hand can force a crossing.
  */
 export class Grip {
-  readonly #world: World;
   readonly #handle: Entity;
   readonly #link: Entity;
 
   constructor(
-    world: World,
+    readonly world: World,
     readonly body: Entity,
     point: Vector3,
     { rotation, radius, maxForce }: GripOptions = {},
@@ -47,7 +46,6 @@ export class Grip {
       ? { radius: 0, fewest: rotation ? 2 : 1 }
       : { radius: radius ?? PATCH * size, fewest: FEWEST_NODES };
     const force = maxForce ?? PULL * mass;
-    this.#world = world;
     this.#handle = world.spawn({
       name: 'grip',
       transform: { position: point, rotation },
@@ -77,7 +75,7 @@ export class Grip {
 
   /** False once it has been released, or the body has gone. */
   get isHolding(): boolean {
-    return this.#world.has(this.#link);
+    return this.world.has(this.#link);
   }
 
   /** On the body, in newtons. */
@@ -90,12 +88,12 @@ export class Grip {
   }
 
   moveTo(pose: PoseDescription): void {
-    if (this.isHolding) this.#world.setTarget(this.#handle, pose);
+    if (this.isHolding) this.world.setTarget(this.#handle, pose);
   }
 
   /** The body keeps its velocity, so it can be thrown. */
   release(): void {
-    if (this.#world.has(this.#handle)) this.#world.remove(this.#handle);
+    if (this.world.has(this.#handle)) this.world.remove(this.#handle);
   }
 }
 

@@ -13,7 +13,6 @@ export function triangleAt({ positions, triangles }: TriangleMesh, index: number
   ];
 }
 
-/** The point a fraction `t` of the way from `p` to `q`. */
 export function between(p: Readonly<Vector3>, q: Readonly<Vector3>, t: number): Vector3 {
   return [p[0] + t * (q[0] - p[0]), p[1] + t * (q[1] - p[1]), p[2] + t * (q[2] - p[2])];
 }

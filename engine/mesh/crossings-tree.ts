@@ -25,7 +25,6 @@ export function boxesAround(positions: ArrayLike<number>, cells: ArrayLike<numbe
   return boxes;
 }
 
-/** The box around some points, and `margin` beyond them. */
 export function boxAround(points: readonly Vector3[], margin: number, into: Boxes = new Float64Array(6)): Boxes {
   for (let axis = 0; axis < 3; axis++) {
     let low = Infinity;
@@ -44,7 +43,7 @@ export function boxOf({ low, high }: Bounds): Boxes {
   return Float64Array.of(...low, ...high);
 }
 
-/** Whether box `i` of `a` and box `j` of `b` have a point in common. */
+/** Touching counts. */
 export function boxesMeet(a: Boxes, i: number, b: Boxes, j: number): boolean {
   const one = 6 * i;
   const two = 6 * j;
@@ -61,7 +60,7 @@ export function boxesMeet(a: Boxes, i: number, b: Boxes, j: number): boolean {
 /** Of some boxes along one axis: the least and the most of their sides, and of their centres. */
 const range = new Float64Array(4);
 
-/** A bounding-volume hierarchy. Unlike a grid, it does not mind boxes of very unequal sizes. */
+/** A bounding-volume hierarchy (BVH). Unlike a grid, it copes with boxes of very unequal sizes. */
 export class BoxTree {
   readonly #boxes: Boxes;
   /** Indices of the boxes, arranged so that each node owns a run. */
@@ -85,27 +84,22 @@ export class BoxTree {
 
   /** Calls `visit` with the index of every box that meets box `index` of `others`. */
   search(others: Boxes, index: number, visit: (found: number) => void): void {
+    this.meets(others, index, visit);
+  }
+
+  /** Whether any box meets it. With `visit`, it reports them all instead, and returns false. */
+  meets(others: Boxes, index: number, visit?: (found: number) => void): boolean {
     for (let node = 0; node < this.#nodeCount; ) {
       if (!boxesMeet(this.#nodeBoxes, node, others, index)) {
         node = this.#skips[node];
         continue;
       }
       // An inner node starts where its first child does, so only leaves have anything to loop over.
-      for (let slot = this.#starts[node]; slot < this.#starts[node + 1]; slot++)
-        if (boxesMeet(this.#boxes, this.#order[slot], others, index)) visit(this.#order[slot]);
-      node++;
-    }
-  }
-
-  /** Whether `search` would find any. */
-  meets(others: Boxes, index: number): boolean {
-    for (let node = 0; node < this.#nodeCount; ) {
-      if (!boxesMeet(this.#nodeBoxes, node, others, index)) {
-        node = this.#skips[node];
-        continue;
+      for (let slot = this.#starts[node]; slot < this.#starts[node + 1]; slot++) {
+        if (!boxesMeet(this.#boxes, this.#order[slot], others, index)) continue;
+        if (!visit) return true;
+        visit(this.#order[slot]);
       }
-      for (let slot = this.#starts[node]; slot < this.#starts[node + 1]; slot++)
-        if (boxesMeet(this.#boxes, this.#order[slot], others, index)) return true;
       node++;
     }
     return false;

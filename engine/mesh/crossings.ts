@@ -1,6 +1,6 @@
 import { isPlainlyClear, segmentMeetsTriangle, triangleAt } from './crossings-predicates.ts';
 import { BoxTree, boxesAround, boxesMeet, boxOf } from './crossings-tree.ts';
-import { type Bounds, boundsOf, pointAt, triangleEdges } from './topology.ts';
+import { type Bounds, boundsOf, pointAt, selectCells, triangleEdges } from './topology.ts';
 import type { TriangleMesh, Vector3 } from './types.ts';
 
 export { distanceToSegment, type Nearest } from './crossings-distance.ts';
@@ -45,11 +45,7 @@ export function findCrossings(a: TriangleMesh, b?: TriangleMesh, options: Crossi
 function partWithin({ positions, triangles }: TriangleMesh, bounds: Bounds): TriangleMesh {
   const region = boxOf(bounds);
   const boxes = boxesAround(positions, triangles, 3);
-  const kept: number[] = [];
-  for (let index = 0; index < triangles.length / 3; index++)
-    if (boxesMeet(boxes, index, region, 0))
-      kept.push(triangles[3 * index], triangles[3 * index + 1], triangles[3 * index + 2]);
-  return { positions, triangles: kept };
+  return { positions, triangles: selectCells(triangles, 3, (index) => boxesMeet(boxes, index, region, 0)) };
 }
 
 function edgesThrough(

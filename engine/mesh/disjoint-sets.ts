@@ -1,10 +1,11 @@
+import { countTo } from './ordering.ts';
+
 /** Union-find over the numbers below a count. A set's root is its least member. */
 export class DisjointSets {
   readonly #parents: Uint32Array;
 
   constructor(count: number) {
-    this.#parents = new Uint32Array(count);
-    for (let item = 0; item < count; item++) this.#parents[item] = item;
+    this.#parents = countTo(count);
   }
 
   rootOf(item: number): number {

@@ -30,11 +30,8 @@ export function completeBinding(
 ): DisplayBinding {
   if (isSolid) binding.normalWeights = normalWeightsOf(binding);
   else {
-    const feet = blendPoints(
-      { nodes: binding.nodes, weights: weights ?? new Float64Array(binding.weights) },
-      binding.body.positions,
-      new Float64Array(positions.length),
-    );
+    const blends = { nodes: binding.nodes, weights: weights ?? new Float64Array(binding.weights) };
+    const feet = blendPoints(blends, binding.body.positions, new Float64Array(positions.length));
     binding.offsets = Float32Array.from(feet, (foot, index) => positions[index] - foot);
   }
   return binding;

@@ -14,7 +14,7 @@ export interface Blends {
 /** The sum of the sizes of a point's weights is 1 within a tetrahedron, but for rounding, and grows outside it. */
 const INSIDE = 1 + 1e-9;
 /** A point that is this far outside the part whose surface is nearest belongs to any other that holds it. */
-const ASTRAY = 2;
+const MOST_SPREAD = 2;
 /** How many tetrahedra in a row a walk may try without gain. It is about the number that meet at a node. */
 const PATIENCE = 24;
 
@@ -84,7 +84,7 @@ export class Embedder {
     if (holder !== undefined) return holder;
     const near = this.walk(this.#nearestOnSkin(point), point);
     const spread = this.#weigh(near, point);
-    if (spread < ASTRAY) return near;
+    if (spread < MOST_SPREAD) return near;
     return this.#holderOf(point) ?? (spread < Infinity ? near : this.#isSolid.indexOf(1));
   }
 
@@ -138,18 +138,13 @@ export class Embedder {
   }
 }
 
-/** Ties each point to the nearest one of a surface. The fourth node repeats the first, and has no weight. */
+/** Embeds each point at its closest point on a surface. The fourth node repeats the first, with no weight. */
 export function embedInSheet(sheet: TriangleMesh, points: ArrayLike<number>): Blends {
   const index = indexTriangles(sheet);
-  return blendsOfHits(
-    Array.from(
-      { length: points.length / 3 },
-      (_, point) => index.closestPoint(pointAt(points, point), Infinity) as SurfaceHit,
-    ),
-  );
+  const hitOf = (_: unknown, point: number) => index.closestPoint(pointAt(points, point), Infinity) as SurfaceHit;
+  return blendsOfHits(Array.from({ length: points.length / 3 }, hitOf));
 }
 
-/** Points on triangles, as blends of the triangles' vertices. */
 export function blendsOfHits(hits: readonly SurfaceHit[]): Blends {
   const blends = { nodes: new Uint32Array(4 * hits.length), weights: new Float64Array(4 * hits.length) };
   for (const [index, { vertices, weights }] of hits.entries()) {
@@ -162,12 +157,10 @@ export function blendsOfHits(hits: readonly SurfaceHit[]): Blends {
   return blends;
 }
 
-/** The same points, with each node replaced by its entry in `numbers`. */
 export function renumberBlends({ nodes, weights }: Blends, numbers: Uint32Array): Blends {
   return { nodes: pickIndices(numbers, nodes), weights };
 }
 
-/** Where the blended points are when the nodes are at `positions`. */
 export function blendPoints<Target extends Float32Array | Float64Array>(
   { nodes, weights }: Blends,
   positions: ArrayLike<number>,

@@ -1,9 +1,7 @@
-// Checks on the parts of a mesh that a user gives.
 import { type Input, isList } from '../check.ts';
 import { boundaryTriangles, orientTetrahedra } from './topology.ts';
 import type { DisplayMesh } from './types.ts';
 
-/** A checked `MeshGroup`. */
 export interface Group {
   name: string;
   nodes: Uint32Array;

@@ -69,7 +69,7 @@ export function distanceBetween(positions: ArrayLike<number>, a: number, b: numb
   return Math.sqrt(x * x + y * y + z * z);
 }
 
-/** Copies the rows of `source` that `rows` names, each `width` numbers long. */
+/** Gathers rows of `width` numbers. */
 export function pickRows<Target extends { [index: number]: number }>(
   source: ArrayLike<number>,
   rows: ArrayLike<number>,
@@ -83,7 +83,6 @@ export function pickRows<Target extends { [index: number]: number }>(
 
 // `pickRows` sees every kind of array, and is several times slower for it than these two.
 
-/** The points of a flat list that `rows` names. */
 export function pickPoints(source: ArrayLike<number>, rows: ArrayLike<number>): Float64Array<ArrayBuffer> {
   const points = new Float64Array(3 * rows.length);
   for (let row = 0; row < rows.length; row++) {
@@ -107,14 +106,12 @@ export function putIndices(target: Uint32Array, rows: Uint32Array, values: Uint3
   return target;
 }
 
-/** 0, 1, 2 and so on. */
 export function countTo(count: number): Uint32Array<ArrayBuffer> {
   const numbers = new Uint32Array(count);
   for (let at = 0; at < count; at++) numbers[at] = at;
   return numbers;
 }
 
-/** Adds to `counts` how often each key occurs. */
 export function tally(keys: Uint32Array, counts: Uint32Array): Uint32Array {
   for (let at = 0; at < keys.length; at++) counts[keys[at]]++;
   return counts;

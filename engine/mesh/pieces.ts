@@ -1,6 +1,7 @@
-// Sorts a soup of triangles into connected pieces, and finds the holes in each.
+// Sorts a triangle soup into connected pieces, and finds their holes.
+
 import { DisjointSets } from './disjoint-sets.ts';
-import { distanceBetween } from './ordering.ts';
+import { distanceBetween, tally } from './ordering.ts';
 import { firstSides, following } from './topology.ts';
 import type { TriangleMesh } from './types.ts';
 
@@ -9,7 +10,7 @@ const WELD_DISTANCE = 1e-6;
 
 type Edge = [from: number, to: number];
 
-/** Both members index the mesh's own positions. */
+/** Both fields index the mesh's own positions. */
 export interface Piece {
   /** Wound as most of their neighbours are. */
   triangles: number[];
@@ -19,10 +20,7 @@ export interface Piece {
 
 /** A closed surface is a piece of its own, whatever it touches. Open ones whose borders meet make one piece. */
 export function piecesOf(mesh: TriangleMesh): Piece[] {
-  const patches = patchesOf(weld(mesh)).map((triangles) => ({
-    triangles,
-    border: borderOf(triangles),
-  }));
+  const patches = patchesOf(weld(mesh)).map((triangles) => ({ triangles, border: borderOf(triangles) }));
   const closed = patches.filter(({ border }) => border.length === 0);
   const open = patches.filter(({ border }) => border.length > 0);
   return [...closed.map((patch) => [patch]), ...connected(open, ({ border }) => border.flat())].map((group) => {
@@ -68,8 +66,7 @@ function weld({ positions, triangles }: TriangleMesh): number[] {
 /** Floods across the edges that have exactly two triangles: only there must two windings agree. */
 function patchesOf(triangles: number[]): number[][] {
   const firsts = firstSides(triangles);
-  const uses = new Uint32Array(triangles.length);
-  for (let side = 0; side < firsts.length; side++) uses[firsts[side]]++;
+  const uses = tally(firsts, new Uint32Array(triangles.length));
   const across = new Int32Array(triangles.length).fill(-1);
   const apexOf = (side: number): number => triangles[following(following(side))];
   for (let side = 0; side < firsts.length; side++) {
@@ -120,7 +117,6 @@ function borderOf(triangles: number[]): Edge[] {
   return border;
 }
 
-/** Groups the items that shared vertices link. */
 function connected<Item>(items: Item[], verticesOf: (item: Item) => number[]): Item[][] {
   const sets = new DisjointSets(items.length);
   const owners = new Map<number, number>();
@@ -129,19 +125,11 @@ function connected<Item>(items: Item[], verticesOf: (item: Item) => number[]): I
       sets.join(owners.get(vertex) ?? index, index);
       owners.set(vertex, index);
     }
-  return Array.from(
-    groupIndices(items.length, (index) => sets.rootOf(index)),
-    (group) => group.map((index) => items[index]),
-  );
-}
-
-function groupIndices(count: number, keyOf: (index: number) => number): Iterable<number[]> {
-  const groups = new Map<number, number[]>();
-  for (let index = 0; index < count; index++) {
-    const key = keyOf(index);
-    const group = groups.get(key);
-    if (group) group.push(index);
-    else groups.set(key, [index]);
+  const groups = new Map<number, Item[]>();
+  for (const [index, item] of items.entries()) {
+    const root = sets.rootOf(index);
+    if (root === index) groups.set(root, []);
+    groups.get(root)?.push(item);
   }
-  return groups.values();
+  return [...groups.values()];
 }

@@ -43,7 +43,6 @@ export function rotateMatrix(matrix: readonly number[], [x, y, z, w]: Readonly<R
   return symmetricMatrix((i, j) => dot(rows[i], times(rows[j])));
 }
 
-/** The nine numbers of the matrix with this upper triangle. */
 export function symmetricMatrix(entry: (row: number, column: number) => number): number[] {
   const [xy, xz, yz] = [entry(0, 1), entry(0, 2), entry(1, 2)];
   return [entry(0, 0), xy, xz, xy, entry(1, 1), yz, xz, yz, entry(2, 2)];

@@ -22,6 +22,8 @@ export interface ThickSurface {
   radii: ArrayLike<number>;
 }
 
+type Place = Pick<SurfaceHit, 'point' | 'normal'>;
+
 export interface SurfaceHit {
   distance: number;
   point: Vector3;
@@ -108,25 +110,22 @@ abstract class Search {
   protected readonly vertices: SurfaceHit['vertices'] = [0, 0, 0];
   protected readonly corners = Array.from({ length: 3 }, (): Vector3 => [0, 0, 0]) as Triangle;
   protected readonly weights: Vector3 = [0, 0, 0];
-  readonly #surface: ThickSurface;
-  readonly #maxDistance: number;
-
-  constructor(surface: ThickSurface, maxDistance: number) {
-    this.#surface = surface;
-    this.#maxDistance = maxDistance;
-  }
+  constructor(
+    readonly surface: ThickSurface,
+    readonly maxDistance: number,
+  ) {}
 
   protected abstract toBox(boxes: Boxes, index: number): number;
   /** May give Infinity for one beyond `reach`. */
   protected abstract toTriangle(reach: number): number;
   protected abstract toRod(radius: number): number;
-  protected abstract onTriangle(distance: number): Pick<SurfaceHit, 'point' | 'normal'>;
+  protected abstract onTriangle(distance: number): Place;
   /** Also sets the weights. */
-  protected abstract onRod(distance: number, radius: number): Pick<SurfaceHit, 'point' | 'normal'>;
+  protected abstract onRod(distance: number, radius: number): Place;
 
   run(tree?: BoxTree): SurfaceHit | undefined {
-    const count = primitiveCount(this.#surface);
-    const best = { distance: this.#maxDistance, primitive: count };
+    const count = primitiveCount(this.surface);
+    const best = { distance: this.maxDistance, primitive: count };
     const visit = (primitive: number): number => {
       const distance = this.#measure(primitive, best.distance);
       // A tie goes to the first primitive, so that the order of visits does not matter.
@@ -142,8 +141,8 @@ abstract class Search {
 
     const { vertices, weights } = this;
     const distance = this.#measure(best.primitive, Infinity);
-    const triangle = best.primitive < this.#surface.triangles.length / 3 ? best.primitive : -1;
-    const place = triangle < 0 ? this.onRod(distance, this.#surface.radii[vertices[0]]) : this.onTriangle(distance);
+    const triangle = best.primitive < this.surface.triangles.length / 3 ? best.primitive : -1;
+    const place = triangle < 0 ? this.onRod(distance, this.surface.radii[vertices[0]]) : this.onTriangle(distance);
     return { distance, ...place, triangle, vertices, weights };
   }
 
@@ -155,7 +154,7 @@ abstract class Search {
   }
 
   #measure(primitive: number, reach: number): number {
-    const { positions, triangles, rods, radii } = this.#surface;
+    const { positions, triangles, rods, radii } = this.surface;
     const rod = primitive - triangles.length / 3;
     for (let corner = 0; corner < 3; corner++) {
       const vertex = rod < 0 ? triangles[3 * primitive + corner] : rods[2 * rod + Math.min(corner, 1)];
@@ -191,11 +190,11 @@ class RaySearch extends Search {
     return this.#ray.toRod(this.corners[0], this.corners[1], radius);
   }
 
-  protected onTriangle(): Pick<SurfaceHit, 'point' | 'normal'> {
+  protected onTriangle(): Place {
     return { point: blend(this.corners, this.weights), normal: this.#facing(areaNormal(...this.corners)) };
   }
 
-  protected onRod(distance: number): Pick<SurfaceHit, 'point' | 'normal'> {
+  protected onRod(distance: number): Place {
     const point = plusScaled(this.origin, this.direction, distance);
     return { point, normal: this.#facing(minus(point, this.footOnAxis(point))) };
   }
@@ -218,11 +217,8 @@ class PointSearch extends Search {
   protected toBox(boxes: Boxes, index: number): number {
     let square = 0;
     for (let axis = 0; axis < 3; axis++) {
-      const gap = Math.max(
-        0,
-        boxes[6 * index + axis] - this.query[axis],
-        this.query[axis] - boxes[6 * index + 3 + axis],
-      );
+      const at = 6 * index + axis;
+      const gap = Math.max(0, boxes[at] - this.query[axis], this.query[axis] - boxes[at + 3]);
       square += gap * gap;
     }
     return (1 - BOX_SLACK) * Math.sqrt(square);
@@ -244,12 +240,12 @@ class PointSearch extends Search {
     return Math.abs(Math.sqrt(squareToPointAlong(this.corners[0], this.corners[1], along, this.query)) - radius);
   }
 
-  protected onTriangle(): Pick<SurfaceHit, 'point' | 'normal'> {
+  protected onTriangle(): Place {
     const point = blend(this.corners, this.weights);
     return { point, normal: this.#awayFrom(point) ?? unit(areaNormal(...this.corners)) ?? this.#sideways() };
   }
 
-  protected onRod(_: number, radius: number): Pick<SurfaceHit, 'point' | 'normal'> {
+  protected onRod(_: number, radius: number): Place {
     const foot = this.footOnAxis(this.query);
     const outwards = this.#awayFrom(foot) ?? this.#sideways();
     const point = plusScaled(foot, outwards, radius);

@@ -1,11 +1,10 @@
 import { vec3d } from 'wgpu-matrix';
-import { pickRows } from './ordering.ts';
+import { pointAt } from './topology.ts';
 import type { Vector3 } from './types.ts';
+import { minus } from './vectors.ts';
 
-/** x_to - x_from */
 export function bondBetween(positions: ArrayLike<number>, from: number, to: number): Vector3 {
-  const along = (axis: number): number => positions[3 * to + axis] - positions[3 * from + axis];
-  return [along(0), along(1), along(2)];
+  return minus(pointAt(positions, to), pointAt(positions, from));
 }
 
 /** The triangle's normal, twice as long as its area. */
@@ -14,7 +13,7 @@ export function doubledArea(positions: ArrayLike<number>, [a, b, c]: Iterable<nu
 }
 
 export function cornersOf(triangles: ArrayLike<number>, index: number): number[] {
-  return pickRows(triangles, [index], 3, [0, 0, 0]);
+  return pointAt(triangles, index);
 }
 
 /** Whether a triangle is a line or a point, as far as f32 can tell. */
@@ -103,14 +102,9 @@ export function mendSheet(
           piece.push(other);
         }
       }
-    if (
-      borderEdges === bordersBefore &&
-      enclosedVolume(
-        positions,
-        piece.flatMap(({ corners }) => corners),
-      ) < 0
-    )
-      for (const { corners } of piece) corners.reverse();
+    if (borderEdges > bordersBefore) continue;
+    const closed = piece.flatMap(({ corners }) => corners);
+    if (enclosedVolume(positions, closed) < 0) for (const { corners } of piece) corners.reverse();
   }
   return {
     triangles: Uint32Array.from(faces.flatMap(({ corners }) => corners)),

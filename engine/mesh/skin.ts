@@ -1,3 +1,5 @@
+import { selectCells } from './topology.ts';
+
 // Moves a display mesh with a body's nodes. The loops run in every frame, so they are written out on scalars.
 
 /** Three numbers a vertex, each. */
@@ -54,15 +56,17 @@ export class Skin {
   /** For each node: the volume of its cells, and their sum of F by volume, column by column. */
   readonly #volumes: Float64Array;
   readonly #gradients: Float64Array;
-  /** One matrix, column by column. */
   readonly #matrix = new Float64Array(9);
 
   constructor(readonly binding: DisplayBinding) {
     const { positions, cells } = binding.body;
     const corners = binding.offsets ? 3 : 4;
-    const isUsed = bearersOf(binding, positions.length / 3);
+    const isUsed = usedNodesOf(binding);
     this.#corners = corners;
-    this.#cells = cellsAt(isUsed, cells, corners);
+    this.#cells = selectCells(cells, corners, (cell) => {
+      const at = corners * cell;
+      return isUsed[cells[at]] | isUsed[cells[at + 1]] | isUsed[cells[at + 2]] | isUsed[cells[at + corners - 1]];
+    });
     this.#adjugates = new Float64Array((9 * this.#cells.length) / corners);
     this.#volumes = new Float64Array(isUsed.length);
     this.#gradients = new Float64Array(9 * isUsed.length);
@@ -180,20 +184,8 @@ export class Skin {
 }
 
 /** 1 for each node that has a weight in some vertex. */
-function bearersOf({ nodes, weights }: DisplayBinding, nodeCount: number): Uint8Array {
-  const isUsed = new Uint8Array(nodeCount);
+export function usedNodesOf({ nodes, weights, body }: DisplayBinding): Uint8Array {
+  const isUsed = new Uint8Array(body.positions.length / 3);
   for (let at = 0; at < nodes.length; at++) if (weights[at] > 0) isUsed[nodes[at]] = 1;
   return isUsed;
-}
-
-/** The cells that have any such node. */
-function cellsAt(isUsed: Uint8Array, cells: Uint32Array, corners: number): Uint32Array {
-  const kept = new Uint32Array(cells.length);
-  let end = 0;
-  for (let start = 0; start < cells.length; start += corners) {
-    const uses =
-      isUsed[cells[start]] | isUsed[cells[start + 1]] | isUsed[cells[start + 2]] | isUsed[cells[start + corners - 1]];
-    if (uses) for (let at = start; at < start + corners; at++) kept[end++] = cells[at];
-  }
-  return kept.slice(0, end);
 }

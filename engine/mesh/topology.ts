@@ -1,3 +1,4 @@
+import { tally } from './ordering.ts';
 import type { Vector3 } from './types.ts';
 
 /** An axis-aligned box. An empty one has `low` above `high`. */
@@ -94,7 +95,8 @@ export function orientTetrahedra(positions: ArrayLike<number>, tetrahedra: Array
 /** The faces that belong to one tetrahedron only. They face outwards if the tetrahedra are right-handed. */
 export function boundaryTriangles(tetrahedra: ArrayLike<number>): Uint32Array {
   const faces = partsOf(tetrahedra, 4, TETRAHEDRON_FACES);
-  return select(faces, 3, countUses(faces, 3), (uses) => uses === 1);
+  const uses = countUses(faces, 3);
+  return selectCells(faces, 3, (face) => uses[face] === 1);
 }
 
 /** For each face of each tetrahedron, the one opposite corner 3 first, the tetrahedron beyond it, or -1. */
@@ -141,7 +143,8 @@ export function triangleEdges(triangles: ArrayLike<number>): Uint32Array {
 
 /** The cells of `width` indices, without those that repeat the vertices of an earlier one. */
 export function distinctCells(cells: Uint32Array, width: number): Uint32Array {
-  return select(cells, width, countUses(cells, width), (uses) => uses > 0);
+  const uses = countUses(cells, width);
+  return selectCells(cells, width, (cell) => uses[cell] > 0);
 }
 
 /** Whether the triangles have an inside: there are some, and an even number meet at every edge. Winding is ignored. */
@@ -161,10 +164,7 @@ function partsOf(cells: ArrayLike<number>, width: number, pattern: readonly numb
 
 /** For the first part on each set of vertices, how many parts have that set; zero for the later ones. */
 function countUses(parts: Uint32Array, width: number): Uint32Array {
-  const uses = new Uint32Array(parts.length / width);
-  const firsts = firstUses(parts, width);
-  for (let part = 0; part < firsts.length; part++) uses[firsts[part]]++;
-  return uses;
+  return tally(firstUses(parts, width), new Uint32Array(parts.length / width));
 }
 
 /** For each part, the first that has the same set of vertices. */
@@ -204,10 +204,31 @@ function sameKey(keys: Uint32Array, width: number, a: number, b: number): boolea
   return true;
 }
 
-function select(parts: Uint32Array, width: number, uses: Uint32Array, keep: (uses: number) => boolean): Uint32Array {
-  const kept = new Uint32Array(parts.length);
-  let next = 0;
-  for (let part = 0; part < uses.length; part++)
-    if (keep(uses[part])) for (let corner = 0; corner < width; corner++) kept[next++] = parts[width * part + corner];
-  return kept.slice(0, next);
+export function selectCells(cells: ArrayLike<number>, width: number, keep: (cell: number) => unknown): Uint32Array {
+  const kept = new Uint32Array(cells.length);
+  let end = 0;
+  for (let cell = 0; width * cell < cells.length; cell++)
+    if (keep(cell)) for (let at = width * cell; at < width * (cell + 1); at++) kept[end++] = cells[at];
+  return kept.slice(0, end);
+}
+
+/** A surface in typed arrays. */
+export interface Shell {
+  positions: Float64Array;
+  triangles: Uint32Array;
+}
+
+export function joinSurfaces(shells: readonly Shell[]): Shell {
+  const lengthOf = (field: keyof Shell): number => shells.reduce((sum, shell) => sum + shell[field].length, 0);
+  const joined = {
+    positions: new Float64Array(lengthOf('positions')),
+    triangles: new Uint32Array(lengthOf('triangles')),
+  };
+  let [vertices, corners] = [0, 0];
+  for (const { positions, triangles } of shells) {
+    joined.positions.set(positions, 3 * vertices);
+    for (const vertex of triangles) joined.triangles[corners++] = vertices + vertex;
+    vertices += positions.length / 3;
+  }
+  return joined;
 }

@@ -1,9 +1,7 @@
-// Draws a strand as a tube around its nodes.
-
 import type { DisplayBinding, DisplayVertices } from './skin.ts';
 import { pointAt } from './topology.ts';
 import type { Vector3 } from './types.ts';
-import { cross, dot } from './vectors.ts';
+import { cross, dot, minus } from './vectors.ts';
 
 const SIDES = 10;
 /** A ring repeats its first vertex, for the texture's seam. */
@@ -27,8 +25,7 @@ export class Tube {
     const size = RING * rings;
     const ways = [0];
     for (let node = 1; node < count; node++) {
-      const [from, to] = [pointAt(positions, node - 1), pointAt(positions, node)];
-      ways.push(ways[node - 1] + Math.hypot(to[0] - from[0], to[1] - from[1], to[2] - from[2]));
+      ways.push(ways[node - 1] + Math.hypot(...minus(pointAt(positions, node), pointAt(positions, node - 1))));
     }
     const triangles: number[] = [];
     for (let ring = 0; ring < rings - 1; ring++)

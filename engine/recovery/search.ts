@@ -1,5 +1,5 @@
-// Sellier's iteration: let a guess at the rest shape sag, and move each of its nodes against that node's miss. The miss
-// is carried back by F^-1 first, since a part may turn or stretch far as it sags.
+// Sellier's iteration: let a trial rest shape sag, and move each of its nodes against that node's error. The error is
+// pulled back by F^-1 first, since a part may turn or stretch far as it sags.
 
 import { Anderson } from './anderson.ts';
 import type { Scan } from './scan.ts';

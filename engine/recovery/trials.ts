@@ -16,40 +16,38 @@ export class Trials {
   /** The body's longest side, in metres. */
   readonly size: number;
   count = 0;
-  readonly #entity: Input;
-  readonly #made: ParsedBody;
 
-  constructor(entity: Input, made: ParsedBody) {
+  constructor(
+    readonly entity: Input,
+    readonly made: ParsedBody,
+  ) {
     const soft = made.soft as ParsedSoftBody;
     const { low, high } = boundsOf(soft.shape.positions);
     this.unloading = new Unloading(entity.member('deformableBody'), soft);
     this.size = Math.max(...minus(high, low));
-    this.#entity = entity;
-    this.#made = made;
   }
 
-  /** For one step of that world. */
   async sag(world: World, rest: Float64Array): Promise<Miss> {
     const still = { velocity: undefined, angularVelocity: undefined, damping: undefined };
     const deformableBody = { ...this.unloading.describe(rest), ...still };
-    const body = world.spawn({ ...(this.#entity.value as EntityDescription), enabled: true, deformableBody });
+    const body = world.spawn({ ...(this.entity.value as EntityDescription), enabled: true, deformableBody });
     await world.step();
     const { positions } = await world.read(body, { fields: ['positions'] });
     const isHeld = this.#isPinned || world.touching(body).length > 0;
     world.remove(body);
     if (this.count++ === 0 && !isHeld)
-      new Input(undefined, this.#entity.entity, 'supports').fail(
+      new Input(undefined, this.entity.entity, 'supports').fail(
         'do not hold the body; put it just above them, or pin it',
       );
     return this.#missOf(positions);
   }
 
   get #isPinned(): boolean {
-    return (this.#made.soft as ParsedSoftBody).pins.length > 0;
+    return (this.made.soft as ParsedSoftBody).pins.length > 0;
   }
 
   #missOf(sagged: Float32Array): Miss {
-    const { body, pose, nodeIndices } = this.#made;
+    const { body, pose, nodeIndices } = this.made;
     const { positions, mobilities } = body.nodes as Nodes;
     const moves = new Float64Array(sagged.length).map((_, at) => {
       const index = nodeIndices[Math.floor(at / 3)];

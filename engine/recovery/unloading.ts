@@ -19,25 +19,24 @@ import { Scan } from './scan.ts';
 /** Describes a solid anew, with any rest shape and with its mesh as the shape in which it starts. */
 export class Unloading {
   readonly scan: Scan;
-  readonly #input: Input;
-  readonly #soft: ParsedSoftBody;
 
   /** `input` is a `deformableBody` with tetrahedra, which has been checked and made into `soft`. */
-  constructor(input: Input, soft: ParsedSoftBody) {
+  constructor(
+    readonly input: Input,
+    readonly soft: ParsedSoftBody,
+  ) {
     this.scan = new Scan(soft.mesh.positions, soft.mesh.tetrahedra as Uint32Array);
-    this.#input = input;
-    this.#soft = soft;
   }
 
   /** Without what is only drawn. */
   describe(rest: Float64Array): DeformableBodyDescription {
-    const { displayMesh: _, ...given } = this.#input.value as DeformableBodyDescription;
+    const { displayMesh: _, ...given } = this.input.value as DeformableBodyDescription;
     const { groups, embedding } = given.mesh as TetrahedralMesh;
     const mesh: TetrahedralMesh = { positions: rest, tetrahedra: this.scan.tetrahedra };
     if (groups) mesh.groups = groups;
     if (embedding) mesh.embedding = { ...embedding, positions: this.#carryPoints(embedding, rest, embedding.hosts) };
     const described = { ...given, mesh, initialPositions: this.scan.positions.slice(), relaxed: true };
-    if (given.pinned) described.pinned = this.#soft.pins.slice();
+    if (given.pinned) described.pinned = this.soft.pins.slice();
     if (given.material) described.material = this.#carryMaterial(rest);
     if (given.contactMesh)
       described.contactMesh = {
@@ -49,9 +48,9 @@ export class Unloading {
 
   describeInFull(rest: Float64Array): DeformableBodyDescription {
     const described = this.describe(rest);
-    const { mesh, hasDisplayMesh } = this.#soft;
+    const { mesh, hasDisplayMesh } = this.soft;
     if (hasDisplayMesh || mesh.display) {
-      const skin = parseSkin(this.#input.member('displayMesh'), mesh)();
+      const skin = parseSkin(this.input.member('displayMesh'), mesh)();
       const { positions, normals, triangles, uvs } = skin.binding;
       const carried = skin.deform(rest, { positions: positions.slice(), normals: normals.slice() });
       const display: DisplayMesh = { ...carried, triangles, ...(uvs && { uvs }) };
@@ -62,18 +61,18 @@ export class Unloading {
   }
 
   #carryPoints({ positions }: TriangleMesh, rest: Float64Array, hosts?: ArrayLike<number>): Float64Array {
-    const embedder = this.#soft.mesh.embedder?.() as Embedder;
+    const embedder = this.soft.mesh.embedder?.() as Embedder;
     return blendPoints(embedder.embed(positions, hosts), rest, new Float64Array(positions.length));
   }
 
   #carryMaterial(rest: Float64Array): SolidMaterialDescription {
-    const input = this.#input.member('material');
+    const input = this.input.member('material');
     const own = Overlay.of(input, [...SUBSTANCE_FIELDS, 'regions']);
     const regions = own.member('regions').optional((given) =>
       given.items().map((entry) => {
         const material = entry.member('material');
         return {
-          tetrahedra: parseTetrahedra(entry, this.#soft.mesh as ParsedMesh).slice(),
+          tetrahedra: parseTetrahedra(entry, this.soft.mesh as ParsedMesh).slice(),
           material: this.#carrySubstance(material, Overlay.of(material, SUBSTANCE_FIELDS, own.layers), rest),
         };
       }),
@@ -86,11 +85,8 @@ export class Unloading {
     const material = (
       typeof top.value === 'string' ? { preset: top.value } : { ...(top.value as object) }
     ) as SolidMaterialDescription;
-    const carry = (direction: Input): VectorLike =>
-      this.scan.carryDirections(
-        isList(direction.value) ? (direction.value as ArrayLike<number>) : direction.vector(),
-        rest,
-      );
+    const carry = (way: Input): VectorLike =>
+      this.scan.carryDirections(isList(way.value) ? (way.value as ArrayLike<number>) : way.vector(), rest);
     const fibers = overlay.member('fibers');
     if (fibers.given)
       material.fibers = fibers
@@ -100,7 +96,7 @@ export class Unloading {
     if (muscle) material.muscle = { ...material.muscle, direction: carry(muscle.member('direction')) };
     const outlets = overlay.part('porosity', POROSITY_FIELDS)?.member('outlets');
     if (typeof outlets?.value === 'object') {
-      const { spaces } = this.#soft;
+      const { spaces } = this.soft;
       material.porosity = {
         ...material.porosity,
         outlets: parseNodeSelection(outlets, { ...spaces, world: spaces.mesh }),

@@ -1,5 +1,3 @@
-// Fits capsules to the limbs of a skinned mesh.
-
 import { type Bone, Box3, type SkinnedMesh, Vector3 } from 'three';
 import { bonesAt } from './surfaces.ts';
 

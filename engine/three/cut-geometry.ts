@@ -40,7 +40,7 @@ export function recordOf({ attributes, groups }: BufferGeometry): BufferGeometry
   return Object.assign(new BufferGeometry(), { attributes: { ...attributes }, groups });
 }
 
-/** Gives the geometry the binding's triangles, and all that carries over from `whole` but positions and normals. */
+/** Sets the binding's triangles, and the attributes of `whole` other than positions and normals. */
 export function refit(geometry: BufferGeometry, whole: BufferGeometry, { triangles, uvs, cut }: DisplayBinding): void {
   for (const name of Object.keys(geometry.attributes)) geometry.deleteAttribute(name);
   geometry.setIndex(new BufferAttribute(triangles, 1));

@@ -22,7 +22,6 @@ export interface DragOptions {
   onRelease?(entity: Entity): void;
 }
 
-/** One finger's hold. */
 interface Hold {
   entity: Entity;
   /** Facing the camera, through the point that was picked. */
@@ -61,11 +60,9 @@ export class Drag {
     // Or the browser would take a touch for scrolling.
     [this.#touchAction, style.touchAction] = [style.touchAction, 'none'];
     // In the capture phase, so that the controls are disabled before they hear of the press.
+    const capturing = { capture: true, signal: this.#listening.signal };
     const listen = (name: string, listener: (event: PointerEvent) => void): void =>
-      this.#element.addEventListener(name, listener as EventListener, {
-        capture: true,
-        signal: this.#listening.signal,
-      });
+      this.#element.addEventListener(name, listener as EventListener, capturing);
     listen('pointerdown', (event) => this.#press(event));
     listen('pointermove', (event) => this.#move(event));
     for (const name of ['pointerup', 'pointercancel', 'lostpointercapture'])

@@ -153,7 +153,6 @@ export class Garment {
       .addScaledVector(latest, -share);
   }
 
-  /** Lets the cloth go. */
   dispose(): void {
     const { world, entity } = this;
     for (const capsule of this.capsules) if (world.has(capsule)) world.remove(capsule);

@@ -1,5 +1,3 @@
-// Colliders' shapes from three.js geometries, and the other way round.
-
 import {
   BoxGeometry,
   BufferAttribute,
@@ -15,9 +13,9 @@ import {
 import type { Shape, SimpleShape } from '../bodies/shape.ts';
 import type { PartShapeDescription } from '../features/rigid/description.ts';
 import { vertexNormals, withCreases } from '../mesh/normals.ts';
-import { boundsOf, pointAt } from '../mesh/topology.ts';
+import { boundsOf, joinSurfaces, pointAt } from '../mesh/topology.ts';
 import type { DisplayMesh, Vector3 } from '../mesh/types.ts';
-import { joinSurfaces, type Surface, weld } from './surfaces.ts';
+import { type Surface, weld } from './surfaces.ts';
 
 /** How far a plane is drawn, in metres. */
 const PLANE_RADIUS = 50;
@@ -34,21 +32,15 @@ export function shapeOf(surfaces: Surface[], isScaledEvenly: boolean): PartShape
 function recognise({ mesh: { geometry }, positions }: Surface): PartShapeDescription | undefined {
   const { low, high } = boundsOf(positions);
   const tolerance = 1e-5 * Math.max(...high);
+  const points = Array.from({ length: positions.length / 3 }, (_, at) => pointAt(positions, at));
   const fits = (distance: (point: Vector3) => number): boolean =>
-    Array.from({ length: positions.length / 3 }).every(
-      (_, at) => Math.abs(distance(pointAt(positions, at))) <= tolerance,
-    );
-  const {
-    phiLength = 2 * Math.PI,
-    radius,
-    height,
-  } = (geometry as { parameters?: Record<string, number> }).parameters ?? {};
+    points.every((point) => Math.abs(distance(point)) <= tolerance);
+  const { parameters = {} } = geometry as { parameters?: Record<string, number> };
+  const { phiLength = 2 * Math.PI, radius, height } = parameters;
   if (Math.abs(low[1] + high[1]) > tolerance) return undefined;
   if (geometry.type === 'BoxGeometry') {
     const isBox = low.every((least, axis) => Math.abs(least + high[axis]) <= tolerance && least < 0);
-    const hasCorner = Array.from({ length: positions.length / 3 }).some((_, at) =>
-      pointAt(positions, at).every((value, axis) => high[axis] - value <= tolerance),
-    );
+    const hasCorner = points.some((point) => point.every((value, axis) => high[axis] - value <= tolerance));
     return isBox && hasCorner && fits((point) => Math.max(...point.map((value, axis) => Math.abs(value) - high[axis])))
       ? { type: 'box', size: high.map((half) => 2 * half) }
       : undefined;

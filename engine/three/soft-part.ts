@@ -14,19 +14,16 @@ import { type DisplayBinding, type DisplayVertices, Skin } from '../mesh/skin.ts
 import { Tube } from '../mesh/tube.ts';
 import { blend, recordOf, refit } from './cut-geometry.ts';
 import { type Gpu, isLent, lendBuffer } from './renderer.ts';
-import type { Surface } from './surfaces.ts';
-import { takeOver } from './takeover.ts';
+import { type Source, takeOver } from './takeover.ts';
 import type { Drawing } from './view.ts';
 
 /** What the meshes of one body share. */
-export interface Rider {
+export interface SoftOwner {
   world: World;
   entity: Entity;
   /** The nodes as they are drawn now. */
   nodes(): Float32Array;
 }
-
-export type Seat = Pick<Surface, 'mesh' | 'triangles' | 'isMirrored' | 'tangents'>;
 
 const ATTRIBUTES = { positions: 'position', normals: 'normal', tangents: 'tangent' } as const;
 const vector = new Vector3();
@@ -35,7 +32,6 @@ const vector = new Vector3();
 export class SoftPart {
   readonly mesh: Mesh;
   binding!: DisplayBinding;
-  readonly #seat: Seat;
   #restTangents?: Float64Array;
   #vertices!: DisplayVertices & { tangents?: Float32Array };
   readonly #giveBack: () => void;
@@ -48,18 +44,17 @@ export class SoftPart {
   #isHostStale = true;
 
   constructor(
-    readonly rider: Rider,
-    seat: Seat,
+    readonly owner: SoftOwner,
+    readonly source: Source,
     binding: DisplayBinding,
   ) {
-    const { mesh } = seat;
+    const { mesh } = source;
     this.mesh = mesh;
-    this.#seat = seat;
-    const undo = takeOver(seat);
+    const undo = takeOver(source);
     const { raycast } = mesh;
     // While the GPU moves the vertices, the host's copy is only brought up to date for those who ask.
     mesh.raycast = (...query) => {
-      if (rider.world.has(rider.entity)) this.#deformOnHost();
+      if (owner.world.has(owner.entity)) this.#deformOnHost();
       raycast.apply(mesh, query);
     };
     this.#giveBack = () => {
@@ -100,7 +95,7 @@ export class SoftPart {
     if (this.#onGpu) {
       this.#onGpu.skin.update(this.#onGpu.buffers, drawing.encoder());
       const { share, length } = this.#overhang;
-      box.setFromArray(this.rider.nodes());
+      box.setFromArray(this.owner.nodes());
       // An offset stretches with the sheet. Twice its length is ample for anything that does not tear.
       box.expandByVector(box.getSize(vector).multiplyScalar(share)).expandByScalar(2 * length * scale);
     } else {
@@ -118,7 +113,7 @@ export class SoftPart {
   }
 
   #take(binding: DisplayBinding): void {
-    const [{ cut }, { tangents }] = [binding, this.#seat];
+    const [{ cut }, { tangents }] = [binding, this.source];
     this.binding = binding;
     this.#restTangents =
       tangents && cut ? (blend(new BufferAttribute(tangents, 4), cut).array as Float64Array) : tangents;
@@ -138,7 +133,7 @@ export class SoftPart {
     this.#isHostStale = false;
     const { radius, body } = this.binding;
     this.#skin ??= radius === undefined ? new Skin(this.binding) : new Tube(body.positions, radius);
-    this.#skin.deform(this.rider.nodes(), this.#vertices);
+    this.#skin.deform(this.owner.nodes(), this.#vertices);
     const [rest, { tangents }] = [this.#restTangents, this.#vertices];
     if (!rest || !tangents || !(this.#skin instanceof Skin)) return;
     for (let at = 0; at < rest.length; at += 4) {
@@ -155,7 +150,7 @@ export class SoftPart {
     this.mesh.geometry.dispose();
     const attributes = this.#renewAttributes(gpu);
     if (!gpu) return;
-    const { world, entity } = this.rider;
+    const { world, entity } = this.owner;
     const skin = new GpuSkin(world, entity, {
       device: gpu.device,
       binding: this.binding,

@@ -6,11 +6,12 @@ import type { DisplayMesh } from '../mesh/types.ts';
 import type { HostBody } from '../world/lifecycle/host-body.ts';
 import type { BodyRecord } from '../world/lifecycle/record.ts';
 import { cutFacesOf, skinOf } from './cut-geometry.ts';
-import { type Rider, type Seat, SoftPart } from './soft-part.ts';
+import { type SoftOwner, SoftPart } from './soft-part.ts';
+import type { Source } from './takeover.ts';
 import type { Drawing, View } from './view.ts';
 
-/** A mesh that is to ride on a body. Without a `display`, it is the body's own display mesh. */
-export interface Passenger extends Seat {
+/** Without a `display`, it is the body's own display mesh. */
+export interface SoftMesh extends Source {
   display?: DisplayMesh;
 }
 
@@ -22,8 +23,7 @@ export interface Remeshing {
   restPositions: Float32Array;
 }
 
-/** What a view needs of its stage. */
-export interface Venue {
+export interface ViewHost {
   world: World;
   cutMaterialFor(entity: Entity): Material | undefined;
   /** To be told once the drawing is done. */
@@ -34,9 +34,9 @@ export interface Venue {
 const CUT_SHADE = 0.6;
 
 /** Has every mesh in an object ride on a soft body, and adds one for the faces that cuts make. */
-export class SoftView implements View, Rider {
+export class SoftView implements View, SoftOwner {
   readonly world: World;
-  /** One for each passenger, and then any for the cut faces. */
+  /** One for each source, and then any for the cut faces. */
   readonly parts: SoftPart[];
   /** Moves the picture, and not the body. */
   readonly shift = new Vector3();
@@ -47,15 +47,15 @@ export class SoftView implements View, Rider {
   #areNodesStale = true;
 
   constructor(
-    readonly venue: Venue,
+    readonly host: ViewHost,
     readonly entity: Entity,
     readonly object: Object3D,
-    readonly passengers: Passenger[],
+    readonly sources: SoftMesh[],
   ) {
-    this.world = venue.world;
+    this.world = host.world;
     // All of them first, since one may be refused.
     this.#bindings = this.#bind();
-    this.parts = passengers.map((passenger, index) => new SoftPart(this, passenger, skinOf(this.#bindings[index])));
+    this.parts = sources.map((source, index) => new SoftPart(this, source, skinOf(this.#bindings[index])));
     this.#fitCutFaces();
   }
 
@@ -76,14 +76,14 @@ export class SoftView implements View, Rider {
 
   /** A view with the same looks, of a piece that has been split off. */
   copyFor(piece: Entity): SoftView {
-    const passengers = this.passengers.map((passenger, index) => {
+    const sources = this.sources.map((source, index) => {
       const { uncut, mesh } = this.parts[index];
-      return { ...passenger, mesh: meshLike(mesh, uncut, mesh.material) };
+      return { ...source, mesh: meshLike(mesh, uncut, mesh.material) };
     });
-    const meshes = passengers.map(({ mesh }) => mesh);
+    const meshes = sources.map(({ mesh }) => mesh);
     const object = meshes.length === 1 ? meshes[0] : new Group().add(...meshes);
     object.name = piece.name;
-    const view = new SoftView(this.venue, piece, object, passengers);
+    const view = new SoftView(this.host, piece, object, sources);
     for (const part of view.parts.slice(0, meshes.length)) view.#announce(part);
     return view;
   }
@@ -94,7 +94,7 @@ export class SoftView implements View, Rider {
   }
 
   #bind(): DisplayBinding[] {
-    return this.passengers.map(({ display }) => this.world.displayBinding(this.entity, display));
+    return this.sources.map(({ display }) => this.world.displayBinding(this.entity, display));
   }
 
   /** The body has been made again, and may have another shape. */
@@ -115,14 +115,14 @@ export class SoftView implements View, Rider {
   /** Every binding of a body has the same ones. */
   #fitCutFaces(): void {
     const binding = cutFacesOf(this.#bindings[0]);
-    const index = this.passengers.length;
+    const index = this.sources.length;
     if (!binding) {
       this.#dropCutFaces();
       return;
     }
     if (!this.parts[index]) {
       const [{ mesh: skin }] = this.parts;
-      const mesh = meshLike(skin, new BufferGeometry(), this.venue.cutMaterialFor(this.entity) ?? this.#shadeOf(skin));
+      const mesh = meshLike(skin, new BufferGeometry(), this.host.cutMaterialFor(this.entity) ?? this.#shadeOf(skin));
       mesh.name = 'cut faces';
       this.object.add(mesh);
       this.parts[index] = new SoftPart(this, { mesh, triangles: binding.triangles, isMirrored: false }, binding);
@@ -132,7 +132,7 @@ export class SoftView implements View, Rider {
   }
 
   #dropCutFaces(): void {
-    for (const part of this.parts.splice(this.passengers.length)) {
+    for (const part of this.parts.splice(this.sources.length)) {
       part.release();
       part.mesh.removeFromParent();
     }
@@ -147,7 +147,7 @@ export class SoftView implements View, Rider {
   }
 
   #announce({ mesh, binding }: SoftPart): void {
-    this.venue.remeshings.push({ entity: this.entity, mesh, restPositions: binding.positions });
+    this.host.remeshings.push({ entity: this.entity, mesh, restPositions: binding.positions });
   }
 }
 

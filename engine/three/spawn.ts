@@ -1,14 +1,13 @@
-// An entity's description, completed from a three.js object.
-
 import { Matrix4 } from 'three';
 import { type Input, isList } from '../check.ts';
 import type { EntityDescription } from '../facade/descriptions.ts';
 import type { MembraneDescription } from '../features/membrane/description.ts';
 import type { ColliderDescription } from '../features/rigid/description.ts';
 import type { DeformableBodyDescription } from '../features/solid/description.ts';
+import { joinSurfaces } from '../mesh/topology.ts';
 import { parseIndices } from '../world/parse/mesh.ts';
 import { shapeOf } from './shapes.ts';
-import { joinSurfaces, parseObject, placementOf, refresh, type Surface, surfacesOf, weld } from './surfaces.ts';
+import { parseObject, placementOf, refresh, type Surface, surfacesOf, weld } from './surfaces.ts';
 
 /**
  * What `world.spawn` takes, less the transform. A `mesh` or a `shape` that is left out comes from the object; one that

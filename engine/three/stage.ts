@@ -24,7 +24,7 @@ import { GarmentDriver } from './garment-driver.ts';
 import { checkRenderer, gpuOf, type Renderer } from './renderer.ts';
 import { RigidView } from './rigid-view.ts';
 import { geometryOf, objectFor } from './shapes.ts';
-import { type Remeshing, SoftView, type Venue } from './soft-view.ts';
+import { type Remeshing, SoftView, type ViewHost } from './soft-view.ts';
 import { type Completed, completeDescription, type ObjectDescription } from './spawn.ts';
 import { parseObject, refresh, type Surface, surfacesOf } from './surfaces.ts';
 import type { Drawing, View } from './view.ts';
@@ -54,7 +54,7 @@ export class Stage {
   readonly #entries = new Map<Entity, Entry>();
   readonly #entities = new Map<Object3D, Entity>();
   readonly #drags = new Set<Drag>();
-  readonly #venue: Venue;
+  readonly #host: ViewHost;
   readonly #onRemesh: StageOptions['onRemesh'];
   readonly #stopListening: (() => void)[];
   #garmentDriver?: GarmentDriver;
@@ -75,7 +75,7 @@ export class Stage {
     this.renderer = renderer;
     this.#onRemesh = onRemesh;
     const cutMaterialFor = typeof cutMaterial === 'function' ? cutMaterial : () => cutMaterial;
-    this.#venue = { world, cutMaterialFor, remeshings: [] };
+    this.#host = { world, cutMaterialFor, remeshings: [] };
     this.#stopListening = [
       world.on('step', () => {
         for (const entry of this.#entries.values())
@@ -152,7 +152,7 @@ export class Stage {
       owned.push(part.geometry);
     });
     const surfaces = binding && surfacesOf(new Input(object, record.label, 'object'), object.matrixWorld);
-    const view = surfaces ? new SoftView(this.#venue, entity, object, surfaces) : new RigidView(this.world, object);
+    const view = surfaces ? new SoftView(this.#host, entity, object, surfaces) : new RigidView(this.world, object);
     this.#add(record, view, owned);
     return object;
   }
@@ -255,11 +255,11 @@ export class Stage {
   #ride(entity: Entity, object: Input, surfaces: Surface[]): SoftView {
     if (surfaces.some(({ mesh }) => 'isInstancedMesh' in mesh))
       object.fail('holds an InstancedMesh, whose copies cannot bend apart; give a Mesh for each');
-    const passengers = surfaces.map((surface) => {
+    const sources = surfaces.map((surface) => {
       const { positions, triangles, normals } = surface;
       return { ...surface, display: { positions, triangles, normals } };
     });
-    return new SoftView(this.#venue, entity, object.value as Object3D, passengers);
+    return new SoftView(this.#host, entity, object.value as Object3D, sources);
   }
 
   /** Each gets an object like its parent's, and beside it. */
@@ -293,7 +293,7 @@ export class Stage {
     };
     draw({ gpu, encoder: open });
     if (encoder) gpu?.device.queue.submit([encoder.finish()]);
-    const { remeshings } = this.#venue;
+    const { remeshings } = this.#host;
     for (let next = remeshings.shift(); next; next = remeshings.shift()) this.#onRemesh?.(next);
   }
 

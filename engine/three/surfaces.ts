@@ -1,5 +1,3 @@
-// Reads three.js objects as plain meshes.
-
 import {
   type BufferGeometry,
   type InstancedMesh,
@@ -13,7 +11,7 @@ import {
   Vector4,
 } from 'three';
 import type { Input } from '../check.ts';
-import { boundsOf } from '../mesh/topology.ts';
+import { boundsOf, type Shell } from '../mesh/topology.ts';
 
 /** A mesh as it is drawn now, with its skeleton and morph targets applied. */
 export interface Surface {
@@ -24,11 +22,6 @@ export interface Surface {
   tangents?: Float64Array;
   /** Whether the triangles had to be turned over, to undo a mirroring transform. */
   isMirrored: boolean;
-}
-
-export interface Triangles {
-  positions: Float64Array;
-  triangles: Uint32Array;
 }
 
 export function parseObject(input: Input): Object3D {
@@ -87,27 +80,17 @@ function readSurface(mesh: Mesh, matrix: Matrix4): Surface {
   const tangents = tangent && new Float64Array(4 * position.count);
   const isMirrored = matrix.determinant() < 0;
   const [vector, turn, forNormals] = [new Vector3(), new Matrix3(), new Matrix3()];
-  const isSkinned = (mesh as SkinnedMesh).isSkinnedMesh === true;
   for (let vertex = 0; vertex < position.count; vertex++) {
-    if (vertex === 0 || isSkinned) {
-      turn.setFromMatrix4(isSkinned ? skinningAt(mesh as SkinnedMesh, vertex).premultiply(matrix) : matrix);
+    if (vertex === 0 || isSkinned(mesh)) {
+      turn.setFromMatrix4(isSkinned(mesh) ? skinningAt(mesh, vertex).premultiply(matrix) : matrix);
       forNormals.copy(turn).invert().transpose();
     }
-    mesh
-      .getVertexPosition(vertex, vector)
-      .applyMatrix4(matrix)
-      .toArray(positions, 3 * vertex);
-    if (normals)
-      vector
-        .fromBufferAttribute(normal, vertex)
-        .applyNormalMatrix(forNormals)
-        .toArray(normals, 3 * vertex);
+    const at = 3 * vertex;
+    mesh.getVertexPosition(vertex, vector).applyMatrix4(matrix).toArray(positions, at);
+    if (normals) vector.fromBufferAttribute(normal, vertex).applyNormalMatrix(forNormals).toArray(normals, at);
     if (!tangents) continue;
-    vector
-      .fromBufferAttribute(tangent, vertex)
-      .applyMatrix3(turn)
-      .normalize()
-      .toArray(tangents, 4 * vertex);
+    vector.fromBufferAttribute(tangent, vertex).applyMatrix3(turn).normalize();
+    vector.toArray(tangents, 4 * vertex);
     tangents[4 * vertex + 3] = (isMirrored ? -1 : 1) * tangent.getW(vertex);
   }
   return { mesh, positions, triangles: trianglesOf(geometry, isMirrored), normals, tangents, isMirrored };
@@ -139,26 +122,11 @@ function trianglesOf({ index, attributes }: BufferGeometry, isMirrored: boolean)
   });
 }
 
-export function joinSurfaces(surfaces: readonly Triangles[]): Triangles {
-  const lengthOf = (name: keyof Triangles): number => surfaces.reduce((sum, part) => sum + part[name].length, 0);
-  const joined = {
-    positions: new Float64Array(lengthOf('positions')),
-    triangles: new Uint32Array(lengthOf('triangles')),
-  };
-  let [vertices, corners] = [0, 0];
-  for (const { positions, triangles } of surfaces) {
-    joined.positions.set(positions, 3 * vertices);
-    for (const vertex of triangles) joined.triangles[corners++] = vertices + vertex;
-    vertices += positions.length / 3;
-  }
-  return joined;
-}
-
 /** As a share of a mesh's size. The two sides of a generated seam differ by the rounding of f32. */
 const SEAM = 1e-6;
 
 /** Closes the seams of texture and shading, where a membrane would fall apart. `nodes` is what each vertex became. */
-export function weld({ positions, triangles }: Triangles): Triangles & { nodes: Uint32Array } {
+export function weld({ positions, triangles }: Shell): Shell & { nodes: Uint32Array } {
   const { low, high } = boundsOf(positions);
   const tolerance = SEAM * Math.max(...high.map((top, axis) => top - low[axis])) || 1;
   // Cells are much wider than the tolerance, so a vertex seldom has to look beyond its own.
@@ -177,4 +145,8 @@ export function weld({ positions, triangles }: Triangles): Triangles & { nodes: 
     return kept.push(...point) / 3 - 1;
   });
   return { positions: Float64Array.from(kept), triangles: triangles.map((vertex) => nodes[vertex]), nodes };
+}
+
+export function isSkinned(mesh: Mesh): mesh is SkinnedMesh {
+  return (mesh as SkinnedMesh).isSkinnedMesh === true;
 }

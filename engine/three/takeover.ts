@@ -1,46 +1,30 @@
-import {
-  Bone,
-  Box3,
-  BufferAttribute,
-  DetachedBindMode,
-  Matrix4,
-  type Mesh,
-  Skeleton,
-  type SkinnedMesh,
-  Sphere,
-} from 'three';
-import type { Surface } from './surfaces.ts';
+import { Bone, Box3, BufferAttribute, DetachedBindMode, Matrix4, Skeleton, type SkinnedMesh, Sphere } from 'three';
+import { isSkinned, type Surface } from './surfaces.ts';
+
+export type Source = Pick<Surface, 'mesh' | 'triangles' | 'isMirrored' | 'tangents'>;
 
 /**
- * Gives a mesh a geometry of its own, to be filled in world space, and stills all else that would move its vertices.
+ * Gives a mesh a geometry of its own, to be filled in world space, and disables all else that would move its vertices.
  * Returns what undoes that.
  */
-export function takeOver({
-  mesh,
-  triangles,
-  isMirrored,
-}: Pick<Surface, 'mesh' | 'triangles' | 'isMirrored'>): () => void {
+export function takeOver({ mesh, triangles, isMirrored }: Source): () => void {
   const { geometry: original, matrixWorldAutoUpdate, morphTargetInfluences } = mesh;
   const geometry = Object.assign(original.clone(), { boundingBox: new Box3(), boundingSphere: new Sphere() });
   geometry.morphAttributes = {};
   if (isMirrored) geometry.setIndex(new BufferAttribute(triangles, 1));
   Object.assign(mesh, { geometry, matrixWorldAutoUpdate: false, morphTargetInfluences: undefined });
   mesh.matrixWorld.identity();
-  const unstill = isSkinned(mesh) ? stillSkeleton(mesh) : undefined;
+  const unfreeze = isSkinned(mesh) ? freezeSkeleton(mesh) : undefined;
   return () => {
     geometry.dispose();
     Object.assign(mesh, { geometry: original, matrixWorldAutoUpdate, morphTargetInfluences });
     mesh.matrixWorldNeedsUpdate = true;
-    unstill?.();
+    unfreeze?.();
   };
 }
 
-function isSkinned(mesh: Mesh): mesh is SkinnedMesh {
-  return (mesh as SkinnedMesh).isSkinnedMesh === true;
-}
-
 /** Its pose is in the rest shape by now, so it is left with one bone that never moves. */
-function stillSkeleton(mesh: SkinnedMesh): () => void {
+function freezeSkeleton(mesh: SkinnedMesh): () => void {
   const { geometry, skeleton, bindMode, boundingBox, boundingSphere } = mesh;
   const bindMatrix = mesh.bindMatrix.clone();
   const length = 4 * geometry.attributes.position.count;
@@ -49,11 +33,8 @@ function stillSkeleton(mesh: SkinnedMesh): () => void {
   geometry.setAttribute('skinWeight', new BufferAttribute(weights, 4));
   const still = new Skeleton([new Bone()]);
   mesh.bind(still, new Matrix4());
-  Object.assign(mesh, {
-    bindMode: DetachedBindMode,
-    boundingBox: geometry.boundingBox,
-    boundingSphere: geometry.boundingSphere,
-  });
+  const { boundingBox: box, boundingSphere: sphere } = geometry;
+  Object.assign(mesh, { bindMode: DetachedBindMode, boundingBox: box, boundingSphere: sphere });
   return () => {
     still.dispose();
     mesh.bind(skeleton, bindMatrix);

@@ -14,6 +14,5 @@ export interface View {
   readonly object: Object3D;
   /** `hasMoved` is false while the body is where it was last drawn. */
   draw(record: BodyRecord, hasMoved: boolean, drawing: Drawing): void;
-  /** Gives the object back to its owner. */
   release(): void;
 }

@@ -22,7 +22,7 @@ import { isCuttable, operateOrWarn } from './operation.ts';
 interface Engagement {
   readonly blade: BodyRecord;
   readonly body: BodyRecord;
-  /** By which the simulation knows its ties. */
+  /** The id of its springs in the simulation. */
   readonly id: number;
   incision: Incision;
   /** The slides that the simulation has. */
@@ -31,7 +31,7 @@ interface Engagement {
   wasAsleep?: boolean;
 }
 
-/** Ids count down from here, far below entities' and needles'. */
+/** Ids count down from here, far below those of entities and needles. */
 const FIRST_ID = -(2 ** 40);
 /** A blade starts to cut if it pushes within about 70 degrees of the way that its edge faces. */
 const FORWARDS = 0.35;
@@ -61,7 +61,7 @@ export class Blades {
       if (engagement.blade === record || engagement.body === record) this.#recall(engagement);
   }
 
-  /** For a body that is removed, or put down afresh. */
+  /** For a body that is removed or teleported. */
   forget(record: EntityRecord): void {
     this.#close(({ blade, body }) => blade === record || body === record);
     this.#presses = this.#presses.filter(({ blade, body }) => blade !== record && body !== record);
@@ -81,7 +81,7 @@ export class Blades {
     }
   }
 
-  /** Those of the step that has been started. */
+  /** The commands sent for the running step. */
   commands(): Command[] {
     return this.#engagements.flatMap(({ sent }) => sent ?? []);
   }

@@ -1,5 +1,3 @@
-// Makes the body that a description and a cut mesh stand for.
-
 import type { Nodes, Surface } from '../../bodies/body.ts';
 import { inheritKnots } from '../../bodies/knots.ts';
 import type { Elements } from '../../bodies/rest-shape.ts';
@@ -168,7 +166,6 @@ function describeMesh({ mesh, whole, shape, outside }: Cuts, blends: Blends): Ch
   };
 }
 
-/** Each copy of an element or a node has what its original had. */
 function cutTissue(tissue: Tissue, { nodeOrigins, elementOrigins: origins }: CutShape): Tissue {
   const pick = (values: Float64Array, width: number): Float64Array =>
     pickRows(values, origins, width, new Float64Array(width * origins.length));

@@ -17,7 +17,11 @@ export interface Cuts {
 
 export type CutBody = ParsedBody & { soft: ParsedSoftBody; cuts: Cuts };
 
-/** Of a body that has been cut. Its nodes then go on beyond those that the caller gave. */
+/** Undefined until the body is cut. New nodes follow the caller's. */
 export function cutsOf(hostBody: HostBody | undefined): Cuts | undefined {
   return (hostBody?.made as Partial<CutBody> | undefined)?.cuts;
+}
+
+export function softOf({ made }: HostBody): ParsedSoftBody {
+  return made.soft as ParsedSoftBody;
 }

@@ -1,5 +1,3 @@
-// What users give to cut bodies, and what they get back.
-
 import type { Input } from '../../check.ts';
 import { Component } from '../../ecs/ecsy.ts';
 import { measureOf } from '../../mesh/cutting/simplex.ts';

@@ -1,5 +1,3 @@
-// A blade's edge, and the points of it that are followed through a body.
-
 import type { Body } from '../../bodies/body.ts';
 import { type Frame, placePoint } from '../../bodies/pose.ts';
 import { between } from '../../mesh/crossings-predicates.ts';
@@ -30,7 +28,7 @@ export class Edge {
     this.facing = facing ?? (lengthOf(across) > 1e-6 * lengthOf(chord) ? unit(across) : undefined);
   }
 
-  /** For a body with elements of this size. */
+  /** `size` is the body's element size. */
   points(size: number): Vector3[] {
     const sides = this.corners.slice(1).map((end, side) => [this.corners[side], end]);
     const spacing = Math.max(SPACING * size, sides.reduce((sum, side) => sum + measureOf(side), 0) / MOST_POINTS);
@@ -41,7 +39,6 @@ export class Edge {
     return [this.corners[0], ...points];
   }
 
-  /** The move of its middle from one pose to another. */
   moveBetween(from: Frame, to: Frame): Vector3 {
     const middle = centerOf(this.corners);
     return minus(placePoint(middle, to), placePoint(middle, from));

@@ -76,7 +76,7 @@ class Cutting implements FeatureHooks {
     return mesh || incisions ? { cuts: mesh && storeCuts(mesh), incisions } : undefined;
   }
 
-  /** The order in which its cuts have left a body's rows, which sways the last bits of a step. */
+  /** The order of a cut body's rows, which affects the last bits of a step. */
   saveCache({ hostBody }: EntityRecord): unknown {
     const shape = cutsOf(hostBody)?.shape;
     return shape && numberingOf(shape);

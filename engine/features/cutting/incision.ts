@@ -110,7 +110,6 @@ export function advance(
   };
 }
 
-/** A blade's incision in this body, from a snapshot. */
 export function loadIncision(input: Input, body: BodyRecord): Incision {
   const four = (given: Input, limits: Limits): number[] => {
     const values = [...given.numbers(limits)];

@@ -11,7 +11,7 @@ import { BoxTree, boxesAround } from '../../mesh/crossings-tree.ts';
 import type { Node, Vertex } from '../../mesh/cutting/cut-mesh.ts';
 import { numberVertices, type Outside } from '../../mesh/cutting/outside.ts';
 import { countTo, pickPoints } from '../../mesh/ordering.ts';
-import { pointAt, triangleEdges } from '../../mesh/topology.ts';
+import { pointAt, selectCells, triangleEdges } from '../../mesh/topology.ts';
 import type { TriangleMesh, Vector3 } from '../../mesh/types.ts';
 import type { Cuts } from './cuts.ts';
 import type { CutSuccessor } from './successor.ts';
@@ -40,7 +40,9 @@ export function findDefect(
     const [crossing] = findCrossings(surface, undefined, { limit: 1 });
     if (crossing) return pointAt(now.positions, crossing.edge[0]);
   }
-  const areChanged = vertices.map((vertex) => Number(mesh.journal.hasChanged(mesh.vertices[outside.vertices[vertex]])));
+  const areChanged = vertices.map((vertex) =>
+    Number(mesh.journal.uncommitted.has(mesh.vertices[outside.vertices[vertex]])),
+  );
   const share = isStrict ? constants.TOUCHING_SHARE : constants.BLENDS_TOUCHING_SHARE;
   const vertex = findSeam(atRest, share * gap, areChanged);
   // A seam that the mesh was given with, or that carving has left, cannot be cut without making more.
@@ -67,19 +69,12 @@ function surfaceAround(added: Vertex[], { mesh, outside }: Cuts): Pick<Outside, 
   const isNear = new Uint8Array(mesh.elements.length);
   for (const origin of origins)
     for (const { elements } of [origin, ...(origin.copies ?? [])]) for (const { id } of elements) isNear[id] = 1;
+  const { owners } = mesh.tables;
   const part = {
     vertices: new Uint32Array(outside.vertices.length),
-    triangles: trianglesIn(outside, mesh.tables.owners, isNear),
+    triangles: selectCells(outside.triangles, 3, (index) => isNear[owners[outside.cells[index]]]),
   };
   return { ...part, vertices: part.vertices.subarray(0, numberVertices(part)) };
-}
-
-function trianglesIn({ cells, triangles }: Outside, owners: Uint32Array, isWanted: Uint8Array): Uint32Array {
-  const found: number[] = [];
-  for (let index = 0; index < cells.length; index++)
-    if (isWanted[owners[cells[index]]])
-      found.push(triangles[3 * index], triangles[3 * index + 1], triangles[3 * index + 2]);
-  return new Uint32Array(found);
 }
 
 // Each finds a vertex of two primitives that are within `reach`, share no vertex, and have one that has changed.

@@ -3,7 +3,7 @@
 import type { Elements, RestShape } from '../../bodies/rest-shape.ts';
 import { constants } from '../../compute/generated/layout.ts';
 import type { CutMesh } from '../../mesh/cutting/cut-mesh.ts';
-import { copyRows, countTo, type Ordering, pickIndices } from '../../mesh/ordering.ts';
+import { copyRows, countTo, type Ordering, pickIndices, putIndices } from '../../mesh/ordering.ts';
 import { tetrahedronVolume } from '../../mesh/topology.ts';
 import { LEAST_STIFF_SHARE } from '../membrane/sheet.ts';
 import { countPieces, type Numbering, numberAfresh } from './numbering.ts';
@@ -61,7 +61,6 @@ export function layOutNodes(
   return { ordering, nodeOrigins: pickIndices(origins, order) };
 }
 
-/** Writes the corners of the elements in these rows, and a solid's volumes. */
 export function describeElements(mesh: CutMesh, whole: RestShape, layout: Layout, rows: Uint32Array): void {
   const { size, tables } = mesh;
   const { corners: ids, fill } = tables;
@@ -96,23 +95,14 @@ export function fullVolumesOf(whole: RestShape): Float32Array {
 }
 
 function invert(order: Uint32Array, count: number): Uint32Array {
-  const indices = new Uint32Array(count).fill(NONE);
-  for (let row = 0; row < order.length; row++) indices[order[row]] = row;
-  return indices;
+  return putIndices(new Uint32Array(count).fill(NONE), order, countTo(order.length));
 }
 
 /** A node without material takes the index of the last node that has any, at or before its row in the uncut shape. */
 function aliasIndices(indices: Uint32Array, origins: Uint32Array, rowCount: number): void {
   const aliases = new Uint32Array(rowCount).fill(NONE);
   for (let id = 0; id < indices.length; id++) if (indices[id] !== NONE) aliases[origins[id]] = indices[id];
-  fillForwards(aliases, aliases.find((alias) => alias !== NONE) as number);
-  fillGaps(indices, aliases, origins);
-}
-
-function fillForwards(values: Uint32Array, first: number): void {
-  for (let at = 0; at < values.length; at++) if (values[at] === NONE) values[at] = at > 0 ? values[at - 1] : first;
-}
-
-function fillGaps(indices: Uint32Array, aliases: Uint32Array, origins: Uint32Array): void {
+  const first = aliases.find((alias) => alias !== NONE) as number;
+  for (let row = 0; row < rowCount; row++) if (aliases[row] === NONE) aliases[row] = row > 0 ? aliases[row - 1] : first;
   for (let id = 0; id < indices.length; id++) if (indices[id] === NONE) indices[id] = aliases[origins[id]];
 }

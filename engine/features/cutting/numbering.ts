@@ -1,5 +1,3 @@
-// The order in which the engine has a cut body's nodes and elements.
-
 import type { RestShape } from '../../bodies/rest-shape.ts';
 import type { Input } from '../../check.ts';
 import type { CutMesh } from '../../mesh/cutting/cut-mesh.ts';
@@ -25,7 +23,6 @@ export function numberAfresh(mesh: CutMesh, whole: RestShape): Numbering {
   return { nodes: sortByKeys(byRow, labels, count), elements: filledElements(mesh, whole.elementIndices) };
 }
 
-/** From a snapshot. */
 export function parseNumbering(input: Input, mesh: CutMesh): Numbering {
   const parse = (field: keyof Numbering, ids: Uint32Array): Uint32Array => {
     const given = new Uint32Array(input.member(field).numbers({ whole: true, least: 0, below: 2 ** 32 }));
@@ -42,7 +39,7 @@ export function countPieces(mesh: CutMesh): number {
   return labelPieces(mesh, usedNodes(mesh)).count;
 }
 
-/** The nodes that hang together. Elements that are `EMPTY` are passed over. */
+/** The connected components. `EMPTY` elements are skipped. */
 export function joinNodes(corners: Uint32Array, size: number, nodeCount: number): DisjointSets {
   const sets = new DisjointSets(nodeCount);
   for (let start = 0; start < corners.length; start += size)
@@ -75,11 +72,5 @@ function usedNodes({ nodes, tables: { areUsed } }: CutMesh): Uint32Array {
 function filledElements({ size, elements, tables: { corners } }: CutMesh, rows: Uint32Array): Uint32Array {
   const ids = new Uint32Array(elements.length).fill(EMPTY);
   for (let id = 0; id < ids.length; id++) if (corners[size * id] !== EMPTY) ids[id < rows.length ? rows[id] : id] = id;
-  return ids.subarray(0, closeGaps(ids));
-}
-
-function closeGaps(ids: Uint32Array): number {
-  let count = 0;
-  for (let at = 0; at < ids.length; at++) if (ids[at] !== EMPTY) ids[count++] = ids[at];
-  return count;
+  return ids.filter((id) => id !== EMPTY);
 }

@@ -1,5 +1,3 @@
-// The mesh that a body's first cut starts from.
-
 import type { EmbeddedSurface } from '../../bodies/soft-body.ts';
 import { Input } from '../../check.ts';
 import { constants } from '../../compute/generated/layout.ts';

@@ -8,17 +8,16 @@ import type { CutResult, Events, TopologyChange } from '../../world/events.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
-import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { HostAttachment } from '../attachment/host-attachment.ts';
 import { membraneOf } from '../membrane/membrane.ts';
 import { solidOf } from '../solid/solid.ts';
-import { cutsOf } from './cuts.ts';
+import { cutsOf, softOf } from './cuts.ts';
 import { findDefect } from './inspection.ts';
 import { openMesh, putBack } from './opening.ts';
 import { piecesOf } from './pieces.ts';
 import { CutSuccessor, positionsIn } from './successor.ts';
 
-/** Of one operation. If all leave facets very near each other, they are tried again less strictly. */
+/** Attempts at one operation. If all leave facets too close, they are repeated less strictly. */
 const VARIANTS = 8;
 
 const warned = new WeakSet<object>();
@@ -45,7 +44,7 @@ export function operate(
   origin: Origin,
 ): CutResult | undefined {
   const { entity, hostBody: old } = record;
-  const soft = old.made.soft as ParsedSoftBody;
+  const soft = softOf(old);
   const mesh = cutsOf(old)?.mesh ?? openMesh(soft);
   let result: CutResult = { changed: true, nodeParents: new Uint32Array(), pieceCount: 0 };
   try {
@@ -109,7 +108,7 @@ function draftOf(
   }
 }
 
-/** For what a step does by itself, which must not fail the step. Returns false if it was refused. */
+/** For blades and tears, which must not fail a step. Returns false if it was refused. */
 export function operateOrWarn(...given: Parameters<typeof operate>): boolean {
   const [, { entity, label, hostBody }, , events] = given;
   try {

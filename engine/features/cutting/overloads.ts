@@ -1,5 +1,3 @@
-// Finds the elements of a body that are pulled beyond its `tearing`.
-
 import { turnVector } from '../../bodies/pose.ts';
 import { gradientsOf, measureOf } from '../../mesh/cutting/simplex.ts';
 import type { Overload } from '../../mesh/cutting/tearing.ts';
@@ -8,10 +6,10 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { dot } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { membraneOf } from '../membrane/membrane.ts';
 import { filledShare } from '../membrane/sheet.ts';
 import { solidOf } from '../solid/solid.ts';
+import { softOf } from './cuts.ts';
 
 /** An element with a smaller share of material is skipped, since its neighbours dictate its strain. */
 const LEAST_FILL = 0.2;
@@ -26,7 +24,7 @@ const SECOND = [0, 1, 2, 1, 2, 0];
  * edges at rest and now. While that holds, this allocates nothing.
  */
 export function findOverstretched(hostBody: HostBody, stretch: number): Overload[] {
-  const { shape } = hostBody.made.soft as ParsedSoftBody;
+  const { shape } = softOf(hostBody);
   const { corners, size } = cornersOf(hostBody);
   const overloads: Overload[] = [];
   for (let element = 0; element < shape.elementIndices.length; element++) {
@@ -59,7 +57,7 @@ export function findOverstretched(hostBody: HostBody, stretch: number): Overload
 
 /** `stresses` are those of `ElementStates`. */
 export function findOverstressed(hostBody: HostBody, stresses: Float32Array, stress: number): Overload[] {
-  const { elementIndices } = (hostBody.made.soft as ParsedSoftBody).shape;
+  const { elementIndices } = softOf(hostBody).shape;
   const overloads: Overload[] = [];
   for (let element = 0; element < elementIndices.length; element++) {
     for (let entry = 0; entry < 6; entry++) margin[entry] = (entry < 3 ? stress : 0) - stresses[6 * element + entry];
@@ -76,10 +74,11 @@ export function cornersOf({ body }: HostBody): { corners: Uint32Array; size: num
   return solid ? { corners: solid.corners, size: 4 } : { corners: membraneOf(body)?.triangles as Uint32Array, size: 3 };
 }
 
-function isFilled({ body, made }: HostBody, row: number): boolean {
+function isFilled(hostBody: HostBody, row: number): boolean {
+  const { body } = hostBody;
   const solid = solidOf(body);
   if (!solid) return filledShare(membraneOf(body)?.fill, row) >= LEAST_FILL;
-  const full = measureOf(shapeAt((made.soft as ParsedSoftBody).shape.positions, solid.corners, 4 * row, 4));
+  const full = measureOf(shapeAt(softOf(hostBody).shape.positions, solid.corners, 4 * row, 4));
   return solid.volumes[row] > 0 && solid.volumes[row] >= LEAST_FILL * full;
 }
 

@@ -127,7 +127,6 @@ function patchLayout(
   };
 }
 
-/** The rows of some nodes, and of all their elements. */
 function surroundings(nodes: Node[], { ordering, elementIndices }: Layout): Pick<TopologyPatch, 'nodes' | 'elements'> {
   const rows = new Set<number>();
   for (const { elements } of nodes) for (const { id } of elements) rows.add(elementIndices[id]);
@@ -150,7 +149,7 @@ function cornersAt(
   return new Uint32Array(found);
 }
 
-/** If the nodes around a cut still hang together there, any path through the body can go round it. */
+/** If the nodes around a cut are still connected locally, it cannot have split the body. */
 function areJoined(nodes: Node[], tetrahedra: Uint32Array, { corners, ordering }: Layout): boolean {
   const sets = new DisjointSets(ordering.order.length);
   for (let index = 0; index < tetrahedra.length; index++)

@@ -3,16 +3,15 @@ import { pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { plusScaled, scaled } from '../../mesh/vectors.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { ParsedSoftBody } from '../../world/parse/body.ts';
+import { softOf } from './cuts.ts';
 import type { Piece } from './description.ts';
 import { joinNodes } from './numbering.ts';
 import { cornersOf } from './overloads.ts';
 
-/** Those that are pinned come first, and then the heavier. */
 export function piecesOf(hostBody: HostBody): Piece[] {
-  const { body, made, positions } = hostBody;
+  const { body, positions } = hostBody;
   const { masses, mobilities } = body.nodes as Nodes;
-  const { order } = (made.soft as ParsedSoftBody).shape.ordering;
+  const { order } = softOf(hostBody).shape.ordering;
   const { corners, size } = cornersOf(hostBody);
   const sets = joinNodes(corners, size, masses.length);
   const pieces = new Map<number, { nodes: number[]; mass: number; moment: Vector3; pinned: boolean }>();

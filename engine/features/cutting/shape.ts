@@ -1,5 +1,3 @@
-// The rest shape of a body that has been cut.
-
 import type { RestShape, Sheet } from '../../bodies/rest-shape.ts';
 import { AT_REST, type CutMesh, type Element, facetOf, placeOf } from '../../mesh/cutting/cut-mesh.ts';
 import type { Outside } from '../../mesh/cutting/outside.ts';

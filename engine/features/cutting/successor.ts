@@ -28,13 +28,12 @@ import { type Blends, renumberBlends } from '../../mesh/embedding.ts';
 import { copyRows, pickIndices, pickPoints } from '../../mesh/ordering.ts';
 import type { Command } from '../../simulation/protocol.ts';
 import { HostBody } from '../../world/lifecycle/host-body.ts';
-import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import { lazy } from '../../world/parse/mesh-cache.ts';
 import { copyState } from '../../world/states.ts';
 import type { Bonds } from '../attachment/bonds.ts';
 import { tissueMemory } from '../solid/tissue/memory.ts';
 import { cutBody } from './cut-body.ts';
-import { type CutBody, type Cuts, cutsOf } from './cuts.ts';
+import { type CutBody, type Cuts, cutsOf, softOf } from './cuts.ts';
 import { layOut } from './layout.ts';
 import { applyPatch } from './patching.ts';
 
@@ -56,7 +55,7 @@ function sourceRows({ nodeIndices }: HostBody, { nodes }: CutMesh): Uint32Array 
   return rows;
 }
 
-/** Where the mesh's nodes are now, by their ids. */
+/** Indexed by node id. */
 export function positionsIn(hostBody: HostBody, mesh: CutMesh): Float64Array {
   return pickPoints(hostBody.positions, sourceRows(hostBody, mesh));
 }
@@ -67,7 +66,7 @@ export class CutSuccessor {
   readonly cuts: Cuts;
   /** If it can take over the old body's rows. */
   readonly patch?: TopologyPatch;
-  /** Whether its surface is all new: at the first cut, that of a lattice or a `contactMesh` gives way to the cells'. */
+  /** Whether the cells' boundary replaces a lattice's surface or a `contactMesh`, as at the first cut. */
   readonly isResurfaced: boolean;
   /** For each of its nodes, a row of the old body. */
   readonly #rows: Uint32Array;
@@ -104,7 +103,7 @@ export class CutSuccessor {
     const columns = tissueMemory(this.hostBody.body);
     if (columns.length === 0) return [];
     const { mesh, shape } = this.cuts;
-    const { elementIndices } = (this.old.made.soft as ParsedSoftBody).shape;
+    const { elementIndices } = softOf(this.old).shape;
     const tetrahedra = new Uint32Array(shape.elementOrder.length);
     for (let row = 0; row < tetrahedra.length; row++)
       tetrahedra[row] = elementIndices[ancestorAmong(mesh.elements, shape.elementOrder[row], elementIndices.length)];
@@ -123,7 +122,7 @@ export class CutSuccessor {
 
   #follow(given: Blends, intact: Uint8Array): Blends {
     const { mesh } = this.cuts;
-    const { order } = (this.old.made.soft as ParsedSoftBody).shape.ordering;
+    const { order } = softOf(this.old).shape.ordering;
     const blends = { ...renumberBlends(given, order), weights: given.weights.slice() };
     for (let bond = 0; bond < intact.length; bond++) {
       const nodes = nodesOfBlend(mesh, blends, bond);
@@ -147,8 +146,8 @@ export class CutSuccessor {
 }
 
 /** A pinned node or its copy stays pinned only if it supports pinned material. So a piece that is cut off falls. */
-function inheritPins({ made, nodeIndices }: HostBody, mesh: CutMesh): Uint32Array {
-  const { pins } = made.soft as ParsedSoftBody;
+function inheritPins(old: HostBody, mesh: CutMesh): Uint32Array {
+  const [{ pins }, { nodeIndices }] = [softOf(old), old];
   if (pins.length === 0 || mesh.nodes.length === nodeIndices.length) return pins;
   const pinned = new Set(pins);
   const ancestorOf = ({ id }: Node): number => ancestorAmong(mesh.nodes, id, nodeIndices.length);

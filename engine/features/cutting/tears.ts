@@ -1,13 +1,11 @@
-// Tears the bodies that a step has left overloaded.
-
 import { parseTearing, type TearingDescription } from '../../materials/tearing.ts';
 import { tear } from '../../mesh/cutting/tearing.ts';
 import type { Events } from '../../world/events.ts';
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
-import type { ParsedSoftBody } from '../../world/parse/body.ts';
 import type { Fields } from '../../world/values.ts';
+import { softOf } from './cuts.ts';
 import { operateOrWarn } from './operation.ts';
 import { findOverstressed, findOverstretched } from './overloads.ts';
 
@@ -16,7 +14,6 @@ export type Stresses = Map<HostBody, Float32Array>;
 /** The descriptions that have been tested for overload. A sleeping body's load is unchanged, so it is skipped. */
 const tried = new WeakSet<Fields>();
 
-/** Checked, if the description has any. */
 export function tearingOf(record: EntityRecord, description = record.description): TearingDescription | undefined {
   const part = description.deformableBody ? 'deformableBody' : 'membrane';
   if (description[part]?.tearing === undefined) return undefined;
@@ -45,7 +42,7 @@ export function askStresses({ channel }: EntityStore, records: readonly BodyReco
   return channel.ask(async (simulation) => {
     const stresses: Stresses = new Map();
     for (const hostBody of hostBodies) {
-      const { elementIndices } = (hostBody.made.soft as ParsedSoftBody).shape;
+      const { elementIndices } = softOf(hostBody).shape;
       stresses.set(hostBody, (await simulation.elementStates(hostBody.id, elementIndices)).stress);
     }
     return stresses;

@@ -51,7 +51,7 @@ const BAUD_RATE = 115200;
 const MOST_TORQUE = 0.123;
 /** No arm turns this far from home, in degrees, so bytes that say so are out of step. */
 const WIDEST_SWING = 270;
-/** A turn of more degrees than this from one reply to the next is believed only the second time. */
+/** A larger turn between two replies, in degrees, is accepted only the second time. */
 const LARGEST_LEAP = 2;
 /** In milliseconds, for the last zero to leave. */
 const PARTING = 500;
@@ -125,10 +125,8 @@ class TwoDiy implements HapticDevice {
     this.#linkage.push(this.#force);
     const torques = this.#order.map((joint) => this.settings.torqueScale * this.#linkage.torques[joint]);
     const excess = Math.max(...torques.map((torque) => Math.abs(torque) / MOST_TORQUE), 1);
-    this.#send(
-      [EXCHANGE, ID],
-      torques.map((torque) => (excess < Infinity ? torque / excess : 0)),
-    );
+    const limited = torques.map((torque) => (excess < Infinity ? torque / excess : 0));
+    this.#send([EXCHANGE, ID], limited);
   }
 
   /** The firmware keeps its last torque for ever, so the zero has to be out before the port closes. */

@@ -1,10 +1,11 @@
 // The distance between convex hulls, by Gilbert, Johnson and Keerthi's method (1988): the point of their Minkowski
 // difference that is nearest to the origin is found by a simplex that walks towards it.
 
+import { combine } from '../../mesh/cutting/simplex.ts';
 import type { Vector3 } from '../../mesh/types.ts';
-import { cross, dot, minus, plusScaled, scaled } from '../../mesh/vectors.ts';
+import { cross, dot, minus, scaled } from '../../mesh/vectors.ts';
 
-/** The shortest way from one hull to another. It has no length if they overlap. */
+/** The shortest vector between two hulls: zero if they overlap. */
 export interface Separation {
   way: Vector3;
   /** Its start. */
@@ -34,26 +35,22 @@ export function separate(from: readonly Vector3[], to: readonly Vector3[]): Sepa
     const old = simplex;
     for (let subset = 0; subset < 1 << old.length; subset++) {
       const face = [corner, ...old.filter((_, index) => (subset >> index) & 1)];
-      const shares = project(face.map(({ difference }) => difference));
+      const differences = face.map(({ difference }) => difference);
+      const shares = project(differences);
       if (!shares.every((share) => share > 0)) continue;
-      const point: Vector3 = face.length === 4 ? [0, 0, 0] : mix(face, shares, 'difference');
+      const point: Vector3 = face.length === 4 ? [0, 0, 0] : combine(differences, shares);
       if (dot(point, point) < least) [simplex, weights, way, least] = [face, shares, point, dot(point, point)];
     }
     if (simplex === old) break;
   }
-  return { way, point: mix(simplex, weights, 'from') };
+  const starts = simplex.map((corner) => corner.from);
+  return { way, point: combine(starts, weights) };
 }
 
 function farthest(points: readonly Vector3[], direction: Vector3, sense: number): Vector3 {
   let best = points[0];
   for (const point of points) if (sense * dot(point, direction) > sense * dot(best, direction)) best = point;
   return best;
-}
-
-function mix(corners: Corner[], weights: number[], key: keyof Corner): Vector3 {
-  const sum: Vector3 = [0, 0, 0];
-  for (const [index, corner] of corners.entries()) plusScaled(sum, corner[key], weights[index], sum);
-  return sum;
 }
 
 /** The corners' shares in the point of their affine hull that is nearest to the origin. A flat simplex has none. */

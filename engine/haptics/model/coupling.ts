@@ -8,7 +8,6 @@ import type { EntityRecord } from '../../world/lifecycle/record.ts';
 import type { LocalModel } from './local-model.ts';
 import { type Hand, Modeller } from './modeller.ts';
 
-/** The devices, by name. */
 export interface Devices {
   /** Nothing, unless it is open and has given a pose. */
   handOf(name: string): Hand | undefined;
@@ -26,7 +25,7 @@ interface Tie {
 export function couple(world: World, devices: Devices): () => void {
   let ties = new Map<string, Tie>();
   const reconcilerOf = (entity: Entity): Reconciler => observers.get(entity) as Reconciler;
-  const liveMemberOf = (entity: Entity): EntityRecord | undefined => {
+  const liveRecordOf = (entity: Entity): EntityRecord | undefined => {
     const record = entity.alive ? reconcilerOf(entity).store.records.get(entity) : undefined;
     return record?.hostBody?.isSimulated && record.description.hapticProbe ? record : undefined;
   };
@@ -37,7 +36,7 @@ export function couple(world: World, devices: Devices): () => void {
     execute(): void {
       const next = new Map<string, Tie>();
       for (const entity of this.queries.probes.results) {
-        const name = liveMemberOf(entity)?.description.hapticProbe?.device as string | undefined;
+        const name = liveRecordOf(entity)?.description.hapticProbe?.device as string | undefined;
         const pulled = name === undefined ? undefined : devices.handOf(name);
         if (name === undefined || !pulled) continue;
         const [rival, old] = [next.get(name), ties.get(name)];
@@ -56,7 +55,7 @@ export function couple(world: World, devices: Devices): () => void {
   class ModelSystem extends System<Entity> {
     execute(): void {
       for (const [name, { entity, pulled, modeller }] of ties) {
-        const [record, latest] = [liveMemberOf(entity), devices.handOf(name)];
+        const [record, latest] = [liveRecordOf(entity), devices.handOf(name)];
         if (record && latest) devices.publish(name, modeller.build(reconcilerOf(entity).store, record, pulled, latest));
       }
     }

@@ -52,10 +52,8 @@ export class Modeller {
       .flatMap((part) => survey(part.hostBody as HostBody, obstaclesOf(store, part, parts), path, MOST_FACES))
       .sort((a, b) => a.room - b.room)
       .slice(0, MOST_FACES);
-    const contact = parts.reduce<Vector3>(
-      (sum, { hostBody }) => plusScaled(sum, (hostBody as HostBody).state.contactForce, 1),
-      [0, 0, 0],
-    );
+    const contact: Vector3 = [0, 0, 0];
+    for (const part of parts) plusScaled(contact, (part.hostBody as HostBody).state.contactForce, 1, contact);
     const { loads, rest, excess } = shareOut(contact, faces);
     const total = loads.reduce((sum, load) => sum + load, 0);
 
@@ -69,7 +67,7 @@ export class Modeller {
         const trial = { center: [...state.centerOfMass], target, force: scaled(normal, load) } as Trial;
         if (!gauges.has(body)) gauge.measure(trial, normal, stiffness);
         gauges.set(body, gauge);
-        // The force must be gone by where it began.
+        // The force must reach zero by the depth at which contact began.
         compliance = Math.min(gauge.compliance, (gauge.depth + gapBetween(part, body)) / load);
       }
       const friction = frictionOf(face);
@@ -163,9 +161,9 @@ function shareOut(contact: Vector3, faces: Face[]): { loads: number[]; rest: Vec
       loads[index] += change;
       rest = plusScaled(rest, normal, -change);
     }
-  const borne = faces.reduce((sum, face, index) => sum + loads[index] * (frictionOf(face) + SPARE_FRICTION), 0);
+  const limit = faces.reduce((sum, face, index) => sum + loads[index] * (frictionOf(face) + SPARE_FRICTION), 0);
   const size = Math.hypot(...rest);
-  const excess = scaled(rest, size > borne ? 1 - borne / size : 0);
+  const excess = scaled(rest, size > limit ? 1 - limit / size : 0);
   return { loads, rest: minus(rest, excess), excess };
 }
 

@@ -3,6 +3,8 @@
 import type { Geometry } from '../../bodies/body.ts';
 import { planeOf } from '../../bodies/overlap.ts';
 import { rodsOf, splitGeometry } from '../../bodies/shape.ts';
+import { centerOf } from '../../mesh/cutting/simplex.ts';
+import { countTo } from '../../mesh/ordering.ts';
 import { type Bounds, pointAt } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
 import { blend, dot, minus, plusScaled, scaled, unit } from '../../mesh/vectors.ts';
@@ -37,7 +39,7 @@ export function piecesOf(surface: Geometry, bounds: Bounds): Piece[] {
     let [cells, width]: [ArrayLike<number>, number] = triangles.length > 0 ? [triangles, 3] : [rodsOf(surface), 2];
     if (isConvex) {
       width = positions.length / 3;
-      cells = Array.from({ length: width }, (_, vertex) => vertex);
+      cells = countTo(width);
     }
     for (let first = 0; first < cells.length; first += width) {
       let isNear = true;
@@ -60,8 +62,7 @@ export function piecesOf(surface: Geometry, bounds: Bounds): Piece[] {
 }
 
 export function pieceOf(points: Vector3[], thickness: number): Piece {
-  const center: Vector3 = [0, 0, 0];
-  for (const point of points) plusScaled(center, point, 1 / points.length, center);
+  const center = centerOf(points);
   const radius = thickness + points.reduce((most, point) => Math.max(most, distanceOf(point, center)), 0);
   return { points, thickness, center, radius };
 }
@@ -74,10 +75,8 @@ function coverPlane(surface: Geometry, { low, high }: Bounds): Piece {
   const corners = [0, 1, 2].map((corner) => pointAt(surface.positions, corner));
   const center = blend(corners, [1 / 3, 1 / 3, 1 / 3]);
   const factor = (4 * distanceOf(low, high)) / Math.min(...[1, 2].map((corner) => distanceOf(corners[corner], origin)));
-  return pieceOf(
-    corners.map((corner) => plusScaled(foot, minus(corner, center), factor)),
-    0,
-  );
+  const enlarged = corners.map((corner) => plusScaled(foot, minus(corner, center), factor));
+  return pieceOf(enlarged, 0);
 }
 
 /** The least room between an obstacle and the pieces, as these move from one shift to another. */

@@ -147,8 +147,8 @@ function findNextMeeting(
 const MOST_ADVANCES = 8;
 
 /**
- * A plane goes on where its obstacle ends. So for one that the path misses, it is taken to clear the whole path, and a
- * hand that passes by feels nothing. For one that is hit, conservative advancement finds the place.
+ * A plane extends beyond its obstacle. So for an obstacle that the path misses, it is placed clear of the whole path,
+ * and a passing hand feels nothing. For one that is hit, conservative advancement finds the place.
  */
 function meet(obstacle: Obstacle, own: Piece[], path: Vector3): Meeting | undefined {
   const { gap } = obstacle;

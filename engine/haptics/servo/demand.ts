@@ -18,6 +18,5 @@ export class Demand {
   stored = 0;
   /** The farthest that the force could push the hand before it is spent, in metres. */
   depth = 0;
-  /** Whether the force must fade. */
   isUnsafe = false;
 }

@@ -57,15 +57,7 @@ export async function loadEffect(name: string, settings: EffectSettings): Promis
     const { url, parameters } = settings;
     return { name, kind: url, run: await loadDefault(url), parameters, memory: {} };
   }
-  const fields = Object.entries(settings).map(([key, value]) => [
-    key,
-    Array.isArray(value) ? Float64Array.from(value) : value,
-  ]);
-  return {
-    name,
-    kind: settings.type,
-    run: BUILT_IN[settings.type],
-    parameters: Object.fromEntries(fields),
-    memory: {},
-  };
+  const typed = (value: unknown): unknown => (Array.isArray(value) ? Float64Array.from(value) : value);
+  const parameters = Object.fromEntries(Object.entries(settings).map(([key, value]) => [key, typed(value)]));
+  return { name, kind: settings.type, run: BUILT_IN[settings.type], parameters, memory: {} };
 }

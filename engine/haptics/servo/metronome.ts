@@ -3,7 +3,7 @@ import { isNode } from '../../platform.ts';
 /** Waking takes about this long, in seconds. */
 const WAKING = 6e-5;
 /** How long to sleep while a device's answer is overdue. */
-const DOZE = 1e-4;
+const POLL = 1e-4;
 
 export interface Player {
   readonly isIdle: boolean;
@@ -23,7 +23,7 @@ export function runMetronome(rate: number, now: () => number, player: Player, en
   let due = now();
   const wait = (): void => {
     const left = due - now() - WAKING;
-    if (left > 0) sleep?.(player.isWaiting ? Math.min(left, DOZE) : left);
+    if (left > 0) sleep?.(player.isWaiting ? Math.min(left, POLL) : left);
     post(strike);
   };
   const strike = (): void => {

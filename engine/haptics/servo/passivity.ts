@@ -84,7 +84,7 @@ export class Passivity {
     this.#energy = this.#debt > 0 ? least - this.#debt * Math.max(1 - interval / FORGIVENESS, 0) : energy;
   }
 
-  /** Notes the force that was sent in the end. */
+  /** Records the force that was sent. */
   observe(demand: Demand, force: Vector): void {
     this.#newest = (this.#newest + 1) % HISTORY;
     this.#times[this.#newest] = demand.time;

@@ -54,7 +54,6 @@ export class Renderer {
     this.modelTime = model.time;
   }
 
-  /** Forgets every model. */
   reset(): void {
     this.#taken = 0;
     this.#isGripping = false;
@@ -64,7 +63,7 @@ export class Renderer {
   render(tick: MutableTick): void {
     const { force } = this;
     this.#blend(tick);
-    if (this.#frictionLimit > 0) this.#rub();
+    if (this.#frictionLimit > 0) this.#addFriction();
     else this.#isGripping = false;
     const size = Math.sqrt(dot(force, force));
     if (size === 0) this.coupling = this.stiffness = this.depth = this.stiffnessError = this.lateness = 0;
@@ -118,7 +117,7 @@ export class Renderer {
    * Coulomb friction, as a spring to an anchor that slips. The anchor is the servo's own: the simulation's comes late,
    * and would push the hand on for a while each time that it turned back.
    */
-  #rub(): void {
+  #addFriction(): void {
     const { force, coupling } = this;
     const anchor = this.#anchor;
     const pressure = this.#pressure;

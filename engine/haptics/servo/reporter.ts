@@ -7,7 +7,6 @@ import { COLUMNS, ROW } from './row.ts';
 const STATE_INTERVAL = 0.0035;
 const ROWS_PER_MESSAGE = 128;
 
-/** Tells the page of one device's ticks. */
 export class Reporter {
   #rows?: Float64Array;
   #count = 0;
@@ -26,7 +25,6 @@ export class Reporter {
     this.#rows = isRecording ? new Float64Array(ROWS_PER_MESSAGE * COLUMNS.length) : undefined;
   }
 
-  /** After each tick. */
   report(): void {
     const { row, faults, hasPose } = this.loop;
     if (this.#rows && hasPose) {

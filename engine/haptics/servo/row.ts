@@ -25,7 +25,5 @@ export const COLUMNS = [
   'modelAge',
 ] as const;
 
-export const ROW = Object.fromEntries(COLUMNS.map((name, index) => [name, index])) as Record<
-  (typeof COLUMNS)[number],
-  number
->;
+type Column = (typeof COLUMNS)[number];
+export const ROW = Object.fromEntries(COLUMNS.map((name, index) => [name, index])) as Record<Column, number>;

@@ -70,13 +70,11 @@ export class Servo {
     // Closing and recording act at once, since a module that an earlier request waits for may never come.
     const isUrgent = request.type === 'record' || (request.type === 'close' && this.#find(request.name));
     const done = earlier && !isUrgent ? earlier.then(() => this.#carryOut(request)) : this.#carryOut(request);
-    this.#queues.set(
-      name,
-      done.then(
-        (profile) => this.notify({ type: 'answer', ticket, time: this.now(), profile }),
-        (error) => this.notify({ type: 'answer', ticket, time: this.now(), problem: messageOf(error) }),
-      ),
+    const answered = done.then(
+      (profile) => this.notify({ type: 'answer', ticket, time: this.now(), profile }),
+      (error) => this.notify({ type: 'answer', ticket, time: this.now(), problem: messageOf(error) }),
     );
+    this.#queues.set(name, answered);
   }
 
   async #carryOut(request: Request): Promise<DeviceProfile | undefined> {

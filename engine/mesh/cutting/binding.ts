@@ -5,7 +5,7 @@ import { blendPoints } from '../embedding.ts';
 import { vertexNormals, withCreases } from '../normals.ts';
 import { compact, pickIndices, putIndices } from '../ordering.ts';
 import type { DisplayBinding, DisplayCut } from '../skin.ts';
-import { pointAt } from '../topology.ts';
+import { pointAt, selectCells } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
 import { unit } from '../vectors.ts';
 import type { CutMesh } from './cut-mesh.ts';
@@ -18,10 +18,12 @@ type Patch = Record<'positions' | 'normals' | 'nodes' | 'weights' | 'triangles',
   uvs?: ArrayLike<number>;
 };
 
+type Corners = CutDisplay['corners'];
+type RestBody = DisplayBinding['body'];
 type CutVertices = Pick<DisplayBinding, 'positions' | 'nodes' | 'weights'> &
   Required<Pick<DisplayCut, 'sourceVertices' | 'sourceWeights'>>;
 
-export function bindOutside(mesh: CutMesh, outside: Outside, body: DisplayBinding['body']): DisplayBinding {
+export function bindOutside(mesh: CutMesh, outside: Outside, body: RestBody): DisplayBinding {
   return join(facesOf(mesh, outside, body, false), facesOf(mesh, outside, body, true), body, mesh.size === 4);
 }
 
@@ -30,7 +32,7 @@ export function bindCutDisplay(
   whole: DisplayBinding,
   mesh: CutMesh,
   outside: Outside,
-  body: DisplayBinding['body'],
+  body: RestBody,
 ): DisplayBinding {
   const { items, triangles } = numberCorners(corners, whole.positions.length / 3);
   const count = items.length;
@@ -56,12 +58,9 @@ export function bindCutDisplay(
 }
 
 /** The corners, each once and in order of first use, and the triangles as indices into that list. */
-function numberCorners(
-  corners: CutDisplay['corners'],
-  givenCount: number,
-): { items: CutDisplay['corners']; triangles: Uint32Array } {
-  const numbered = { items: [] as CutDisplay['corners'], triangles: new Uint32Array(corners.length) };
-  const { items, triangles } = numbered;
+function numberCorners(corners: Corners, givenCount: number): { items: Corners; triangles: Uint32Array } {
+  const items: Corners = [];
+  const triangles = new Uint32Array(corners.length);
   const [ofVertex, ofSpot] = [new Int32Array(givenCount).fill(-1), new Map<Spot, number>()];
   for (let at = 0; at < corners.length; at++) {
     const corner = corners[at];
@@ -73,10 +72,10 @@ function numberCorners(
       triangles[at] = ofSpot.get(corner) as number;
     }
   }
-  return numbered;
+  return { items, triangles };
 }
 
-function copyGiven(items: CutDisplay['corners'], whole: DisplayBinding, into: CutVertices): void {
+function copyGiven(items: Corners, whole: DisplayBinding, into: CutVertices): void {
   const { positions, nodes, weights, sourceVertices, sourceWeights } = into;
   for (let index = 0; index < items.length; index++) {
     const item = items[index];
@@ -93,8 +92,8 @@ function copyGiven(items: CutDisplay['corners'], whole: DisplayBinding, into: Cu
   }
 }
 
-/** Returns the indices of the vertices that cuts have added. */
-function placeSpots(items: CutDisplay['corners'], into: CutVertices): number[] {
+/** Returns their indices. */
+function placeSpots(items: Corners, into: CutVertices): number[] {
   const indices: number[] = [];
   for (let index = 0; index < items.length; index++) if (typeof items[index] !== 'number') indices.push(index);
   const spots = indices.map((index) => items[index] as Required<Spot>);
@@ -126,8 +125,9 @@ function carry(values: Float32Array, width: number, { sourceVertices, sourceWeig
 }
 
 /** The cut faces if `lips` is set, or else the rest of the surface. */
-function facesOf(mesh: CutMesh, outside: Outside, body: DisplayBinding['body'], lips: boolean): Patch {
-  const { kept, indices } = compact(trianglesOf(outside, Number(lips)), outside.vertices.length);
+function facesOf(mesh: CutMesh, outside: Outside, body: RestBody, lips: boolean): Patch {
+  const faces = selectCells(outside.triangles, 3, (index) => outside.areLips[index] === Number(lips));
+  const { kept, indices } = compact(faces, outside.vertices.length);
   const ids = pickIndices(outside.vertices, kept);
   const smooth = {
     positions: blendPoints(blendsAt(mesh, ids), body.positions, new Float64Array(3 * ids.length)),
@@ -139,14 +139,6 @@ function facesOf(mesh: CutMesh, outside: Outside, body: DisplayBinding['body'], 
   return { ...shaded, normals: shaded.normals as Float64Array, ...blendsAt(mesh, copies) };
 }
 
-function trianglesOf({ triangles, areLips }: Outside, kind: number): Uint32Array {
-  const kept = new Uint32Array(triangles.length);
-  let end = 0;
-  for (let index = 0; index < areLips.length; index++)
-    if (areLips[index] === kind) for (let at = 3 * index; at < 3 * index + 3; at++) kept[end++] = triangles[at];
-  return kept.subarray(0, end);
-}
-
 /** In metres, as seen along the axis that each vertex faces most. */
 export function projectedUvs({ positions, normals }: Pick<Patch, 'positions' | 'normals'>): number[] {
   return Array.from({ length: positions.length / 3 }, (_, vertex) => {
@@ -156,7 +148,7 @@ export function projectedUvs({ positions, normals }: Pick<Patch, 'positions' | '
   }).flat();
 }
 
-function join(skin: Patch, lips: Patch, body: DisplayBinding['body'], isSolid: boolean): DisplayBinding {
+function join(skin: Patch, lips: Patch, body: RestBody, isSolid: boolean): DisplayBinding {
   const both = <Kind extends Float32Array | Uint32Array>(
     kind: new (length: number) => Kind,
     first: ArrayLike<number>,

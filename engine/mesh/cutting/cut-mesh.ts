@@ -64,7 +64,6 @@ export type Placement = (node: Node) => Vector3;
 
 export const AT_REST: Placement = (node) => node.rest;
 
-/** `positions` has three numbers for each node. */
 export function placementOf(positions: ArrayLike<number>): Placement {
   const points = new Array<Vector3>(positions.length / 3);
   return ({ id }) => {
@@ -151,7 +150,6 @@ export class CutMesh {
     journal.set(vertex, 'cells', []);
   }
 
-  /** Gives some of a vertex's cells a copy of it. */
   copyVertex(vertex: Vertex, cells: readonly Cell[]): Vertex {
     const copy = this.addVertex(vertex.host, vertex.weights, cells);
     for (const cell of cells) this.journal.set(cell, 'corners', swap(cell.corners, vertex, copy));
@@ -259,7 +257,6 @@ export function shapeOf({ corners }: Cell, placement: Placement): Vector3[] {
   return corners.map((vertex) => placeOf(vertex, placement));
 }
 
-/** Whether a facet at the vertex has this bit. */
 export function hasFacet(vertex: Vertex, bits: FacetBits): boolean {
   return vertex.cells.some((cell) => cell[bits] & ~(1 << cell.corners.indexOf(vertex)));
 }

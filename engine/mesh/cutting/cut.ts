@@ -1,5 +1,3 @@
-// Cuts a mesh along triangles, ablates a ball of it, or trims a lattice to its shape.
-
 import { containsPoint } from '../crossings.ts';
 import { hollowSphereMesh } from '../surface-generators.ts';
 import type { TriangleMesh, Vector3 } from '../types.ts';
@@ -58,7 +56,7 @@ export function cutAlong(mesh: CutMesh, given: Knife, positions: ArrayLike<numbe
   return surgery.finish();
 }
 
-/** Takes away the material within a ball, and its mass. */
+/** The material's mass is removed too. */
 export function removeBall(
   mesh: CutMesh,
   center: Vector3,

@@ -221,7 +221,7 @@ class DisplayCutter {
     this.#divide([middle, to, apex], source);
   }
 
-  /** Each run of corners that hang together becomes a polygon, up to the lips on either side of it. */
+  /** Each run of connected corners becomes a polygon, bounded by the lips on either side. */
   #clip(corners: Corner[], source: number): void {
     const isSevered = corners.map((from, side) => this.#isSevered(from, corners[(side + 1) % 3]));
     const count = isSevered.filter(Boolean).length;
@@ -286,7 +286,6 @@ class DisplayCutter {
   }
 }
 
-/** For each vertex, the changes at any of its nodes. */
 function changesOfBlends(nodes: Uint32Array, changes: Uint8Array): Uint8Array {
   const all = new Uint8Array(nodes.length / 4);
   for (let at = 0; at < nodes.length; at++) all[at >> 2] |= changes[nodes[at]];

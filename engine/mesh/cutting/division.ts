@@ -59,14 +59,8 @@ function divideElement(mesh: CutMesh, element: Element, lost?: number[]): void {
   journal.set(element, 'cells', parts[0]);
   journal.set(element, 'fill', fills[0]);
   const copies = parts.slice(1).map((cells, index) => {
-    const copy = journal.push(mesh.elements, {
-      id: mesh.elements.length,
-      parent: element.id,
-      origin: element.origin,
-      corners: element.corners,
-      fill: fills[index + 1],
-      cells,
-    });
+    const own = { id: mesh.elements.length, parent: element.id, fill: fills[index + 1], cells };
+    const copy = journal.push(mesh.elements, { ...element, ...own });
     for (const cell of cells) journal.set(cell, 'owner', copy);
     for (const node of copy.corners) journal.set(node, 'elements', [...node.elements, copy]);
     return copy;

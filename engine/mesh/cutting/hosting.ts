@@ -50,7 +50,7 @@ export function tidyWeights(weights: readonly number[]): number[] {
   return kept.map((weight) => weight / sum);
 }
 
-export function isCrushed({ corners }: Element, placement: Placement): boolean {
+function isCrushed({ corners }: Element, placement: Placement): boolean {
   const points = corners.map(placement);
   return !(measureOf(points) > CRUSHED * edgeRange(points)[1] ** (points.length - 1));
 }
@@ -70,8 +70,7 @@ function hostAmong(elements: Element[], placeIn: (placement: Placement) => Vecto
   return { host: best.host, weights: tidyWeights(best.weights) };
 }
 
-/** The point that is this fraction of the way along an edge. */
-export function hostingAlong(from: Vertex, to: Vertex, along: number, now: Placement): Hosting {
+function hostingAlong(from: Vertex, to: Vertex, along: number, now: Placement): Hosting {
   const owners = ownersOf(cellsAround([from, to]));
   for (const host of owners) {
     const [start, end] = [weightsIn(host, from), weightsIn(host, to)];

@@ -1,7 +1,6 @@
 /** Records changes to objects, so that a cut which is refused can be taken back whole. */
 export class Journal {
   #undos: (() => void)[] = [];
-  /** Since the last commit, and since `takeChanged` was last called. */
   readonly #uncommitted = new Set<unknown>();
   #changed = new Set<unknown>();
 
@@ -26,10 +25,6 @@ export class Journal {
     this.#changed.add(item);
     list.push(item);
     return item;
-  }
-
-  hasChanged(target: unknown): boolean {
-    return this.#uncommitted.has(target);
   }
 
   get uncommitted(): ReadonlySet<unknown> {

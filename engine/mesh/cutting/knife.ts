@@ -31,7 +31,6 @@ export class Knife {
   readonly #facets: Facet[] = [];
   readonly #tree: BoxTree;
 
-  /** Triangles of no area are left out. */
   constructor(mesh: TriangleMesh) {
     const positions: number[] = [];
     for (let index = 0; index < mesh.triangles.length / 3; index++) {
@@ -48,7 +47,7 @@ export class Knife {
 
   moved(by: Vector3): Knife {
     const positions = this.#facets.flatMap(({ corners }) => corners.flatMap((corner) => plusScaled(corner, by, 1)));
-    return new Knife({ positions, triangles: [...Array(positions.length / 3).keys()] });
+    return new Knife({ positions, triangles: countTo(positions.length / 3) });
   }
 
   /** Those that may come within `margin` of the hull of some points. */

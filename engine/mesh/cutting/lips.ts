@@ -1,5 +1,5 @@
-// Opens a small clearance between the two faces (lips) of a cut. Each vertex moves behind all its boundary facets and no
-// cell inverts, so the material only shrinks: the new surface cannot cross itself, or anything that the old one did not.
+// Opens a small clearance between the two faces (lips) of a cut. Each vertex moves behind all its boundary facets and
+// no cell inverts, so the material only shrinks: the new surface cannot cross itself, or anything the old one did not.
 
 import type { Vector3 } from '../types.ts';
 import { dot, minus, plusScaled, scaled, unit } from '../vectors.ts';
@@ -7,6 +7,7 @@ import {
   AT_REST,
   type Cell,
   type CutMesh,
+  cellsAround,
   cellsAt,
   type Element,
   ownersOf,
@@ -113,7 +114,7 @@ function slide(vertex: Vertex, walls: Wall[], clearance: number): (Move & { achi
       const rate = dot(inward, edge) / length;
       way = Math.max(way, offset > 0 ? 1 / Math.max(rate, 0) : rate < -1e-6 ? Infinity : 0);
     }
-    const cells = vertex.cells.filter(({ corners }) => corners.includes(other)).length;
+    const cells = cellsAround([vertex, other]).length;
     if (!(way < Infinity) || (best && (cells - best.cells || best.way - way) <= 0)) continue;
     const along = Math.min((way * clearance) / length, 0.3);
     const change = end.map((weight, corner) => along * (weight - start[corner]));

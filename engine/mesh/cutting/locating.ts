@@ -96,7 +96,6 @@ export function distanceToCell(shape: Simplex, point: Vector3, limit = Infinity)
   return isInside ? 0 : distance;
 }
 
-/** Tests against the element's padded box. */
 function isFarFrom({ corners }: Element, point: Vector3, placement: Placement, limit: number): boolean {
   for (let axis = 0; axis < 3; axis++) {
     let low = Infinity;
@@ -152,7 +151,6 @@ export function hostingIn(host: Element, rest: Vector3): Hosting {
   return { host, weights: tidyWeights(weightsAt(host.corners.map(AT_REST), rest)) };
 }
 
-/** The nodes that carry a blended point. */
 export function nodesOfBlend({ nodes }: CutMesh, blends: Pick<Blends, 'nodes'>, index: number): Node[] {
   return [0, 1, 2, 3].map((corner) => nodes[blends.nodes[4 * index + corner]]);
 }
@@ -183,15 +181,9 @@ export function findChanges(mesh: CutMesh): Uint8Array {
   const changes = new Uint8Array(nodes.length);
   for (let id = nodes.length - 1; nodes[id].origin !== id; id--) changes[nodes[id].origin] = CHANGED;
   for (const { owner } of cellsWithLips(mesh)) for (const { origin } of owner.corners) changes[origin] |= HAS_LIP;
-  for (const id of emptyAmong(corners, size, elements.length))
-    for (const { origin } of elements[id].corners) changes[origin] |= CHANGED;
+  for (let id = 0; id < elements.length; id++)
+    if (corners[size * id] === EMPTY) for (const { origin } of elements[id].corners) changes[origin] |= CHANGED;
   return changes;
-}
-
-function emptyAmong(corners: Uint32Array, size: number, count: number): number[] {
-  const ids: number[] = [];
-  for (let id = 0; id < count; id++) if (corners[size * id] === EMPTY) ids.push(id);
-  return ids;
 }
 
 export function cellsWithLips({ cells, tables: { facets } }: CutMesh): Cell[] {

@@ -6,6 +6,8 @@ import {
   AT_REST,
   type Cell,
   type CutMesh,
+  cellsAround,
+  facetOf,
   type Placement,
   placeOf,
   shapeOf,
@@ -67,13 +69,11 @@ function qualityOf(shape: Simplex): number {
 
 /** Whether the edge is on the boundary, and merging its ends joins nothing but the two sides of each cell around it. */
 function keepsTopology(vertex: Vertex, target: Vertex): boolean {
-  const ring = vertex.cells.filter(({ corners }) => corners.includes(target));
+  const ring = cellsAround([vertex, target]);
   const ends = (cell: Cell): number => (1 << cell.corners.indexOf(vertex)) | (1 << cell.corners.indexOf(target));
   if (ring.some((cell) => (cell.open & ends(cell)) === ends(cell))) return false;
   const rim = ring.flatMap((cell) =>
-    cell.corners.flatMap((_, facet) =>
-      cell.open & ~ends(cell) & (1 << facet) ? cell.corners.filter((__, corner) => corner !== facet) : [],
-    ),
+    cell.corners.flatMap((_, facet) => (cell.open & ~ends(cell) & (1 << facet) ? facetOf(cell, facet) : [])),
   );
   if (rim.length === 0) return false;
   const shared = (of: (end: Vertex) => Vertex[]): Vertex[] => {

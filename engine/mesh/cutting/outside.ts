@@ -78,7 +78,6 @@ export function blendsAt({ size, tables }: CutMesh, vertices: Uint32Array): Blen
   return blends;
 }
 
-/** The same for any points in elements. */
 export function blendsOf(points: readonly Pick<Vertex, 'host' | 'weights'>[]): Blends {
   const slots = new Uint8Array(4 * points.length);
   const [nodes, weights] = [new Uint32Array(slots.length), new Float64Array(slots.length)];

@@ -173,7 +173,7 @@ function snapOf(
 /** Of an element's size. */
 const ROUNDING = 1e-4;
 
-export function leastHeightOf(vertex: Vertex, placement: Placement): number {
+function leastHeightOf(vertex: Vertex, placement: Placement): number {
   const slopes = vertex.cells.map((cell) => gradientsOf(shapeOf(cell, placement))[cell.corners.indexOf(vertex)]);
   return 1 / Math.max(...slopes.map(lengthOf));
 }

@@ -1,4 +1,4 @@
-// Triangles and tetrahedra alike, as three or four points.
+// A triangle or a tetrahedron, as three or four points.
 
 import type { Vector3 } from '../types.ts';
 import { areaNormal, cross, dot, minus, plusScaled, scaled } from '../vectors.ts';
@@ -27,8 +27,8 @@ export function growthOf(before: Simplex, after: Simplex): number {
 /** Of each corner's barycentric coordinate. A triangle's lie in its plane, and a flat simplex has zeros. */
 export function gradientsOf([a, b, c, d]: Simplex): Vector3[] {
   const [u, v] = [minus(b, a), minus(c, a)];
-  const w = d ? minus(d, a) : cross(u, v);
   const normal = cross(u, v);
+  const w = d ? minus(d, a) : normal;
   const inverse = 1 / dot(normal, w);
   const scale = Number.isFinite(inverse) ? inverse : 0;
   const gradients: Vector3[] = [[0, 0, 0], scaled(cross(v, w), scale), scaled(cross(w, u), scale)];

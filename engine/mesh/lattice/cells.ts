@@ -1,8 +1,9 @@
 // The lattice's tetrahedra. Each cell has six about a diagonal, and is the mirror image of its neighbours, so that the
 // lattice leans no way and two tetrahedra number the corners of their common face alike.
+import type { Shell } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
 import { perAxis } from '../vectors.ts';
-import { type Grid, type Shell, stridesOf, toGrid } from './grid.ts';
+import { type Grid, stridesOf, toGrid } from './grid.ts';
 
 /** A tetrahedron's corners are reached from the cell's even node by a step along each axis, in one of these orders. */
 export const ORDERS: readonly Vector3[] = [

@@ -1,8 +1,9 @@
 // Cuts a surface into the parts that lie in each tetrahedron. It is in the grid's coordinates, and in general position.
+
 import { triangleAt } from '../crossings-predicates.ts';
+import type { Shell } from '../topology.ts';
 import { areaNormal, dot, perAxis } from '../vectors.ts';
 import { type Cells, ORDERS } from './cells.ts';
-import type { Shell } from './grid.ts';
 
 /** The part of one triangle that lies in one tetrahedron. */
 export interface Fragment {

@@ -1,7 +1,7 @@
 // Edge collapses in order of quadric error, in passes whose collapses touch no triangle in common.
-import { faceNormal, following } from '../topology.ts';
+import { countTo, sortByKeys } from '../ordering.ts';
+import { faceNormal, following, type Shell } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
-import type { Shell } from './grid.ts';
 
 /** xx, xy, xz, yy, yz, zz, x, y, z, 1 of the sum of squared distances to planes, by area; and then that area. */
 const QUADRIC = 11;
@@ -27,7 +27,6 @@ export interface Limits {
   longest: number;
   /** Nor a root mean square error above this. */
   error: number;
-  /** How many collapses at most. */
   count: number;
   /** Of `edgeKey`. */
   barred: ReadonlySet<number>;
@@ -59,7 +58,7 @@ export class Collapsible implements Shell {
       const b = triangles[following(side)];
       if (a > b || (barred.size > 0 && barred.has(edgeKey(a, b)))) continue;
       const square = this.#errorOf(a, b, place);
-      if (square <= error * error) costs[side] = square + EVENNESS * this.#squareTo(a, this.positions, 3 * b);
+      if (square <= error * error) costs[side] = square + EVENNESS * this.#squareTo(a, b);
     }
     const stars = new Stars(this);
     const isLocked = new Uint8Array(this.positions.length / 3);
@@ -86,22 +85,21 @@ export class Collapsible implements Shell {
 
   apply(collapses: readonly Collapse[]): this {
     const { positions, triangles, quadrics } = this;
-    const heirs = new Int32Array(positions.length / 3).fill(-1);
+    const targets = countTo(positions.length / 3);
     for (const { kept, gone, place } of collapses) {
-      heirs[gone] = kept;
+      targets[gone] = kept;
       for (let axis = 0; axis < 3; axis++) positions[3 * kept + axis] = place[axis];
       for (let k = 0; k < QUADRIC; k++) quadrics[QUADRIC * kept + k] += quadrics[QUADRIC * gone + k];
     }
     let end = 0;
     for (let at = 0; at < triangles.length; at += 3) {
-      for (let k = 0; k < 3; k++)
-        triangles[end + k] = heirs[triangles[at + k]] < 0 ? triangles[at + k] : heirs[triangles[at + k]];
-      if (
-        triangles[end] !== triangles[end + 1] &&
-        triangles[end + 1] !== triangles[end + 2] &&
-        triangles[end + 2] !== triangles[end]
-      )
-        end += 3;
+      const a = targets[triangles[at]];
+      const b = targets[triangles[at + 1]];
+      const c = targets[triangles[at + 2]];
+      if (a === b || b === c || c === a) continue;
+      triangles[end++] = a;
+      triangles[end++] = b;
+      triangles[end++] = c;
     }
     this.triangles = triangles.subarray(0, end);
     return this;
@@ -181,14 +179,13 @@ export class Collapsible implements Shell {
     return true;
   }
 
-  #squareTo(vertex: number, points: ArrayLike<number>, at: number): number {
+  #squareTo(a: number, b: number): number {
     let square = 0;
-    for (let axis = 0; axis < 3; axis++) square += (this.positions[3 * vertex + axis] - points[at + axis]) ** 2;
+    for (let axis = 0; axis < 3; axis++) square += (this.positions[3 * a + axis] - this.positions[3 * b + axis]) ** 2;
     return square;
   }
 }
 
-/** The triangles' corners at each vertex. */
 class Stars {
   readonly starts: Uint32Array;
   readonly corners: Uint32Array;
@@ -245,11 +242,6 @@ function quadricsOf({ positions: p, triangles }: Shell): Float64Array {
 
 /** The indices of numbers that are not negative, ascending to within an eighth: a counting sort on their top bits. */
 function roughOrder(values: Float32Array): Uint32Array {
-  const bits = new Uint32Array(values.buffer);
-  const starts = new Uint32Array(2049);
-  for (let index = 0; index < bits.length; index++) starts[(bits[index] >>> 20) + 1]++;
-  for (let bin = 1; bin < starts.length; bin++) starts[bin] += starts[bin - 1];
-  const order = new Uint32Array(bits.length);
-  for (let index = 0; index < bits.length; index++) order[starts[bits[index] >>> 20]++] = index;
-  return order;
+  const bins = new Uint32Array(values.buffer).map((bits) => bits >>> 20);
+  return sortByKeys(countTo(bins.length), bins, 2048);
 }

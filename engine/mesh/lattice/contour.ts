@@ -1,8 +1,8 @@
 import { withCreases } from '../normals.ts';
-import { pointAt } from '../topology.ts';
+import { pointAt, type Shell } from '../topology.ts';
 import type { DisplayMesh, Vector3 } from '../types.ts';
 import { dot, perAxis, plusScaled, unit } from '../vectors.ts';
-import { fromGrid, type Grid, type Shell, stridesOf, toGrid } from './grid.ts';
+import { fromGrid, type Grid, stridesOf, toGrid } from './grid.ts';
 
 /** A number at each node of a grid, which is negative inside a shape, and so never on the grid's border. */
 export interface Field {

@@ -1,10 +1,10 @@
 // Gives each connected piece of material in a tetrahedron an element of its own, and lets elements share nodes only
 // where material joins them.
+
 import { DisjointSets } from '../disjoint-sets.ts';
-import { firstSides } from '../topology.ts';
+import { firstSides, type Shell } from '../topology.ts';
 import type { Cells } from './cells.ts';
 import { clipSurface, type Fragment } from './clip.ts';
-import type { Shell } from './grid.ts';
 import { windingNumbers } from './winding.ts';
 
 export interface Element {

@@ -1,14 +1,8 @@
 import { vec3d } from 'wgpu-matrix';
 import { principalAxes, symmetricMatrix } from '../principal-axes.ts';
-import { boundsOf, faceNormal, pointAt, tetrahedronVolume } from '../topology.ts';
+import { boundsOf, faceNormal, pointAt, type Shell, tetrahedronVolume } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
 import { minus, perAxis, plusScaled } from '../vectors.ts';
-
-/** A surface in arrays of our own. */
-export interface Shell {
-  positions: Float64Array;
-  triangles: Uint32Array;
-}
 
 /** It reaches from `origin` along three orthonormal, right-handed axes. */
 export interface Box {

@@ -2,14 +2,13 @@ import { Embedder } from '../embedding.ts';
 import type { Group } from '../input.ts';
 import { pickPoints } from '../ordering.ts';
 import { subdivide } from '../subdivide.ts';
+import { pointAt, type Shell, selectCells } from '../topology.ts';
 import type { TetrahedralMesh } from '../types.ts';
 import type { Cells } from './cells.ts';
 import type { Element } from './elements.ts';
-import type { Shell } from './grid.ts';
 import { chooseElements, divideElements, sharesWithin } from './regions.ts';
 import { shellOf, tidy } from './tidy.ts';
 
-/** Gathers a lattice's groups. */
 export class Grouping {
   readonly groups: Group[] = [];
 
@@ -39,10 +38,7 @@ export class Grouping {
     for (const { name, nodes } of groups) {
       const isMember = new Uint8Array(positions.length / 3);
       for (const vertex of nodes) isMember[vertex] = 1;
-      const own = triangles.filter((_, at) => {
-        const first = at - (at % 3);
-        return isMember[triangles[first]] && isMember[triangles[first + 1]] && isMember[triangles[first + 2]];
-      });
+      const own = selectCells(triangles, 3, (index) => pointAt(triangles, index).every((vertex) => isMember[vertex]));
       if (own.length === triangles.length) {
         this.#add(name, [...this.elements.keys()]);
         continue;
@@ -56,11 +52,8 @@ export class Grouping {
       const vertices = pickPoints(positions, nodes);
       const samples = subdivide(patch, Math.max(...this.cells.grid.spacing) / 2).positions;
       const blends = [vertices, samples.subarray(patch.positions.length)].map((points) => embedder.embed(points));
-      this.#add(
-        name,
-        [],
-        blends.flatMap((blend) => [...blend.nodes.filter((_, at) => at % 4 === 0)]),
-      );
+      const nearest = blends.flatMap((blend) => [...blend.nodes.filter((_, at) => at % 4 === 0)]);
+      this.#add(name, [], nearest);
     }
   }
 

@@ -4,15 +4,15 @@ import { Embedder } from '../embedding.ts';
 import { parseDisplayMesh, parseGroups } from '../input.ts';
 import { withCreases } from '../normals.ts';
 import { subdivide } from '../subdivide.ts';
-import { boundaryTriangles, pointAt } from '../topology.ts';
+import { boundaryTriangles, pointAt, type Shell } from '../topology.ts';
 import type { DisplayMesh, Embedding, Mesh } from '../types.ts';
 import { perAxis } from '../vectors.ts';
 import { Cells } from './cells.ts';
 import { shade } from './contour.ts';
 import { type Carving, carve, fractionOf } from './elements.ts';
-import { boxAround, fromGrid, type Grid, gridAbout, measure, type Shell } from './grid.ts';
+import { boxAround, fromGrid, type Grid, gridAbout, measure } from './grid.ts';
 import { Grouping } from './grouping.ts';
-import { simplify } from './simplify.ts';
+import { type Simplified, simplify } from './simplify.ts';
 import { type LatticeSource, parseSolid, type Solid } from './source.ts';
 import { trim } from './trim.ts';
 
@@ -40,12 +40,8 @@ const TOLERANCE = 0.015;
  * surface embedded for contact and for display. Parts that only share a cell get a copy of it each.
  */
 export function latticeMesh(source: LatticeSource, options: LatticeOptions = {}): Mesh {
-  const fields = new Input(options, 'latticeMesh', '').members(
-    'resolution',
-    'contactTriangles',
-    'thickness',
-    'regions',
-  );
+  const input = new Input(options, 'latticeMesh', '');
+  const fields = input.members('resolution', 'contactTriangles', 'thickness', 'regions');
   return parseLattice(new Input(source, 'latticeMesh', 'source'), fields);
 }
 
@@ -64,13 +60,10 @@ export function parseLattice(source: Input, options: Partial<Record<keyof Lattic
   const longest = LONGEST_EDGE * cell;
   // The lattice is carved by as fine a surface as it can tell from the true one, whatever contact may have.
   const enough = Math.max(USUAL.contactTriangles, Math.ceil((3 * area) / cell ** 2));
-  const outline = simplify(subdivide(solid.shell, cell), {
-    triangles: Math.max(enough, budget ?? 0),
-    longest,
-    tolerance,
-  });
+  const reduce = (shell: Shell, triangles: number): Simplified => simplify(shell, { triangles, longest, tolerance });
+  const outline = reduce(subdivide(solid.shell, cell), Math.max(enough, budget ?? 0));
   const carving = trim(carve(cells, cells.enter(outline, true)));
-  const coarser = budget && budget < enough ? simplify(outline, { triangles: budget, longest, tolerance }) : undefined;
+  const coarser = budget && budget < enough ? reduce(outline, budget) : undefined;
   const contact = coarser ?? outline;
 
   const { positions, tetrahedra, fill } = flatten(cells, carving, solid.density * volume);
@@ -133,14 +126,8 @@ function flatten(
       fill[4 * index + k] = density * element.fill[corner];
     }
   }
-  return {
-    positions: fromGrid(
-      cells.grid,
-      places.flatMap((node) => cells.placeOf(node)),
-    ),
-    tetrahedra,
-    fill,
-  };
+  const local = places.flatMap((node) => cells.placeOf(node));
+  return { positions: fromGrid(cells.grid, local), tetrahedra, fill };
 }
 
 function displayOf(source: Input, { field, shell }: Solid): DisplayMesh {

@@ -1,8 +1,7 @@
-// Which elements belong to a region that a closed surface bounds.
+import type { Shell } from '../topology.ts';
 import type { Cells } from './cells.ts';
 import { clipSurface } from './clip.ts';
 import { type Element, fractionOf } from './elements.ts';
-import type { Shell } from './grid.ts';
 import { windingNumbers } from './winding.ts';
 
 /** Less of an element than this is rounding, or a surface that only touches it. */

@@ -1,8 +1,7 @@
 import { type Crossing, findCrossings } from '../crossings.ts';
 import { compact, pickPoints } from '../ordering.ts';
-import { pointAt } from '../topology.ts';
+import { pointAt, type Shell } from '../topology.ts';
 import { type Collapse, Collapsible, edgeKey } from './collapse.ts';
-import type { Shell } from './grid.ts';
 
 export interface Simplification {
   /** It keeps more only where its pieces, handles and thin walls need them. */
@@ -41,8 +40,8 @@ export function simplify(shell: Shell, { triangles: most, tolerance, longest }: 
     return slack < MOST_SLACK ? plan(surface, 2 * slack) : collapses;
   };
 
-  // A search for crossings costs many passes, so a run of passes goes unchecked. If it ends crossed, it is replayed up to
-  // a pass that is not, and the next runs are short.
+  // A search for crossings costs many passes, so a run of passes goes unchecked. If it ends crossed, it is replayed up
+  // to a pass that is not, and the next runs are short.
   for (let run = Infinity; ; ) {
     const passes: Collapse[][] = [];
     let next = sound.copy();

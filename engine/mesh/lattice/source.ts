@@ -1,12 +1,13 @@
-// Each kind of shape that a user may give, as a sound surface.
+// Turns each kind of source into a sound surface: a closed manifold that does not cross itself.
+
 import { type Input, isList } from '../../check.ts';
 import { DisjointSets } from '../disjoint-sets.ts';
 import { parsePositions, parseTriangles } from '../input.ts';
-import { boundsOf, tetrahedronVolume } from '../topology.ts';
+import { boundsOf, type Shell, tetrahedronVolume } from '../topology.ts';
 import type { TriangleMesh, VectorLike } from '../types.ts';
 import { minus } from '../vectors.ts';
 import { contour, type Field } from './contour.ts';
-import { measure, type Shell } from './grid.ts';
+import { measure } from './grid.ts';
 import { simplify } from './simplify.ts';
 import { type FieldOptions, surfaceField } from './surface-field.ts';
 import { isSound, shellOf, type Tidied, tidy } from './tidy.ts';
@@ -159,8 +160,6 @@ function withoutSpecks({ positions, triangles }: Shell, least: number): Shell {
     volumes[root] += tetrahedronVolume(positions, root, triangles[at], triangles[at + 1], triangles[at + 2]);
   }
   const floor = volumes.reduce((most, volume) => Math.max(most, Math.min(volume, least)), 0);
-  return shellOf(
-    positions,
-    triangles.filter((vertex) => Math.abs(volumes[pieces.rootOf(vertex)]) >= floor),
-  );
+  const kept = triangles.filter((vertex) => Math.abs(volumes[pieces.rootOf(vertex)]) >= floor);
+  return shellOf(positions, kept);
 }

@@ -1,21 +1,12 @@
 // The solid that a faulty surface stands for, as a signed distance on a fine grid.
+
 import { boxesAround } from '../crossings-tree.ts';
 import { subdivide } from '../subdivide.ts';
-import { faceNormal, following } from '../topology.ts';
+import { faceNormal, following, type Shell } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
 import { perAxis } from '../vectors.ts';
 import type { Field } from './contour.ts';
-import {
-  type Box,
-  boxAround,
-  type Grid,
-  gridAbout,
-  measure,
-  nodeCountOf,
-  type Shell,
-  stridesOf,
-  toGrid,
-} from './grid.ts';
+import { type Box, boxAround, type Grid, gridAbout, measure, nodeCountOf, stridesOf, toGrid } from './grid.ts';
 import type { Tidied } from './tidy.ts';
 import { softWindingNumbers, windingNumbers } from './winding.ts';
 
@@ -26,7 +17,7 @@ const MOST_NODES = 4e6;
 const SHIFT: Vector3 = [0.1414213562, 0.2718281828, 0.0577215665];
 
 // These are in cells.
-/** Just over half a cell's diagonal: the nodes this near a sheet or a wire hang together. */
+/** Just over half a cell's diagonal, so the nodes this near a sheet or a wire are connected. */
 const LEAST_RADIUS = 0.9;
 /** Distances are found this far out, which covers nearly every edge that the contour or a coat crosses. */
 const BAND = 1.75;

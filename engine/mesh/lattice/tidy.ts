@@ -1,12 +1,13 @@
 // Repairs a user's triangles without moving any.
+
 import { containsPoint, findCrossings } from '../crossings.ts';
 import { DisjointSets } from '../disjoint-sets.ts';
 import { compact, pickPoints } from '../ordering.ts';
 import { piecesOf } from '../pieces.ts';
-import { type Bounds, boundsOf, firstSides, following, pointAt } from '../topology.ts';
+import { type Bounds, boundsOf, firstSides, following, joinSurfaces, pointAt, type Shell } from '../topology.ts';
 import type { TriangleMesh, Vector3 } from '../types.ts';
 import { areaNormal, plusScaled } from '../vectors.ts';
-import { measure, type Shell } from './grid.ts';
+import { measure } from './grid.ts';
 
 /** As a share of its area. A piece with no more hole than this shows by its own volume which way it faces. */
 const NEARLY_CLOSED = 1 / 8;
@@ -31,7 +32,7 @@ interface Part extends Shell {
 export function tidy(mesh: TriangleMesh): Tidied {
   const parts = partsOf(mesh).sort((a, b) => Math.abs(b.volume) - Math.abs(a.volume));
   // The fragments of a cracked surface give its orientation only as a whole.
-  const scraps = measure(merge(parts.filter((part) => !part.isNearlyClosed)));
+  const scraps = measure(joinSurfaces(parts.filter((part) => !part.isNearlyClosed)));
   const holders = parts.filter((part) => part.isNearlyClosed);
   const [kept, inner]: Shell[][] = [[], []];
   for (const part of parts) {
@@ -43,7 +44,12 @@ export function tidy(mesh: TriangleMesh): Tidied {
     (isIdle ? inner : kept).push(sign < 0 ? { ...part, triangles: part.triangles.toReversed() } : part);
   }
   const holeArea = parts.reduce((sum, part) => sum + part.holeArea, 0);
-  return { ...merge(kept), isClosed: parts.every((part) => part.isClosed), holeArea, inner: merge(inner) };
+  return {
+    ...joinSurfaces(kept),
+    isClosed: parts.every((part) => part.isClosed),
+    holeArea,
+    inner: joinSurfaces(inner),
+  };
 }
 
 /** Whether a surface bounds a solid as it is: two triangles meet at each edge, one fan at each vertex, and none touch. */
@@ -66,7 +72,7 @@ export function isSound(shell: Tidied): boolean {
   );
 }
 
-/** Without the vertices that no triangle uses. */
+/** Drops unused vertices. */
 export function shellOf(positions: ArrayLike<number>, triangles: ArrayLike<number>): Shell {
   const { kept, indices } = compact(triangles, positions.length / 3);
   return { positions: pickPoints(positions, kept), triangles: indices };
@@ -93,14 +99,8 @@ function partsOf(mesh: TriangleMesh): Part[] {
       holeArea += Math.hypot(...normals.reduce((sum, normal) => plusScaled(sum, normal, 1))) / 2;
     }
     const isClosed = holes.length === 0;
-    return {
-      ...shell,
-      volume,
-      isClosed,
-      holeArea,
-      isNearlyClosed: holeArea <= NEARLY_CLOSED * area,
-      bounds: boundsOf(positions),
-    };
+    const isNearlyClosed = holeArea <= NEARLY_CLOSED * area;
+    return { ...shell, volume, isClosed, holeArea, isNearlyClosed, bounds: boundsOf(positions) };
   });
 }
 
@@ -109,19 +109,4 @@ function encloses(outer: Part, inner: Part): boolean {
   const [a, b] = [outer.bounds, inner.bounds];
   for (let axis = 0; axis < 3; axis++) if (a.low[axis] >= b.low[axis] || a.high[axis] <= b.high[axis]) return false;
   return containsPoint(outer, pointAt(inner.positions, 0)) && findCrossings(outer, inner, { limit: 1 }).length === 0;
-}
-
-function merge(shells: Shell[]): Shell {
-  const lengthOf = (field: keyof Shell): number => shells.reduce((sum, shell) => sum + shell[field].length, 0);
-  const merged = {
-    positions: new Float64Array(lengthOf('positions')),
-    triangles: new Uint32Array(lengthOf('triangles')),
-  };
-  let [coordinates, corners] = [0, 0];
-  for (const { positions, triangles } of shells) {
-    merged.positions.set(positions, coordinates);
-    for (const vertex of triangles) merged.triangles[corners++] = vertex + coordinates / 3;
-    coordinates += positions.length;
-  }
-  return merged;
 }

@@ -20,7 +20,7 @@ export function trim({ elements, places, hosts }: Carving): Carving {
     for (const node of element.nodes)
       if (fractionOf(element) > fractionOf(holders[node] ?? { fill: [0, 0, 0, 0] })) holders[node] = element;
   }
-  const heirs = new Map<Element, Element>();
+  const recipients = new Map<Element, Element>();
   for (const element of elements) {
     const { nodes, fill } = element;
     const fraction = fractionOf(element);
@@ -28,16 +28,16 @@ export function trim({ elements, places, hosts }: Carving): Carving {
     const loose = fraction - firm.reduce((sum, k) => sum + fill[k], 0);
     const isShaving = fraction < LEAST * GRAZING * fullest || (firm.length < 4 && loose <= GRAZING * fraction);
     if (firm.length === 0 || fraction >= FIRM * fullest || !isShaving) continue;
-    heirs.set(element, holders[nodes[firm[0]]] as Element);
+    recipients.set(element, holders[nodes[firm[0]]] as Element);
   }
-  for (const [{ nodes, fill }, heir] of heirs)
+  for (const [{ nodes, fill }, recipient] of recipients)
     for (const [k, node] of nodes.entries()) {
       const holder = holders[node];
       if (holder) holder.fill[holder.nodes.indexOf(node)] += fill[k];
-      else for (let corner = 0; corner < 4; corner++) heir.fill[corner] += fill[k] / 4;
+      else for (let corner = 0; corner < 4; corner++) recipient.fill[corner] += fill[k] / 4;
     }
 
-  const kept = elements.filter((element) => !heirs.has(element));
+  const kept = elements.filter((element) => !recipients.has(element));
   const numbers = new Map<number, number>();
   for (const element of kept) {
     element.fill = element.fill.map((part) => Math.max(part, (LEAST * fullest) / 4));
@@ -47,6 +47,6 @@ export function trim({ elements, places, hosts }: Carving): Carving {
   return {
     elements: kept,
     places: Array.from(numbers.keys(), (node) => places[node]),
-    hosts: hosts.map((host) => heirs.get(host) ?? host),
+    hosts: hosts.map((host) => recipients.get(host) ?? host),
   };
 }

@@ -1,4 +1,3 @@
-// Signed distance functions and voxel labels, as fields.
 import type { Bounds } from '../topology.ts';
 import type { Vector3 } from '../types.ts';
 import { minus, perAxis } from '../vectors.ts';
@@ -31,11 +30,8 @@ export function distanceField(
   // The bounds lie halfway between the last two nodes.
   const inner = perAxis((axis) => Math.ceil(size[axis] / step));
   const spacing = perAxis((axis) => size[axis] / inner[axis]);
-  const grid = gridAbout(
-    { origin: low, axes: WORLD_AXES, size },
-    spacing,
-    perAxis((axis) => inner[axis] + 1),
-  );
+  const padded = perAxis((axis) => inner[axis] + 1);
+  const grid = gridAbout({ origin: low, axes: WORLD_AXES, size }, spacing, padded);
   const values = new Float32Array(nodeCountOf(grid));
   const [xs, ys, zs] = grid.counts.map((count, axis) =>
     Array.from({ length: count }, (_, index) => grid.origin[axis] + index * spacing[axis]),

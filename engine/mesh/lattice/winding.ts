@@ -1,5 +1,6 @@
 // Which nodes of a grid a surface encloses. The surface is in the grid's coordinates, and meets no grid line at an edge.
-import { type Grid, nodeCountOf, type Shell, stridesOf } from './grid.ts';
+import type { Shell } from '../topology.ts';
+import { type Grid, nodeCountOf, stridesOf } from './grid.ts';
 
 /** Enough to smooth the steps that six rays leave across a hole. */
 const SWEEPS = 16;
