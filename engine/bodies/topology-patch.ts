@@ -1,5 +1,5 @@
 /**
- * How a body that has been cut differs from its last self. Its nodes and elements keep their rows, but for a few that
+ * How a body that has been cut differs from what it was before the cut. Its nodes and elements keep their rows, but for a few that
  * move into gaps, and new ones follow. So whatever was worked out from the elements need only be patched.
  */
 export interface TopologyPatch {

@@ -1,4 +1,4 @@
-import { leastSquares } from '../features/membrane/least-squares.ts';
+import { leastSquares } from '../mesh/least-squares.ts';
 
 /** How many earlier iterates it uses. */
 const DEPTH = 6;

@@ -1,4 +1,4 @@
-// All that passes between the ECS and the simulation. It is plain data, so the two can live on different threads.
+// All that passes between the world and the simulation. It is plain data, so the two can live on different threads.
 
 import type { Body, BodyParameters } from '../bodies/body.ts';
 import type { TopologyPatch } from '../bodies/topology-patch.ts';

@@ -62,7 +62,7 @@ export interface Term {
   isVolatile?(body: Body): boolean;
   /** The node of each slot that the term wants in a body. */
   slots?(body: Body): Uint32Array | undefined;
-  /** The indices of those that name a patch's nodes. Without this, all of the body's slots are dealt again. */
+  /** The indices of those that name a patch's nodes. Without this, all of the body's slots are assigned again. */
   patchedSlots?(patch: TopologyPatch): Uint32Array;
   liveSlots?(body: Body): Uint32Array | undefined;
   /** Adds the mean of the diagonal of its Hessian at rest to each node's entry, in kilograms. With a patch, its nodes will do. */

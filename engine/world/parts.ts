@@ -82,7 +82,7 @@ export class Parts {
     const pose = { ...parsePose(entity.member('transform').or({})), ...inherited.frame };
     for (const other of others)
       if (this.get(other).goesWith !== name)
-        entity.member(other).fail(`cannot share an entity with a ${name}; spawn two entities`);
+        entity.member(other).fail(`cannot share an entity with another body, its ${name}; spawn two entities`);
     const kind = this.get(name).body as BodyKind;
     if (!inherited.remake) return kind.parse(entity, pose, inherited);
     return inherited.remake(kind.parse(entity, pose, { pins: new Uint32Array() }), entity.member(name), inherited);

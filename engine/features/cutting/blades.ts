@@ -11,6 +11,7 @@ import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { BodyRecord, EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
 import { contactsOf } from '../../world/lifecycle/write-back.ts';
+import { mayCollide } from '../../world/overlap/bounds.ts';
 import { forceOfTies, slideCommand, ties } from '../attachment/terms.ts';
 import { aimOf } from '../rigid/driving.ts';
 import type { BladeSettings } from './description.ts';
@@ -202,8 +203,7 @@ function byPair(a: Record<'blade' | 'body', EntityRecord>, b: typeof a): number 
 
 function mayCut({ hostBody: blade }: EntityRecord, body: EntityRecord): boolean {
   if (!blade?.isSimulated || !aimOf(blade) || !isCuttable(body) || !body.hostBody.isSimulated) return false;
-  const [own, other] = [blade.controls.parameters, body.hostBody.controls.parameters];
-  return Boolean(own.group & other.mask && other.group & own.mask);
+  return mayCollide(blade.controls.parameters, body.hostBody.controls.parameters);
 }
 
 /** The point of the body on which the edge presses, if it does. */

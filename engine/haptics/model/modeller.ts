@@ -7,6 +7,7 @@ import { cross, dot, minus, plusScaled, scaled, unit } from '../../mesh/vectors.
 import type { HostBody } from '../../world/lifecycle/host-body.ts';
 import type { EntityRecord } from '../../world/lifecycle/record.ts';
 import type { EntityStore } from '../../world/lifecycle/store.ts';
+import { mayCollide } from '../../world/overlap/bounds.ts';
 import { Gauge, guessCompliance, guessLinkCompliance, SOFTEST, type Trial } from './compliance.ts';
 import { type LocalModel, MOST_PLANES, type Plane } from './local-model.ts';
 import { type Face, gapBetween, survey } from './survey.ts';
@@ -134,11 +135,11 @@ function toolsOf(record: EntityRecord): EntityRecord[] {
 }
 
 function obstaclesOf({ records, exemptions }: EntityStore, record: EntityRecord, parts: EntityRecord[]): HostBody[] {
-  const { group, mask } = (record.hostBody as HostBody).controls.parameters;
+  const { parameters } = (record.hostBody as HostBody).controls;
   return [...records.values()].flatMap((other) => {
     const { hostBody } = other;
     if (parts.includes(other) || !hostBody?.isSimulated || exemptions.has(record, other)) return [];
-    return hostBody.controls.parameters.group & mask && hostBody.controls.parameters.mask & group ? [hostBody] : [];
+    return mayCollide(hostBody.controls.parameters, parameters) ? [hostBody] : [];
   });
 }
 

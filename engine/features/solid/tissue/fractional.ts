@@ -1,7 +1,7 @@
 // A fractional derivative as a dashpot and a few Maxwell modes, so that its memory is fixed (Zhang, Capilnasiu, Sommer,
 // Holzapfel and Nordsletten 2020): b0 i w + the sum of b i w tau / (1 + i w tau) is fitted to (i w)^order.
 
-import { innerProduct, leastSquares } from '../../membrane/least-squares.ts';
+import { innerProduct, leastSquares } from '../../../mesh/least-squares.ts';
 import type { Relaxation } from './tissue.ts';
 
 export interface Fractional {
