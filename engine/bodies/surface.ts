@@ -1,8 +1,8 @@
 import { vec3d } from 'wgpu-matrix';
 import { compact, distanceBetween, pickPoints } from '../mesh/ordering.ts';
 import { cornersOf, hasNoArea } from '../mesh/sheet-topology.ts';
-import { boundsOf, triangleEdges } from '../mesh/topology.ts';
-import type { TriangleMesh } from '../mesh/types.ts';
+import { boundsOf, faceNormal, firstSides, following, selectCells, triangleEdges } from '../mesh/topology.ts';
+import type { TriangleMesh, Vector3 } from '../mesh/types.ts';
 
 export interface SurfaceMesh {
   positions: Float64Array;
@@ -37,4 +37,33 @@ export function longestEdge(positions: ArrayLike<number>, edges: Uint32Array): n
 export function automaticGap({ positions, edges }: SurfaceMesh): number {
   const { low, high } = boundsOf(positions);
   return Math.min(0.12 * meanEdgeLength(positions, edges), 0.03 * Math.max(...vec3d.subtract(high, low)));
+}
+
+/** In radians. A fold this slight rises by less than f32 can show. */
+const FLAT = 1e-9;
+
+/**
+ * The edges, without those that lie flat between two triangles. While a surface keeps its shape, nothing can reach
+ * such an edge without first meeting a triangle, a vertex or a crease.
+ */
+export function creasesOf({ positions, edges, triangles }: SurfaceMesh): Uint32Array {
+  const count = positions.length / 3;
+  const sides = firstSides(triangles);
+  const uses = new Uint32Array(sides.length);
+  for (const first of sides) uses[first]++;
+  const normals: Vector3[] = [
+    [0, 0, 0],
+    [0, 0, 0],
+  ];
+  const flat = new Set<number>();
+  const keyOf = (a: number, b: number): number => Math.min(a, b) * count + Math.max(a, b);
+  for (const [side, first] of sides.entries()) {
+    if (side === first || uses[first] !== 2) continue;
+    for (const [at, corner] of [first, side].entries())
+      faceNormal(positions, triangles, corner - (corner % 3), normals[at]);
+    // Triangles that are wound alike run along their common edge in opposite directions.
+    if (triangles[side] === triangles[first]) vec3d.negate(normals[1], normals[1]);
+    if (vec3d.distance(normals[0], normals[1]) < FLAT) flat.add(keyOf(triangles[side], triangles[following(side)]));
+  }
+  return selectCells(edges, 2, (edge) => !flat.has(keyOf(edges[2 * edge], edges[2 * edge + 1])));
 }

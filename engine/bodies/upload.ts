@@ -3,7 +3,7 @@ import { writeRow } from '../compute/rows.ts';
 import { type Body, isChainSurface, massOf, type Surface } from './body.ts';
 import { radiiOf } from './shape.ts';
 import type { BodyRows } from './storage.ts';
-import { longestEdge } from './surface.ts';
+import { creasesOf, longestEdge } from './surface.ts';
 
 /** As a share of a collider's longest edge: some 25 times the rounding of a distance to it. */
 const LEAST_GAP = 3e-6;
@@ -33,7 +33,8 @@ export function uploadNodes(bodyRows: BodyRows, body: Body, hasStepped: boolean)
 }
 
 /** Writes the tables of `kernels/bodies/surface.wgsl`, except what terms and collision fill in. */
-export function uploadSurface(bodyRows: BodyRows, surface: Surface): void {
+export function uploadSurface(bodyRows: BodyRows, { nodes, isReduced, surface }: Body): void {
+  const keepsShape = isReduced || !nodes;
   const { anchors, offsets } = splitPositions(surface.positions);
   bodyRows.claim(tables.bodies.vertices, surface.positions.length / 3);
   bodyRows.write(tables.vertices.anchor, anchors);
@@ -45,7 +46,9 @@ export function uploadSurface(bodyRows: BodyRows, surface: Surface): void {
     bodyRows.write(tables.vertices.weights, new Float32Array(surface.blends.weights));
   }
 
-  const { kinds, corners } = listPrimitives(surface);
+  const { kinds, corners } = listPrimitives(
+    keepsShape ? { ...surface, edges: creasesOf({ ...surface, positions: surface.rest }) } : surface,
+  );
   bodyRows.claim(tables.bodies.primitives, kinds.length);
   bodyRows.write(tables.primitives.kind, kinds);
   bodyRows.write(tables.primitives.vertices, corners);

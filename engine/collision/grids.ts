@@ -32,7 +32,7 @@ export class Grids {
   add(bodyRows: BodyRows, { nodes, surface, isReduced }: Body): void {
     const { storage } = this;
     const { backend } = storage;
-    for (const table of ['grids', 'parents', 'fractions', 'shapes', 'escapes', 'alarms'] as const)
+    for (const table of ['grids', 'ranges', 'parents', 'fractions', 'shapes', 'escapes', 'alarms'] as const)
       bodyRows.mirror(table, 'bodies');
     bodyRows.mirror('regions', 'vertices');
     storage.fit('lattices', constants.LATTICES_PER_BODY * (bodyRows.row + 1));

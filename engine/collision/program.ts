@@ -37,6 +37,7 @@ export function checkRegions(gate: Gate): Program {
 export function broadPhase(gate: Gate, connecting: KernelName[]): Program {
   return [
     run(gate, 'clearOverlaps', 'separateIslands', 'measureExtents'),
+    run(gate, 'measureRanges'),
     run(gate, 'findNeighbours', ...connecting),
     run(gate, 'linkIslands'),
     ...binBodies(gate),

@@ -189,7 +189,7 @@ export class Scene implements TermScene {
     this.hasMoved = this.#isRegrouped = true;
     try {
       uploadNodes(bodyRows, body, hasStepped);
-      uploadSurface(bodyRows, body.surface);
+      uploadSurface(bodyRows, body);
       deviceBody.effectiveStiffnesses = uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier);
       uploadSolverRows(bodyRows, body, solver);
       this.grids.add(bodyRows, body);

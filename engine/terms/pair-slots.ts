@@ -1,4 +1,5 @@
 import { constants, tables } from '../compute/generated/layout.ts';
+import { run } from '../compute/program.ts';
 import { writeRow } from '../compute/rows.ts';
 import type { Blends } from '../mesh/embedding.ts';
 import type { Term } from './term.ts';
@@ -19,6 +20,7 @@ export const pairSlots: Term = {
       order: slotTable.sorted,
       starts: firstPairSlots,
     },
+    run(gate, 'divideSides', 'labelSides'),
   ],
 
   liveSlots: ({ isReduced, surface: { blends } }) => (isReduced ? undefined : blends && weightedNodes(blends)),

@@ -19,6 +19,8 @@ struct Neighbour {
 }
 
 var<storage, read_write> neighbours: array<Neighbour>;
+/// For each body, the box that it stays in until the next broad phase.
+var<storage, read_write> ranges: array<Box>;
 /// Pairs of bodies that pass through each other, with the lower first.
 var<storage, read_write> exemptions: array<vec2u>;
 /// For each sleeping body, whether a moving one has come near.
@@ -33,14 +35,23 @@ fn separateIslands(body: u32) {
   atomicAnd(&escapes[body], LEFT);
 }
 
+/// In the world's frame, since CCD stops each island at a different fraction of its motion. A body whose candidates
+/// are kept may start at one edge of its region and move to the opposite one.
+@each(bodies, counts.bodies) @serial
+fn measureRanges(body: u32) {
+  ranges[body] = grids[body].bounds;
+  if (isMoving(body)) {
+    ranges[body] = widen(bodyBounds(body, vec3f(0.0)), select(surfaces[body].candidateRadius, 0.0, hasLeft(body)));
+  }
+}
+
 @each(bodies, counts.bodies) @serial
 fn findNeighbours(body: u32) {
   bodies[body].neighbours = Range(0u, 0u);
   if (!isMoving(body)) {
     return;
   }
-  // In the world's frame, since CCD stops each island at a different fraction of its motion.
-  let bounds = rangeOf(body);
+  let bounds = ranges[body];
   var count = 0u;
   for (var other = 0u; other < counts.bodies; other++) {
     if (isNeighbour(body, bounds, other)) {
@@ -93,19 +104,11 @@ fn isNeighbour(body: u32, bounds: Box, other: u32) -> bool {
   return isOwned && isNear(widen(bounds, gapBetween(body, other)), other) && mayTouch(body, other);
 }
 
-/// A body whose candidates are kept may start at one edge of its region and move to the opposite one.
-fn rangeOf(body: u32) -> Box {
-  return widen(bodyBounds(body, vec3f(0.0)), select(surfaces[body].candidateRadius, 0.0, hasLeft(body)));
-}
-
 fn isNear(bounds: Box, other: u32) -> bool {
-  if (isMoving(other)) {
-    return overlap(bounds, rangeOf(other));
-  }
   if (surfaces[other].isHalfSpace != 0u) {
     return reachesBehind(bounds, other);
   }
-  return overlap(bounds, grids[other].bounds);
+  return overlap(bounds, ranges[other]);
 }
 
 fn mayTouch(body: u32, other: u32) -> bool {

@@ -30,15 +30,19 @@ struct PairSlot {
   /// The gradient, and in w the vertex's share of the pair's block. The shares of a side sum to one, so the blocks
   /// are right for an aggregate that holds that side, and bound the diagonal ones from above.
   gradient: vec4f,
-  /// The vertex, or NONE if it cannot move; and the rows of this table sorted by that.
+  /// The vertex, or NONE if it gathers nothing from this slot.
   key: u32,
+  /// The rows of this table sorted by that, and the body of the row that `sorted` names.
   sorted: u32,
+  body: u32,
 }
 
 /// The rows of the contact model's lists that a body owns. One row for each body, written on the device.
 struct PairRanges {
   frictions: Range,
   contacts: Range,
+  /// For a reduced body, the rows of `pairSlots.sorted` that name the first slot of each of its sides of a pair.
+  sides: Range,
 }
 
 var<storage, read_write> pairRanges: array<PairRanges>;
@@ -49,14 +53,37 @@ var<storage, read_write> firstPairSlots: array<u32>;
 /// For each body, the joules in its barrier against itself.
 var<storage, read_write> selfEnergies: array<f32>;
 
+/// A reduced body takes its whole side of a pair at once, through the side's first slot. It has no pairs with itself.
 fn openPairSlots(row: u32, corners: vec4u, isUsed: vec4<bool>, other: u32, lever: vec3f) {
   pairBlocks[row].other = other;
   pairBlocks[row].lever = lever;
   pairBlocks[row].closeness = vec2f(0.0);
+  var lastBody = NONE;
   for (var k = 0u; k < 4u; k++) {
     let vertex = corners[k];
+    let body = vertices[vertex].body;
+    let gathers = select(isUsed[k], body != lastBody, isReduced(body)) && vertices[vertex].effectiveStiffness < HUGE;
     pairSlots[4u * row + k].vertex = vertex;
-    pairSlots[4u * row + k].key = select(NONE, vertex, isUsed[k] && vertices[vertex].effectiveStiffness < HUGE);
+    pairSlots[4u * row + k].key = select(NONE, vertex, gathers);
+    lastBody = body;
+  }
+}
+
+/// The slots are sorted by vertex, so each body's are consecutive.
+@each(bodies, counts.bodies) @serial
+fn divideSides(body: u32) {
+  var sides = Range(0u, 0u);
+  if (isMoving(body) && isReduced(body)) {
+    let own = bodies[body].vertices;
+    sides = Range(firstPairSlots[own.start], firstPairSlots[own.start + own.count] - firstPairSlots[own.start]);
+  }
+  pairRanges[body].sides = sides;
+}
+
+@each(pairSlots, counts.pairSlots)
+fn labelSides(index: u32) {
+  if (index < firstPairSlots[counts.vertices]) {
+    pairSlots[index].body = vertices[pairSlots[pairSlots[index].sorted].vertex].body;
   }
 }
 

@@ -110,7 +110,7 @@ fn locate(body: u32) {
   rigids[body].rotation = quaternionOf(polarDecomposition(field.axes * diagonalMatrix(1.0 / rigids[body].radii)).rotation);
 }
 
-@each(bodies, counts.bodies) @serial
+@each(bodies, counts.bodies)
 fn measureRigids(body: u32) {
   if (!isUnfinishedRigid(body)) {
     return;

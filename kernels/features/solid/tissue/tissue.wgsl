@@ -5,7 +5,7 @@ import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::features::solid::solid::{
   aggregateGradient, currentDeformation, deformationAt, directionGradient, elasticBlock, prepareTetrahedron, solids,
-  tetrahedra, strainStepLimit, turningQuartic, viscosityOf, weightOf, writeGradients
+  strainStepLimit, tetrahedra, turningQuartic, viscosityOf, weightOf, writeGradients
 };
 import package::features::solid::tissue::fibers::{fiberInvariant, fiberLaw, fibers, muscles, stringBlock};
 import package::features::solid::tissue::matrix::{finishMatrix};
