@@ -4,7 +4,7 @@ import package::bodies::bodies::{bodies, nodes};
 import package::bodies::progress::{isDone};
 import package::bodies::reduced::{isReduced};
 import package::compute::tables::{Range};
-import package::math::symmetric::{Symmetric, addBlocks, isotropicBlock, scaleBlock};
+import package::math::symmetric::{Symmetric, addBlocks, isotropicBlock};
 import package::terms::slots::{liveSlots, slots};
 
 /// One row for each node. A pinned node's sums are zero, and so are those of a reduced body, whose feature gathers for it.
@@ -29,6 +29,10 @@ fn gatherGradient(node: u32, body: u32) {
   if (isDone(body) || isReduced(body)) {
     return;
   }
+  if (nodes[node].mobility == 0.0) {
+    clearSums(node);
+    return;
+  }
   var gradient = vec3f(0.0);
   let first = bodies[body].slots.start + nodeSums[node].slots.start;
   let end = first + nodeSums[node].slots.count;
@@ -43,9 +47,15 @@ fn gatherGradient(node: u32, body: u32) {
     load += liveSlots[slot].gradient;
     block = addBlocks(block, liveSlots[slot].block);
   }
-  let mobility = nodes[node].mobility;
   nodeSums[node].previousGradient = nodeSums[node].gradient;
-  nodeSums[node].gradient = mobility * (gradient + load);
-  nodeSums[node].load = mobility * load;
-  nodeSums[node].block = scaleBlock(block, mobility);
+  nodeSums[node].gradient = gradient + load;
+  nodeSums[node].load = load;
+  nodeSums[node].block = block;
+}
+
+fn clearSums(node: u32) {
+  nodeSums[node].previousGradient = vec3f(0.0);
+  nodeSums[node].gradient = vec3f(0.0);
+  nodeSums[node].load = vec3f(0.0);
+  nodeSums[node].block = isotropicBlock(0.0);
 }

@@ -37,6 +37,8 @@ struct Tetrahedron {
   anchored: mat3x3f,
   /// F at the start of the step.
   history: mat3x3f,
+  /// Whether all its nodes are pinned. It then moves nothing and cannot change, so the iterations skip it.
+  isPinned: u32,
 }
 
 var<storage, read_write> solids: array<Solid>;
@@ -54,6 +56,7 @@ fn prepareTetrahedron(tetrahedron: u32, body: u32) {
   let anchored = fieldGradient(tetrahedron, nodes[c.x].anchor, nodes[c.y].anchor, nodes[c.z].anchor, nodes[c.w].anchor);
   tetrahedra[tetrahedron].anchored = anchored;
   tetrahedra[tetrahedron].history = anchored + offsetGradient(tetrahedron, body);
+  tetrahedra[tetrahedron].isPinned = u32(all(mobilitiesAt(c) == vec4f(0.0)));
 }
 
 /// Moving a set of corners together acts like moving one whose shape gradient w is the sum of theirs. The block
@@ -75,9 +78,8 @@ fn solidBlocks(tetrahedron: u32, body: u32) {
 /// w for the corners in this one's aggregate, and in the last component this corner's share of h^2 V.
 fn aggregateGradient(tetrahedron: u32, body: u32, corner: i32) -> vec4f {
   let c = cornersOf(tetrahedron, body);
-  let mobility = vec4f(nodes[c.x].mobility, nodes[c.y].mobility, nodes[c.z].mobility, nodes[c.w].mobility);
   let owners = vec4u(aggregates[c.x], aggregates[c.y], aggregates[c.z], aggregates[c.w]);
-  let moved = select(vec4f(0.0), mobility, owners == vec4u(owners[corner]));
+  let moved = select(vec4f(0.0), mobilitiesAt(c), owners == vec4u(owners[corner]));
   let share = weightOf(tetrahedron, body) / max(dot(moved, vec4f(1.0)), 1.0);
   return vec4f((moved.yzw - moved.x) * tetrahedra[tetrahedron].restInverse, share);
 }
@@ -90,6 +92,9 @@ fn elasticBlock(lame: Lame, C: mat3x3f, w: vec4f, body: u32) -> Symmetric {
 @each(tetrahedra, solids.tetrahedra)
 fn solidGradient(tetrahedron: u32, body: u32) {
   if (isDone(body) || isTissue(body)) {
+    return;
+  }
+  if (isPinned(tetrahedron)) {
     return;
   }
   let F = deformationAt(tetrahedron, body);
@@ -115,6 +120,9 @@ const MOST_STRAIN_CHANGE = 1.0;
 @each(tetrahedra, solids.tetrahedra) @into(progress.line)
 fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
   if (isDone(body) || isTissue(body)) {
+    return noLine();
+  }
+  if (isPinned(tetrahedron)) {
     return noLine();
   }
   let D = directionGradient(tetrahedron, body);
@@ -153,6 +161,14 @@ fn solidEnergy(tetrahedron: u32, body: u32) -> f32 {
 
 fn isTissue(body: u32) -> bool {
   return solids[body].elements.count > 0u;
+}
+
+fn isPinned(tetrahedron: u32) -> bool {
+  return tetrahedra[tetrahedron].isPinned != 0u;
+}
+
+fn mobilitiesAt(c: vec4u) -> vec4f {
+  return vec4f(nodes[c.x].mobility, nodes[c.y].mobility, nodes[c.z].mobility, nodes[c.w].mobility);
 }
 
 /// F during a step.

@@ -2,6 +2,7 @@ import { Buckets, withSlack } from '../../../bodies/buckets.ts';
 import type { BodyRows } from '../../../bodies/storage.ts';
 import type { Run, TopologyPatch } from '../../../bodies/topology-patch.ts';
 import { tables } from '../../../compute/generated/layout.ts';
+import { run } from '../../../compute/program.ts';
 import { writeRow } from '../../../compute/rows.ts';
 import { extended, fitted } from '../../../mesh/growth.ts';
 import { countTo } from '../../../mesh/ordering.ts';
@@ -23,6 +24,7 @@ export const nodalVolumes: Term = {
     beforeEnergy: 'surveySwelling',
     energy: 'nodalVolumeEnergy',
   },
+  start: (gate) => [run(gate, 'prepareNodalVolumes')],
 
   isNeededBy(body) {
     const material = tissueOf(body)?.material;

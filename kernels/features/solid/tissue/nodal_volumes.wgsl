@@ -9,9 +9,9 @@
 import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
-import package::features::solid::solid::{currentDeformation, deformationAt, solids, tetrahedra};
+import package::features::solid::solid::{currentDeformation, deformationAt, isPinned, solids, tetrahedra};
 import package::features::solid::tissue::drainage::{fluidLaw};
-import package::features::solid::tissue::tables::{elements, indexOf, tetrahedronAt, tissues};
+import package::features::solid::tissue::tables::{elements, indexOf, isPinnedElement, tetrahedronAt, tissues};
 import package::math::jets::{Jet, Law};
 import package::math::matrix::{TINY, volumeRatio};
 import package::terms::energy::{energies};
@@ -39,6 +39,8 @@ struct NodalVolume {
   /// f' and f''
   strain: f32,
   stiffness: f32,
+  /// Whether all its elements are pinned, so that the iterations skip it.
+  isPinned: u32,
 }
 
 var<storage, read_write> shares: array<Share>;
@@ -50,9 +52,32 @@ fn hasNodalVolumes(body: u32) -> bool {
   return tissues[body].shares.count > 0u;
 }
 
+/// A pinned element still weighs in the nodal volumes that it shares with free ones.
+fn preparePinnedShare(index: u32, body: u32) {
+  recordSwelling(index, body, tetrahedra[tetrahedronAt(index, body)].history);
+  shares[tissues[body].shares.start + index].rate = 0.0;
+}
+
+/// A fluid's law is not yet known at the start of the step, so its rows never count as pinned.
+@each(nodalVolumes, solids.nodalVolumes) @serial
+fn prepareNodalVolumes(row: u32, body: u32) {
+  var areAllPinned = row - solids[body].nodalVolumes.start >= solids[body].pores.count;
+  let first = tissues[body].members + nodalVolumes[row].members.start;
+  for (var member = first; areAllPinned && member < first + nodalVolumes[row].members.count; member++) {
+    areAllPinned = isPinned(tetrahedronAt(volumeMembers[member], body));
+  }
+  nodalVolumes[row].isPinned = u32(areAllPinned);
+  if (areAllPinned) {
+    updateNodalVolume(row, body);
+  }
+}
+
 @each(elements, solids.elements)
 fn measureSwelling(element: u32, body: u32) {
-  if (!isDone(body) && hasNodalVolumes(body)) {
+  if (isDone(body) || !hasNodalVolumes(body)) {
+    return;
+  }
+  if (!isPinnedElement(element, body)) {
     let index = indexOf(element, body);
     recordSwelling(index, body, deformationAt(tetrahedronAt(index, body), body));
   }
@@ -81,7 +106,7 @@ fn shareWeight(index: u32, body: u32) -> f32 {
 
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn measureNodalVolumes(row: u32, body: u32) {
-  if (!isDone(body)) {
+  if (!isDone(body) && nodalVolumes[row].isPinned == 0u) {
     updateNodalVolume(row, body);
   }
 }
@@ -123,7 +148,7 @@ fn nodalTension(index: u32, body: u32) -> f32 {
 /// W f'' theta'^2. The elements add the rest, which is their tension times J''.
 @each(nodalVolumes, solids.nodalVolumes) @serial @into(progress.line)
 fn nodalVolumeCurvature(row: u32, body: u32) -> Line {
-  if (isDone(body)) {
+  if (isDone(body) || nodalVolumes[row].isPinned != 0u) {
     return noLine();
   }
   var rate = 0.0;

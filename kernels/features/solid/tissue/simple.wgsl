@@ -5,7 +5,7 @@
 import package::bodies::progress::{isDone};
 import package::features::solid::solid::{deformationAt, directionGradient, solids};
 import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension, recordRate};
-import package::features::solid::tissue::tables::{elements, indexOf, isSimple, tetrahedronAt, tissues};
+import package::features::solid::tissue::tables::{elements, indexOf, isPinnedElement, isSimple, tetrahedronAt, tissues};
 import package::features::solid::tissue::tissue::{recordLine, recordStress};
 import package::features::solid::tissue::viscoelasticity::{
   easedVolume, easedWork, isViscous, recallRow, recalls, workJet
@@ -40,6 +40,9 @@ fn prepareTangent(index: u32, body: u32) {
 @each(elements, solids.elements)
 fn simpleTissueGradient(element: u32, body: u32) {
   if (isDone(body) || !isSimple(body)) {
+    return;
+  }
+  if (isPinnedElement(element, body)) {
     return;
   }
   let index = indexOf(element, body);
@@ -78,6 +81,9 @@ fn simpleTissueGradient(element: u32, body: u32) {
 @each(elements, solids.elements)
 fn measureSimpleTissueLines(element: u32, body: u32) {
   if (isDone(body) || !isSimple(body)) {
+    return;
+  }
+  if (isPinnedElement(element, body)) {
     return;
   }
   let index = indexOf(element, body);

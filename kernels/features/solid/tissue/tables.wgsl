@@ -1,7 +1,7 @@
 // A solid whose material varies, or is more than plain elasticity. Each feature has a table of its own, in which only the
 // bodies that use it have rows. Functions in this folder take an element's `index`, which counts from the body's first.
 
-import package::features::solid::solid::{solids};
+import package::features::solid::solid::{isPinned, solids};
 import package::materials::models::{Elasticity};
 
 /// A body's rows in a feature's table: so many layers, each with one row for each element.
@@ -63,4 +63,8 @@ fn elasticityAt(index: u32, body: u32) -> Elasticity {
 
 fn rowAt(layers: Layers, layer: u32, index: u32, body: u32) -> u32 {
   return layers.start + layer * tissues[body].stride + index;
+}
+
+fn isPinnedElement(element: u32, body: u32) -> bool {
+  return isPinned(tetrahedronAt(indexOf(element, body), body));
 }

@@ -9,12 +9,15 @@ import package::features::solid::solid::{
 };
 import package::features::solid::tissue::fibers::{fiberInvariant, fiberLaw, fibers, muscles, stringBlock};
 import package::features::solid::tissue::matrix::{finishMatrix};
+import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, preparePinnedShare};
 import package::features::solid::tissue::plasticity::{isPlastic};
 import package::features::solid::tissue::response::{
   activeLaw, passiveStress, tissueCurvature, tissueDensity, tissueStress
 };
 import package::features::solid::tissue::simple::{prepareTangent};
-import package::features::solid::tissue::tables::{elements, indexOf, isSimple, rowAt, tetrahedronAt, tissues};
+import package::features::solid::tissue::tables::{
+  elements, indexOf, isPinnedElement, isSimple, rowAt, tetrahedronAt, tissues
+};
 import package::features::solid::tissue::viscoelasticity::{instantShare, isViscous, sumAverages, updateAverages};
 import package::materials::lame::{Lame};
 import package::materials::viscosity::{viscousCurvature, viscousStress};
@@ -28,6 +31,9 @@ import package::terms::slots::{slots};
 fn prepareTissue(element: u32, body: u32) {
   let index = indexOf(element, body);
   prepareTetrahedron(tetrahedronAt(index, body), body);
+  if (hasNodalVolumes(body) && isPinnedElement(element, body)) {
+    preparePinnedShare(index, body);
+  }
   if (isViscous(body)) {
     sumAverages(index, body);
     if (isSimple(body)) {
@@ -70,6 +76,9 @@ fn tissueGradient(element: u32, body: u32) {
   if (isDone(body) || isSimple(body)) {
     return;
   }
+  if (isPinnedElement(element, body)) {
+    return;
+  }
   let index = indexOf(element, body);
   let F = deformationAt(tetrahedronAt(index, body), body);
   recordStress(element, body, F, tissueStress(index, body, F));
@@ -88,6 +97,9 @@ fn recordStress(element: u32, body: u32, F: mat3x3f, undamped: mat3x3f) {
 @each(elements, solids.elements)
 fn measureTissueLines(element: u32, body: u32) {
   if (isDone(body) || isSimple(body)) {
+    return;
+  }
+  if (isPinnedElement(element, body)) {
     return;
   }
   let index = indexOf(element, body);
@@ -115,6 +127,9 @@ fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: vec2f) 
 @each(elements, solids.elements) @into(progress.line)
 fn sumTissueLines(element: u32, body: u32) -> Line {
   if (isDone(body)) {
+    return noLine();
+  }
+  if (isPinnedElement(element, body)) {
     return noLine();
   }
   var line = quadraticLine(elements[element].curvature);
