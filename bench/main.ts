@@ -1,12 +1,14 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Input } from '../engine/check.ts';
+import { autoThreads } from '../engine/compute/cpu/threads/auto.ts';
+import { parseThreads } from '../engine/facade/create-world.ts';
 import { createWorld } from '../engine/index.ts';
 import type { Options } from './contest.ts';
 import { sharedDevice } from './device.ts';
 import { RACES } from './races.ts';
 
-function parseCommand(): { names: string[]; options: Options; steps?: number; json?: boolean } {
+async function parseCommand(): Promise<{ names: string[]; options: Options; steps?: number; json?: boolean }> {
   const { values, positionals } = parseArgs({
     options: {
       backend: { type: 'string', default: 'cpu' },
@@ -21,14 +23,17 @@ function parseCommand(): { names: string[]; options: Options; steps?: number; js
   const known = Object.keys(RACES);
   const names = positionals.map((name) => new Input(name, 'bench', 'the race').oneOf(...known));
   const backend = new Input(values.backend, 'bench', '--backend').oneOf('cpu', 'webgpu');
-  const [steps, threads] = (['steps', 'threads'] as const).map((name) => parseCount(values[name], `--${name}`));
+  const steps = numeric(values.steps, '--steps').optional((given) => given.number({ whole: true, least: 1 }));
+  const asked = numeric(values.threads, '--threads').optional(parseThreads);
+  // As a number, so that the workers start before the clock does.
+  const threads = asked === 'auto' ? await autoThreads() : asked;
   const options: Options = { ...values, backend, threads };
   return { names: names.length > 0 ? names : known, options, steps, json: values.json };
 }
 
-function parseCount(text: string | undefined, option: string): number | undefined {
-  const input = new Input(Number.isNaN(Number(text)) ? text : Number(text), 'bench', option);
-  return input.optional((given) => given.number({ whole: true, least: 1 }));
+/** An option's text, as a number if it is one. */
+function numeric(text: string | undefined, option: string): Input {
+  return new Input(Number.isNaN(Number(text)) ? text : Number(text), 'bench', option);
 }
 
 async function describeMachine({ backend, threads }: Options): Promise<string> {
@@ -43,7 +48,7 @@ async function describeMachine({ backend, threads }: Options): Promise<string> {
 }
 
 try {
-  const { names, options, steps: asked, json } = parseCommand();
+  const { names, options, steps: asked, json } = await parseCommand();
   const machine = await describeMachine(options);
   const reports: object[] = [];
   if (!json) console.log(`${machine}\n`);

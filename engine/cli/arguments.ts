@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { suggest } from '../check.ts';
+import { MOST_THREADS } from '../compute/cpu/threads/auto.ts';
 import { PalpateError } from '../errors.ts';
 import { FORMAT_NAMES } from '../io/formats.ts';
 import { UNITS, type Units } from '../io/load-mesh.ts';
@@ -18,6 +19,7 @@ Meshes are read from ${FORMAT_NAMES} files.
 
 run simulates a scene without a window. A bare mesh is dropped on a floor.
   --backend NAME       ${BACKENDS.join(', ')} (default: the scene's, or else auto)
+  --threads N|auto     the most threads for cpu, with the same results (default: the scene's, or else auto)
   --seconds N          simulated time (default: ${DEFAULT_SECONDS})
   --check              test every frame exactly for crossing surfaces
   -o, --out FILE.glb   write an animation for any glTF viewer
@@ -53,6 +55,7 @@ export interface InspectOptions {
 
 export interface RunOptions extends InspectOptions {
   backend?: (typeof BACKENDS)[number];
+  threads?: number | 'auto';
   seconds: number;
   check: boolean;
   out?: string;
@@ -76,6 +79,7 @@ export type Command =
 
 const FLAGS = {
   backend: { type: 'string' },
+  threads: { type: 'string' },
   seconds: { type: 'string' },
   check: { type: 'boolean' },
   out: { type: 'string', short: 'o' },
@@ -97,7 +101,7 @@ const COMMANDS: Record<string, { takes: string; example: string; flags: Flag[] }
   run: {
     takes: 'one scene or mesh file',
     example: 'scene.json',
-    flags: ['backend', 'seconds', 'check', 'out', 'as', 'resolution'],
+    flags: ['backend', 'threads', 'seconds', 'check', 'out', 'as', 'resolution'],
   },
   inspect: { takes: 'one mesh file', example: 'liver.stl', flags: [] },
   mesh: {
@@ -144,7 +148,8 @@ export function parseCommand(words: string[]): Command {
   if (/\.gltf$/i.test(out ?? '')) throw new UsageError('--out writes glTF as one binary file; end its name in .glb');
   const seconds = positive(flags, 'seconds') ?? DEFAULT_SECONDS;
   const [backend, as] = [choice(flags, 'backend', BACKENDS), choice(flags, 'as', KINDS)];
-  return { name: 'run', options: { ...common, backend, seconds, check: flags.has('check'), out, as, resolution } };
+  const [threads, check] = [threadsOf(flags), flags.has('check')];
+  return { name: 'run', options: { ...common, backend, threads, seconds, check, out, as, resolution } };
 }
 
 function checkFlag({ name, rawName, value }: { name: string; rawName: string; value?: string }): Flag {
@@ -168,6 +173,14 @@ function positive(flags: Flags, flag: Flag): number | undefined {
   if (value === undefined) return undefined;
   if (Number(value) > 0 && Number(value) < Infinity) return Number(value);
   throw new UsageError(`--${flag} is "${value}"; it must be a number above 0`);
+}
+
+function threadsOf(flags: Flags): number | 'auto' | undefined {
+  const value = flags.get('threads')?.at(-1);
+  if (value === undefined || value === 'auto') return value;
+  const count = Number(value);
+  if (Number.isInteger(count) && count >= 1 && count <= MOST_THREADS) return count;
+  throw new UsageError(`--threads is "${value}"; it must be auto, or a whole number from 1 to ${MOST_THREADS}`);
 }
 
 function regionsOf(flags: Flags): Map<string, string> {

@@ -19,12 +19,17 @@ import { printable } from './wording.ts';
 
 /** `palpate run`. Returns the exit status. */
 export async function run(options: RunOptions): Promise<number> {
-  const { file, backend } = options;
+  const { file, backend, threads } = options;
   const { scene, assumptions } = await openScene(options);
   let world: World | undefined;
   try {
     if ((backend ?? scene.world?.backend) === 'webgpu') await (await import('./chromium-vulkan.ts')).prepareVulkan();
-    world = await createWorld(backend ? { ...scene.world, backend } : scene.world);
+    world = await createWorld({
+      threads: 'auto',
+      ...scene.world,
+      ...(backend && { backend }),
+      ...(threads && { threads }),
+    });
     const actors = spawnAll(world, scene.entities);
     const summary: Summary = {
       file,

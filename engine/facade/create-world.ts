@@ -1,4 +1,5 @@
 import { Input } from '../check.ts';
+import { MOST_THREADS } from '../compute/cpu/threads/auto.ts';
 import { createBackend } from '../compute/create.ts';
 import { parseAir } from '../features/membrane/description.ts';
 import { PHYSICS } from '../features/physics.ts';
@@ -18,7 +19,7 @@ export async function createWorld(options: WorldOptions = {}): Promise<World> {
   const atmosphere = air.optional(parseAir);
   const mostSteps = maxCatchUp.optional((steps) => steps.number({ whole: true, least: 1, most: 1000 }));
   const milliseconds = parseTimeBudget(timeBudget);
-  const mostThreads = threads.optional((count) => count.number({ whole: true, least: 1, most: 256 }));
+  const mostThreads = threads.optional(parseThreads);
   const kind = backend.or('auto').oneOf('auto', 'cpu', 'webgpu');
   if (gpuDevice.given && typeof gpuDevice.member('createComputePipeline').value !== 'function')
     gpuDevice.expected('a GPUDevice');
@@ -34,4 +35,10 @@ export async function createWorld(options: WorldOptions = {}): Promise<World> {
   if (atmosphere) world.setAir(atmosphere);
   world.setTimeBudget(milliseconds);
   return world;
+}
+
+export function parseThreads(input: Input): number | 'auto' {
+  if (input.value === 'auto') return 'auto';
+  if (typeof input.value !== 'number') input.expected("a whole number or 'auto'");
+  return input.number({ whole: true, least: 1, most: MOST_THREADS });
 }

@@ -17,8 +17,11 @@ export interface WorldOptions {
   backend?: 'auto' | 'cpu' | 'webgpu';
   /** A device to run on, such as a renderer's. It stays the caller's to destroy. */
   gpuDevice?: GPUDevice;
-  /** The most threads for `'cpu'`, with the calling one. Results are the same for any number. Default: 1. */
-  threads?: number;
+  /**
+   * The most threads for `'cpu'`, with the calling one, or `'auto'` for the cores that pay. Results are the same
+   * for any number. Default: 1.
+   */
+  threads?: number | 'auto';
   /** Whether the steps run in a worker, and so never hold up the calling thread. Results are the same. Default: false. */
   worker?: boolean;
   /** In m/s^2. Default: `[0, -9.81, 0]`. */

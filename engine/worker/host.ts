@@ -55,7 +55,9 @@ class Host {
   readonly #refused = new Set<string>();
 
   static async open({ settings, backend, threads, library }: Opening, features: readonly Physics[]): Promise<Host> {
-    return new Host(new Simulation(await chooseBackend({ backend, threads }, async () => library), settings, features));
+    // The thread that owns the world goes on drawing meanwhile.
+    const chosen = await chooseBackend({ backend, threads, spareCores: 1 }, async () => library);
+    return new Host(new Simulation(chosen, settings, features));
   }
 
   constructor(readonly simulation: Simulation) {}

@@ -20,7 +20,7 @@ export interface Simulator extends Pick<Simulation, Question | 'settings' | 'app
 export interface Opening {
   settings: Settings;
   backend: BackendKind | 'auto';
-  threads?: number;
+  threads?: number | 'auto';
   /** Sent along, so that the worker's script does not hold the kernels a second time. */
   library: KernelLibrary;
 }

@@ -32,7 +32,7 @@ async function runChosen(signal: AbortSignal): Promise<void> {
   say('notice', apology);
   for (const [, { title, build }] of [...TRIALS].filter(([name]) => ['all', name].includes(chosen('scene')))) {
     say('status', `Running ${title}…`);
-    const result = await measure(await build(size), steps, { backend, worker: true }, signal);
+    const result = await measure(await build(size), steps, { backend, threads: 'auto', worker: true }, signal);
     record({ scene: title, backend, size: title in RACES ? 'fixed' : size, steps, ...result });
   }
   say('status', `Measured on ${rows.at(-1)?.device}.`);

@@ -51,7 +51,7 @@ export class Run {
 
   static async open(viewport: Viewport, exhibit: Exhibit, { backend, size }: Engine): Promise<Run> {
     const setup = await exhibit.build(size);
-    const world = await createWorld({ maxCatchUp: CATCH_UP, ...setup.world, backend, worker: true });
+    const world = await createWorld({ maxCatchUp: CATCH_UP, threads: 'auto', ...setup.world, backend, worker: true });
     try {
       const run = new Run(viewport, exhibit, setup, world);
       await run.#start;

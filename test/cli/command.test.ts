@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import type { Summary } from '../../engine/cli/summary.ts';
+import { autoThreads } from '../../engine/compute/cpu/threads/auto.ts';
 import { loadMesh } from '../../engine/io/load-mesh.ts';
 import { version } from '../../package.json';
 import { GMSH_2, writeFiles } from '../io/files.ts';
@@ -54,6 +55,24 @@ test("the scene's options reach the world, and --backend overrides its choice", 
   );
   expect(summary).toMatchObject({ backend: 'cpu', steps: 20, iterationsPerStep: { max: 1 } });
   expect(summary.cappedSteps).toBeGreaterThan(0);
+});
+
+test("the threads are those of --threads, or else the scene's, or else 'auto'", async () => {
+  const threadsOf = async (world: object, ...words: string[]): Promise<string> =>
+    (await summaryOf(sceneFile([JELLY], world), '--seconds=0.02', ...words)).backendDescription.split(', ')[1];
+  const count = await autoThreads();
+  const auto = count > 1 ? `up to ${count} threads` : '1 thread';
+  expect(await threadsOf({})).toBe(auto);
+  expect(await threadsOf({ threads: 1 })).toBe('1 thread');
+  expect(await threadsOf({ threads: 1 }, '--threads=3')).toBe('3 threads');
+  expect(await threadsOf({ threads: 1 }, '--threads=auto')).toBe(auto);
+});
+
+test.each(['0', '-1', '1.5', '257', 'all'])('--threads %s is wrong usage', async (value) => {
+  expect(await palpate('run', 'scene.json', '--threads', value)).toMatchObject({
+    status: 2,
+    stderr: `palpate: --threads is "${value}"; it must be auto, or a whole number from 1 to 256\n`,
+  });
 });
 
 test.each(readdirSync(inPackage('examples/scenes')))('the example %s runs', async (name) => {

@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { CpuBackend } from '../../engine/compute/cpu/backend.ts';
 import { REDUCED_ROWS } from '../../engine/compute/cpu/blocks.ts';
+import { autoThreads, Demand } from '../../engine/compute/cpu/threads/auto.ts';
 import { MOST_BLOCKS } from '../../engine/compute/cpu/threads/board.ts';
 import { Crowding } from '../../engine/compute/cpu/threads/crowding.ts';
 import { Pace } from '../../engine/compute/cpu/threads/pace.ts';
@@ -30,6 +31,18 @@ vi.mock('node:worker_threads', async (original) => {
   }
   return { Worker: Watched };
 });
+
+const machine = vi.hoisted(() => ({ cores: 3 }));
+vi.mock('node:os', async (original) => ({
+  ...(await original<typeof import('node:os')>()),
+  availableParallelism: () => machine.cores,
+}));
+
+/** Says whether `'auto'` finds the scene slow, whatever the clock does. */
+function setDemand(wantsWorkers: boolean): void {
+  const spy = vi.spyOn(Demand.prototype, 'wantsWorkers', 'get').mockReturnValue(wantsWorkers);
+  onTestFinished(() => spy.mockRestore());
+}
 
 const build = compile(`
   import package::compute::tables::{Range};
@@ -153,7 +166,7 @@ describe('kernels on several threads', () => {
   });
 });
 
-test('a scene gives the same bits on 1, 2 and 3 threads, while its tables grow', async () => {
+test("a scene gives the same bits on 1, 2, 3 and 'auto' threads, while its tables grow", async () => {
   const simulate = async (options) => {
     const { world, device } = await openRig(await CpuBackend.create(library, options), {
       listCapacity: 1,
@@ -169,7 +182,9 @@ test('a scene gives the same bits on 1, 2 and 3 threads, while its tables grow',
         membrane: { mesh: sheetMesh({ size: 0.3, cells: 17 }), velocity: [0, -1, 0] },
       }),
     ];
+    setDemand(false);
     await step(world, 4);
+    setDemand(true);
     const nodes = device.capacity('nodes');
     entities.push(addCube(world, [0, 0.2, 0], { cells: 8, velocity: [0, -1, 0] }));
     await step(world, 4);
@@ -182,6 +197,7 @@ test('a scene gives the same bits on 1, 2 and 3 threads, while its tables grow',
   expect(await simulate({ threads: 2, sharesAll: true })).toEqual(expected);
   expect(await simulate({ threads: 3, sharesAll: true })).toEqual(expected);
   expect(await simulate({ threads: 2 })).toEqual(expected);
+  expect(await simulate({ threads: 'auto', sharesAll: true })).toEqual(expected);
 });
 
 describe('the pool', () => {
@@ -191,13 +207,14 @@ describe('the pool', () => {
   test('has the threads that were asked for, and by default one', async () => {
     expect(await describeWorld({})).toMatch(/, 1 thread$/);
     expect(await describeWorld({ threads: 3 })).toMatch(/, 3 threads$/);
-    for (const threads of [0, 1.5, '2', 1e6]) await expect(createWorld({ threads })).rejects.toThrow(InputError);
+    for (const threads of [0, 1.5, '2', 1e6, null]) await expect(createWorld({ threads })).rejects.toThrow(InputError);
+    await expect(createWorld({ threads: 'all' })).rejects.toThrow(/threads.*a whole number or 'auto'/);
   });
 
   test('has one thread on a page that is not isolated', async () => {
     vi.stubGlobal('crossOriginIsolated', false);
     onTestFinished(() => vi.unstubAllGlobals());
-    expect(await describeWorld({ threads: 3 })).toMatch(/, 1 thread$/);
+    for (const threads of [3, 'auto']) expect(await describeWorld({ threads })).toMatch(/, 1 thread$/);
   });
 
   test('does without workers that fail to start', async () => {
@@ -220,6 +237,40 @@ describe('the pool', () => {
     const exits = spawned.workers.slice(-2).map(exitOf);
     backend.dispose();
     expect(await Promise.all(exits)).toHaveLength(2);
+  });
+
+  test("with 'auto' starts its workers once, when they are wanted", async () => {
+    const before = spawned.workers.length;
+    setDemand(false);
+    const backend = await open('auto');
+    expect(backend.description).toMatch(/, up to 3 threads$/);
+    const program = [run('total')];
+    await backend.submit(program);
+    expect(spawned.workers).toHaveLength(before);
+    setDemand(true);
+    await Promise.all([backend.submit(program), backend.submit(program)]);
+    await untilShared(backend, () => backend.submit(program));
+    expect(spawned.workers).toHaveLength(before + 2);
+  });
+
+  test("with 'auto' goes on alone if no worker starts", async () => {
+    setDemand(true);
+    spawned.edits.push(
+      () => '',
+      () => '',
+    );
+    const backend = await open('auto');
+    await backend.submit([run('total')]);
+    expect([...(await read(backend, 'bodies.total.rows', RANGES.length))]).toEqual(RANGES.map(([, count]) => count));
+  });
+
+  test("with 'auto' ends workers that were starting when it was disposed", async () => {
+    setDemand(true);
+    const backend = await open('auto');
+    const submitted = backend.submit([run('total')]);
+    backend.dispose();
+    await submitted;
+    expect(await Promise.all(spawned.workers.slice(-2).map(exitOf))).toHaveLength(2);
   });
 
   test('reports a worker that is lost while idle', async () => {
@@ -261,6 +312,33 @@ describe('the pool', () => {
     );
     expect(stdout).toContain('3 threads');
   });
+});
+
+test.each([
+  [1, 0, 1],
+  [1, 1, 1],
+  [2, 0, 2],
+  [4, 1, 3],
+  [64, 1, 4],
+])("'auto' with %i cores and %i to spare is %i threads", async (cores, spare, threads) => {
+  const spy = vi.spyOn(machine, 'cores', 'get').mockReturnValue(cores);
+  onTestFinished(() => spy.mockRestore());
+  expect(await autoThreads(spare)).toBe(threads);
+});
+
+test.each([
+  ['a small scene', 1, 1, false],
+  ['a small scene that is held up now and then', 100, 0.5, false],
+  ['a large scene', 10, 10, true],
+  ['a scene with one very slow step', 1000, 1, true],
+])('%s calls for workers only if they would pay', (_, everyHundredth, usual, wants) => {
+  const demand = new Demand();
+  let wanted = false;
+  for (let step = 0; step < 1000; step++) {
+    demand.record(step % 100 === 0 ? everyHundredth : usual);
+    wanted ||= demand.wantsWorkers;
+  }
+  expect(wanted).toBe(wants);
 });
 
 test.each([

@@ -68,6 +68,20 @@ test('a device that is really destroyed is noticed', async () => {
   expectNear(world.state(cube).centerOfMass, [0, -fallIn(1), 0], 1e-6);
 });
 
+test.each([3, 'auto'] as const)(
+  'the successor of a lost device has the %s threads that were asked for',
+  async (threads) => {
+    await lendDevice();
+    const { device, release } = await devices.openAnyDevice();
+    const world = await openWorld('cpu', { backend: 'webgpu', gpuDevice: device, threads });
+    addCube(world, [0, 0, 0]);
+    release();
+    await device.lost;
+    await world.step();
+    expect(world.backendDescription).toBe((await openWorld('cpu', { threads })).backendDescription);
+  },
+);
+
 test('a GPU that runs out of memory fails one step, and the world goes on without it', async () => {
   const { gpuDevice: device } = await lendDevice();
   const world = await openWorld('webgpu');

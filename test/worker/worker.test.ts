@@ -6,6 +6,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import * as built from '../../dist/index.js';
 import { Input } from '../../engine/check.ts';
 import { CpuBackend } from '../../engine/compute/cpu/backend.ts';
+import { autoThreads } from '../../engine/compute/cpu/threads/auto.ts';
 import { library } from '../../engine/compute/generated/wasm.ts';
 import { World } from '../../engine/facade/world.ts';
 import { PHYSICS } from '../../engine/features/physics.ts';
@@ -180,4 +181,11 @@ test('the death of the worker fails the running step and all later ones', async 
   lose('it died');
   await expect(step).rejects.toThrow(new BackendError('it died'));
   await expect(world.step()).rejects.toThrow(BackendError);
+});
+
+test("'auto' leaves a core to the thread that owns the world", async () => {
+  const world = await built.createWorld({ backend: 'cpu', threads: 'auto', worker: true });
+  onTestFinished(() => world.dispose());
+  const count = await autoThreads(1);
+  expect(world.backendDescription).toContain(count > 1 ? `up to ${count} threads` : '1 thread');
 });

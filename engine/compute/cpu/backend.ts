@@ -6,6 +6,7 @@ import { type WholeKernel, widestPartial } from './blocks.ts';
 import { moduleOf } from './compile.ts';
 import { Heap, sharedMemory } from './heap.ts';
 import { prepareSort } from './sort.ts';
+import { autoThreads, Demand } from './threads/auto.ts';
 import { Pool } from './threads/pool.ts';
 import { shareKernel } from './threads/share.ts';
 
@@ -28,12 +29,16 @@ interface Step {
 interface Live {
   readonly heap: Heap;
   readonly exports: WebAssembly.Exports;
-  readonly pool?: Pool;
+  pool?: Pool;
+  /** A pool that has not been started, and what says when to. */
+  deferred?: { readonly demand: Demand; readonly open: () => Promise<Pool | undefined> };
 }
 
 export interface CpuOptions {
-  /** The most to use, with the calling one. Default: 1. */
-  readonly threads?: number;
+  /** The most to use, with the calling one. `'auto'` goes by the cores, and starts them on demand. Default: 1. */
+  readonly threads?: number | 'auto';
+  /** How many cores `'auto'` leaves to other threads. Default: 0. */
+  readonly spareCores?: number;
   /** Shares every kernel among the threads, even where that is slower, so that tests reach them all. */
   readonly sharesAll?: boolean;
 }
@@ -44,40 +49,47 @@ const abandoned = new FinalizationRegistry<Pool>((pool) => pool.close());
 
 /**
  * Runs the kernels as WebAssembly SIMD, on the calling thread and any workers. A submission is finished when `submit`
- * returns.
+ * returns, though its promise also waits for any workers that it starts.
  */
 export class CpuBackend implements Backend {
   readonly kind = 'cpu';
   readonly description: string;
   /** Set this to a map, and the milliseconds spent in each kernel and sort are added to it. */
   profile: Map<string, number> | undefined;
-  private readonly programs = new WeakMap<Program, readonly Step[]>();
-  private readonly steps = new WeakMap<Operation, Step>();
+  private programs = new WeakMap<Program, readonly Step[]>();
+  private steps = new WeakMap<Operation, Step>();
   private readonly gateSlot: number;
   private live: Live | undefined;
 
   static async create(
     library: KernelLibrary,
-    { threads = 1, sharesAll = false }: CpuOptions = {},
+    { threads: asked = 1, spareCores, sharesAll = false }: CpuOptions = {},
   ): Promise<CpuBackend> {
     const catalog = new Catalog(library);
+    const threads = asked === 'auto' ? await autoThreads(spareCores) : asked;
     const shared = threads > 1 ? sharedMemory() : undefined;
     const memory = shared ?? new WebAssembly.Memory({ initial: 1 });
     const scratchBytes = shared ? Pool.scratchBytes(library, threads) : 2 * widestPartial(library);
     const heap = new Heap(library, catalog.capacities, memory, scratchBytes);
     const module = await moduleOf(library, shared !== undefined);
     const { exports } = await WebAssembly.instantiate(module, { host: { memory } });
-    const pool = shared && (await Pool.open(library, module, exports, heap, threads));
-    return new CpuBackend(catalog, { heap, exports, pool }, sharesAll);
+    const open = (): Promise<Pool | undefined> => Pool.open(library, module, exports, heap, threads);
+    if (shared && asked === 'auto') {
+      const deferred = { demand: new Demand(), open };
+      return new CpuBackend(catalog, { heap, exports, deferred }, sharesAll, `up to ${threads} threads`);
+    }
+    const pool = shared && (await open());
+    return new CpuBackend(catalog, { heap, exports, pool }, sharesAll, pool ? `${pool.threads} threads` : '1 thread');
   }
 
   private constructor(
     private readonly catalog: Catalog,
     live: Live,
     private readonly sharesAll: boolean,
+    threads: string,
   ) {
     this.live = live;
-    this.description = `WebAssembly SIMD, ${live.pool ? `${live.pool.threads} threads` : '1 thread'}`;
+    this.description = `WebAssembly SIMD, ${threads}`;
     this.gateSlot = catalog.table('gates').columns[0].strips[0].slot;
     if (live.pool) abandoned.register(this, live.pool);
   }
@@ -115,12 +127,15 @@ export class CpuBackend implements Backend {
 
   submit(program: Program, reads: readonly Read[] = []): Promise<void> {
     try {
-      const { heap, pool } = this.state();
+      const { heap, pool, deferred } = this.state();
       pool?.check();
       for (const { column, first, count, into } of reads) this.catalog.checkCopy(column, first, count, into);
-      this.execute(this.prepare(program), heap.views.i32, heap.start(this.gateSlot), heap.scratch);
+      const steps = this.prepare(program);
+      const start = performance.now();
+      this.execute(steps, heap.views.i32, heap.start(this.gateSlot), heap.scratch);
+      if (steps.length > 0) deferred?.demand.record(performance.now() - start);
       for (const { column, first, count, into } of reads) this.copy(unpackStrip, column, first, count, into);
-      return DONE;
+      return deferred?.demand.wantsWorkers ? this.startWorkers(deferred.open) : DONE;
     } catch (error) {
       if (!(error instanceof WebAssembly.RuntimeError)) return Promise.reject(error);
       return Promise.reject(new BackendError(`a kernel failed: ${error.message}`, { cause: error }));
@@ -130,6 +145,19 @@ export class CpuBackend implements Backend {
   dispose(): void {
     this.live?.pool?.close();
     this.live = undefined;
+  }
+
+  /** Workers start only while the event loop turns, which a loop of steps would never let it do unless one waited. */
+  private async startWorkers(open: () => Promise<Pool | undefined>): Promise<void> {
+    this.state().deferred = undefined;
+    const pool = await open();
+    if (!pool) return;
+    if (!this.live) return pool.close();
+    this.live.pool = pool;
+    abandoned.register(this, pool);
+    // What was prepared so far runs on one thread.
+    this.programs = new WeakMap();
+    this.steps = new WeakMap();
   }
 
   private state(): Live {

@@ -15,7 +15,7 @@ export class Timings {
     const softBodies = actors.filter(({ prop }) => isSoft(prop));
     const nodes = softBodies.reduce((sum, { entity }) => sum + world.interpolate(entity).positions.length / 3, 0);
     this.#about = {
-      'Runs on': world.backend === 'cpu' ? 'One CPU thread' : world.backendDescription,
+      'Runs on': world.backendDescription.replace('WebAssembly SIMD', 'CPU'),
       Nodes: `${nodes}`,
     };
     list('timings', this.#about);
