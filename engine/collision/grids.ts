@@ -12,8 +12,11 @@ import { binBodies } from './program.ts';
  * are still seldom rebuilt. A body's pairs with itself outlive most motion, so theirs is wider.
  */
 const SOFT_REGIONS = { contactRadius: 0.02, candidateRadius: 0.05, shapeRadius: 0.22, deferredCcdRadius: 0.4 };
-/** A reduced body's, in gaps. It defers no CCD, since undoing a turn along a straight line would shrink it. */
-const REDUCED_REGIONS = { contactRadius: 0.6, candidateRadius: 2.6, shapeRadius: 2.6, deferredCcdRadius: 0 };
+/**
+ * A reduced body's, in gaps. Its primitives are large, so a wide region adds few candidates. It defers no CCD, since
+ * undoing a turn along a straight line would shrink it.
+ */
+const REDUCED_REGIONS = { contactRadius: 0.6, candidateRadius: 10, shapeRadius: 10, deferredCcdRadius: 0 };
 
 const CELLS_PER_PRIMITIVE = 3;
 const BIN_STATIC_BODIES = [run(0, 'measureExtents'), ...binBodies(0)];

@@ -40,6 +40,7 @@ export function broadPhase(gate: Gate, connecting: KernelName[]): Program {
     run(gate, 'measureRanges'),
     run(gate, 'findNeighbours', ...connecting),
     run(gate, 'linkIslands'),
+    run(gate, 'measureSlabs'),
     ...binBodies(gate),
     run(gate, 'findOverlaps', 'carryCandidates'),
   ];

@@ -7,6 +7,14 @@ import package::collision::binning::{Box, bodyBounds, grids, overlap, reachesBeh
 import package::collision::regions::{DISTURBED, LEFT, escapes, hasLeft};
 import package::compute::tables::{NONE, Range};
 
+/// One row for each neighbour: where its owner's primitives may meet it. See `slabs.wgsl`.
+struct Slab {
+  owner: u32,
+  axis: vec3f,
+  /// The least height along the axis that is within reach, before and after the pending motion.
+  start: vec2f,
+}
+
 /// Two bodies that may touch are listed once, under the lower moving one, which also owns their pairs.
 struct Neighbour {
   other: u32,
@@ -19,6 +27,7 @@ struct Neighbour {
 }
 
 var<storage, read_write> neighbours: array<Neighbour>;
+var<storage, read_write> slabs: array<Slab>;
 /// For each body, the box that it stays in until the next broad phase.
 var<storage, read_write> ranges: array<Box>;
 /// Pairs of bodies that pass through each other, with the lower first.
@@ -69,6 +78,7 @@ fn findNeighbours(body: u32) {
   bodies[body].neighbours = Range(row, count);
   for (var other = 0u; other < counts.bodies; other++) {
     if (isNeighbour(body, bounds, other)) {
+      slabs[row].owner = body;
       neighbours[row].other = other;
       row++;
       if (isMoving(other)) {

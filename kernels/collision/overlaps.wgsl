@@ -2,14 +2,16 @@
 
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::progress::{fits};
-import package::bodies::surface::{EDGE, POINT, TRIANGLE, gapBetween, primitives, surfaces};
+import package::bodies::surface::{EDGE, POINT, TRIANGLE, gapBetween, primitives, surfaces, vertices};
 import package::collision::binning::{
   Box, SIZE_CLASSES, boxOf, boxes, cellAt, cellIndex, cells, entries, firstLattice, grids, lattices, overlap,
   primitiveBounds, reachesBehind, widen
 };
-import package::collision::neighbours::{neighbours};
+import package::collision::neighbours::{neighbours, slabs};
 import package::collision::regions::{isRebuilt};
 import package::collision::shapes::{hasChangedShape, newShapeRadius};
+import package::collision::slabs::{reachesSlab};
+import package::math::matrix::{HUGE};
 
 /// Rows of `primitives`. The first belongs to the body that owns the pair.
 struct Overlap {
@@ -51,7 +53,7 @@ fn findOverlaps(primitive: u32, body: u32) {
       if (kind == POINT && reachesBehind(swept, other)) {
         addOverlap(Overlap(primitive, bodies[other].primitives.start, vec2f(0.0), vec3f(0.0)));
       }
-    } else if (overlap(swept, grids[other].bounds)) {
+    } else if (overlap(swept, grids[other].bounds) && reachesSlab(primitive, body, slabs[row])) {
       queryGrid(primitive, widen(primitiveBounds(primitive, body, grids[other].motion), gap), other, false);
     }
   }
@@ -60,6 +62,7 @@ fn findOverlaps(primitive: u32, body: u32) {
 /// Points meet triangles, and edges meet edges. `bounds` is in the grid's frame.
 fn queryGrid(primitive: u32, bounds: Box, other: u32, isOwn: bool) {
   let origin = grids[other].bounds.low;
+  let isFixed = !canMove(primitive);
   let first = firstLattice(other, TRIANGLE - primitives[primitive].kind);
   for (var lattice = first; lattice < first + SIZE_CLASSES; lattice++) {
     let longest = atomicLoad(&lattices[lattice].longest);
@@ -82,7 +85,7 @@ fn queryGrid(primitive: u32, bounds: Box, other: u32, isOwn: bool) {
             let found = entries[entry].primitive;
             let foundZ = entries[entry].bounds.low.z;
             let isTwin = isHalved && (foundZ < ownZ || (foundZ == ownZ && found < primitive));
-            if (!isTwin && !(isOwn && shareVertex(primitive, found))) {
+            if (!isTwin && !(isOwn && shareVertex(primitive, found)) && (!isFixed || canMove(found))) {
               addOverlap(Overlap(primitive, found, vec2f(0.0), vec3f(0.0)));
             }
           }
@@ -90,6 +93,12 @@ fn queryGrid(primitive: u32, bounds: Box, other: u32, isOwn: bool) {
       }
     }
   }
+}
+
+/// Two primitives that are both pinned or static make no contact.
+fn canMove(primitive: u32) -> bool {
+  let v = primitives[primitive].vertices + bodies[primitives[primitive].body].vertices.start;
+  return min(vertices[v.x].effectiveStiffness, min(vertices[v.y].effectiveStiffness, vertices[v.z].effectiveStiffness)) < HUGE;
 }
 
 /// The first is a point or an edge.

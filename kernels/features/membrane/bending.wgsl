@@ -7,7 +7,7 @@ import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
 import package::features::membrane::laws::{Tangents, addBond, alongTangents};
-import package::math::matrix::{contract, outer, zeroMatrix};
+import package::math::matrix::{TINY, contract, outer, zeroMatrix};
 import package::math::symmetric::{isotropicBlock};
 import package::terms::aggregates::{MOST_PARTITIONS, blockRequests, movesWith, wantsBlocks};
 import package::terms::energy::{energies};
@@ -39,7 +39,7 @@ struct BendBond {
   /// The bond's weights in the first and the second derivatives.
   first: vec2f,
   second: vec3f,
-  /// Its blocks for the first four partitions and for the last. They are constant, so the first step caches them.
+  /// Its blocks for the first four partitions and for the last. They are constant, and zero until first asked for.
   blocks: vec4f,
   lastBlock: f32,
 }
@@ -57,12 +57,12 @@ fn bendingBlocks(bend: u32, body: u32) {
   let isAsked = vec4u(blockRequests[body].partitionIndex) == vec4u(0u, 1u, 2u, 3u);
   let isLast = blockRequests[body].partitionIndex == MOST_PARTITIONS - 1u;
   for (var bond = own.start; bond < own.start + own.count; bond++) {
-    if (bodies[body].age == 0u) {
-      let stiffness = aggregateStiffness(bend, bond, body);
-      bendBonds[bond].blocks = select(bendBonds[bond].blocks, vec4f(stiffness), isAsked);
-      bendBonds[bond].lastBlock = select(bendBonds[bond].lastBlock, stiffness, isLast);
+    var kept = select(dot(bendBonds[bond].blocks, vec4f(isAsked)), bendBonds[bond].lastBlock, isLast);
+    if (kept == 0.0) {
+      kept = max(aggregateStiffness(bend, bond, body), TINY);
+      bendBonds[bond].blocks = select(bendBonds[bond].blocks, vec4f(kept), isAsked);
+      bendBonds[bond].lastBlock = select(bendBonds[bond].lastBlock, kept, isLast);
     }
-    let kept = select(dot(bendBonds[bond].blocks, vec4f(isAsked)), bendBonds[bond].lastBlock, isLast);
     slots[bodies[body].slots.start + bendBonds[bond].slot].block = isotropicBlock(kept);
   }
 }
