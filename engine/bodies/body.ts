@@ -70,6 +70,8 @@ export interface Surface extends Geometry {
   naturalGap?: number;
   /** What a moving collider keeps from other colliders. */
   colliderGap?: number;
+  /** The most that a collider keeps from a deformable body whose gap is automatic. */
+  widestGap?: number;
   touchesItself: boolean;
 }
 

@@ -3,8 +3,9 @@
 import { type Blends, blendPoints, singleNodes } from '../mesh/embedding.ts';
 import { isClosed } from '../mesh/topology.ts';
 import type { Nodes, Surface } from './body.ts';
+import { automaticGap } from './gap.ts';
 import type { RestShape } from './rest-shape.ts';
-import { automaticGap, type SurfaceMesh } from './surface.ts';
+import type { SurfaceMesh } from './surface.ts';
 
 /** A surface whose vertices ride in a body's tetrahedra. The blends are in the engine's numbering. */
 export interface EmbeddedSurface extends Omit<SurfaceMesh, 'positions'> {

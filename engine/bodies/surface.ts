@@ -1,7 +1,7 @@
 import { vec3d } from 'wgpu-matrix';
 import { compact, distanceBetween, pickPoints } from '../mesh/ordering.ts';
 import { cornersOf, hasNoArea } from '../mesh/sheet-topology.ts';
-import { boundsOf, faceNormal, firstSides, following, selectCells, triangleEdges } from '../mesh/topology.ts';
+import { faceNormal, firstSides, following, selectCells, triangleEdges } from '../mesh/topology.ts';
 import type { TriangleMesh, Vector3 } from '../mesh/types.ts';
 
 export interface SurfaceMesh {
@@ -31,12 +31,6 @@ export function longestEdge(positions: ArrayLike<number>, edges: Uint32Array): n
   for (let at = 0; at < edges.length; at += 2)
     longest = Math.max(longest, distanceBetween(positions, edges[at], edges[at + 1]));
   return longest;
-}
-
-/** A wider gap is easier to solve, and shows more. The second bound is for coarse meshes. */
-export function automaticGap({ positions, edges }: SurfaceMesh): number {
-  const { low, high } = boundsOf(positions);
-  return Math.min(0.12 * meanEdgeLength(positions, edges), 0.03 * Math.max(...vec3d.subtract(high, low)));
 }
 
 /** In radians. A fold this slight rises by less than f32 can show. */

@@ -58,6 +58,7 @@ export function uploadSurface(bodyRows: BodyRows, { nodes, isReduced, surface }:
     gap: surface.gap ?? constants.HUGE,
     naturalGap: surface.naturalGap ?? constants.HUGE,
     colliderGap: surface.colliderGap ?? constants.HUGE,
+    widestGap: surface.widestGap ?? constants.HUGE,
     leastGap: surface.gap ? 0 : LEAST_GAP * longestEdge(surface.rest, surface.edges),
     thickness: surface.thickness,
     touchesItself: Number(surface.touchesItself),

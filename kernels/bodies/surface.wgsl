@@ -47,6 +47,8 @@ struct Surface {
   gap: f32,
   /// The gap between a moving collider and other colliders.
   colliderGap: f32,
+  /// The most that a collider keeps from a deformable body whose gap is automatic. Otherwise HUGE.
+  widestGap: f32,
   /// What the gap would be had the user not set it.
   naturalGap: f32,
   /// The narrowest gap that exceeds the rounding error of distances to this body's longest primitives.
@@ -79,10 +81,18 @@ var<storage, read_write> vertices: array<Vertex>;
 var<storage, read_write> primitives: array<Primitive>;
 var<storage, read_write> surfaces: array<Surface>;
 
-/// The gap before `pairSpacing` adjusts it for one pair.
+/// The narrowest share of a gap that the barrier's stiffness makes up for.
+const NARROWEST_GAP = 0.01;
+
+/// The gap before `pairSpacing` adjusts it for one pair. It follows the smaller body, unless the user has set it.
 fn gapBetween(body: u32, other: u32) -> f32 {
   let soft = min(surfaces[body].gap, surfaces[other].gap);
-  let gap = select(soft, min(surfaces[body].colliderGap, surfaces[other].colliderGap), soft >= HUGE);
+  var gap = soft;
+  if (soft >= HUGE) {
+    gap = min(surfaces[body].colliderGap, surfaces[other].colliderGap);
+  } else if (soft == min(surfaces[body].naturalGap, surfaces[other].naturalGap)) {
+    gap = clamp(min(surfaces[body].widestGap, surfaces[other].widestGap), NARROWEST_GAP * soft, soft);
+  }
   return max(gap, max(surfaces[body].leastGap, surfaces[other].leastGap));
 }
 

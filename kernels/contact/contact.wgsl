@@ -3,7 +3,7 @@
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, noLine, progress, quadraticLine};
 import package::bodies::reduced::{isReduced};
-import package::bodies::surface::{gapBetween, surfaces, vertices};
+import package::bodies::surface::{NARROWEST_GAP, gapBetween, surfaces, vertices};
 import package::collision::candidates::{Candidate};
 import package::collision::ccd::{
   contactMargin, nearCandidate, nearPairs, selectWithin, selectedCandidate, selectedCount, selectedRange
@@ -56,14 +56,12 @@ fn pairStiffness(pair: Pair, isLagged: bool) -> f32 {
   return select(min(sides.x, sides.y), sqrt(sides.x) * sqrt(sides.y), all(areReduced));
 }
 
-const NARROWEST = 0.01;
-
 /// kappa / `pairStiffness`. A narrowed gap has less room to build up the same force, so it is stiffer in proportion.
 /// That includes one that the rest shape narrows by more than half, as between the lips of a cut.
 fn stiffnessFactor(candidate: Candidate) -> f32 {
   let natural = min(surfaces[candidate.body].naturalGap, surfaces[candidate.other].naturalGap);
   let gap = gapBetween(candidate.body, candidate.other);
-  let own = clamp(2.0 * candidate.pair.gap, NARROWEST * gap, gap);
+  let own = clamp(2.0 * candidate.pair.gap, NARROWEST_GAP * gap, gap);
   return 2.0 * max(select(natural / own, 1.0, natural >= HUGE), 1.0);
 }
 

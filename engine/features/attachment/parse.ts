@@ -1,5 +1,6 @@
 import { vec3d } from 'wgpu-matrix';
 import { isChainSurface } from '../../bodies/body.ts';
+import { gapBetween } from '../../bodies/gap.ts';
 import { invertFrame, placePoints, WORLD_FRAME } from '../../bodies/pose.ts';
 import { type Input, isList } from '../../check.ts';
 import { type Blends, blendPoints, blendsOfHits, renumberBlends, singleNodes } from '../../mesh/embedding.ts';
@@ -64,7 +65,7 @@ function makeRoom(points: Float64Array, body: HostBody, to: HostBody): void {
   const [own, far] = [body.body.surface, to.body.surface];
   // A hit on a round collider or a strand is on its skin already.
   const farThickness = far.parts || isChainSurface(far) ? 0 : far.thickness;
-  const room = Math.min(own.gap ?? Infinity, far.gap ?? Infinity) + own.thickness + farThickness;
+  const room = gapBetween(own, far) + own.thickness + farThickness;
   for (let index = 0; index < points.length / 3; index++) {
     const hit = to.probe.closestPoint(pointAt(points, index), room);
     if (hit) points.set(plusScaled(hit.point, hit.normal, room), 3 * index);

@@ -1,5 +1,6 @@
 import { vec3d } from 'wgpu-matrix';
 import { type Body, type Geometry, partOf } from '../../bodies/body.ts';
+import { widestGapOf } from '../../bodies/gap.ts';
 import { type Frame, invertFrame, type Pose, placeFrame, placePoints, scalePoints } from '../../bodies/pose.ts';
 import { geometryOf, momentsOf, radiiOf, type Shape } from '../../bodies/shape.ts';
 import { principalAxes } from '../../mesh/moments.ts';
@@ -34,7 +35,11 @@ export function createStaticCollider(shape: Shape, pose: Pose): Body {
   const placement = { position: pose.position, rotation: pose.rotation };
   const positions = placePoints(geometry.positions, placement);
   const rest = positions.map((value, index) => value - positions[index % 3]);
-  return { placement, parts: {}, surface: { ...geometry, positions, rest, touchesItself: false } };
+  return {
+    placement,
+    parts: {},
+    surface: { ...geometry, positions, rest, widestGap: widestGapOf(geometry), touchesItself: false },
+  };
 }
 
 /** `massOf` gives the kilograms for a volume. */
@@ -70,6 +75,7 @@ export function createRigidCollider(shape: Shape, pose: Pose, massOf: (volume: n
       rest: geometry.positions,
       blends: { nodes: new Uint32Array(weights.length).map((_, at) => at % 4), weights },
       colliderGap: Math.min(GAP_SHARE * size, WIDEST_GAP),
+      widestGap: widestGapOf(geometry),
       touchesItself: false,
     },
   };

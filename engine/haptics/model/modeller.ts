@@ -1,3 +1,4 @@
+import { gapBetween } from '../../bodies/gap.ts';
 import { type Frame, invertFrame, placePoint } from '../../bodies/pose.ts';
 import type { Aim } from '../../features/rigid/drive.ts';
 import { aimOf } from '../../features/rigid/driving.ts';
@@ -10,7 +11,7 @@ import type { EntityStore } from '../../world/lifecycle/store.ts';
 import { mayCollide } from '../../world/overlap/bounds.ts';
 import { Gauge, guessCompliance, guessLinkCompliance, SOFTEST, type Trial } from './compliance.ts';
 import { type LocalModel, MOST_PLANES, type Plane } from './local-model.ts';
-import { type Face, gapBetween, survey } from './survey.ts';
+import { type Face, survey } from './survey.ts';
 
 /** A device's pose in the world. */
 export interface Hand extends Frame {
@@ -69,7 +70,10 @@ export class Modeller {
         if (!gauges.has(body)) gauge.measure(trial, normal, stiffness);
         gauges.set(body, gauge);
         // The force must reach zero by the depth at which contact began.
-        compliance = Math.min(gauge.compliance, (gauge.depth + gapBetween(part, body)) / load);
+        compliance = Math.min(
+          gauge.compliance,
+          (gauge.depth + gapBetween(part.body.surface, body.body.surface)) / load,
+        );
       }
       const friction = frictionOf(face);
       return {

@@ -1,5 +1,6 @@
 // Finds the few planes that stand for all that is around a probe: what it touches, and what it is about to.
 
+import { gapBetween } from '../../bodies/gap.ts';
 import { rigidOf } from '../../features/rigid/rigid.ts';
 import type { Bounds } from '../../mesh/topology.ts';
 import type { Vector3 } from '../../mesh/types.ts';
@@ -42,7 +43,7 @@ export function survey(probe: HostBody, others: HostBody[], way: Vector3, most: 
     Math.max(most, Math.hypot(...minus(piece.center, center)) + piece.radius);
   const ball: Ball = { center, radius: rigidOf(probe.body)?.reach ?? own.reduce(reach, 0) };
   let obstacles = others.flatMap((body) => {
-    const gap = gapBetween(probe, body);
+    const gap = gapBetween(probe.body.surface, body.body.surface);
     // The way may yet be turned along a surface, so any direction counts.
     const bounds = around(probe, Math.hypot(...way) + MARGIN + gap);
     if (!areNear({ min: bounds.low, max: bounds.high }, body.bounds, body.body.surface.thickness)) return [];
@@ -72,12 +73,6 @@ export function survey(probe: HostBody, others: HostBody[], way: Vector3, most: 
     accept(next, Math.max(next.clearance - next.obstacle.gap - passed, 0), next.shift);
   }
   return faces;
-}
-
-export function gapBetween(...bodies: HostBody[]): number {
-  const least = (key: 'gap' | 'colliderGap'): number =>
-    Math.min(...bodies.map(({ body }) => body.surface[key] ?? Infinity));
-  return least('gap') < Infinity ? least('gap') : least('colliderGap');
 }
 
 function around({ bounds }: HostBody, margin: number): Bounds {
