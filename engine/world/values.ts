@@ -9,7 +9,17 @@ export function isRecord(value: unknown): value is Fields {
 
 /** The fields that hold a mesh, and all that the engine reads of one. */
 export const MESH_KEYS = ['mesh', 'contactMesh', 'displayMesh'];
-export const MESH_FIELDS = ['positions', 'tetrahedra', 'triangles', 'groups', 'embedding', 'display', 'normals', 'uvs'];
+export const MESH_FIELDS = [
+  'positions',
+  'tetrahedra',
+  'triangles',
+  'groups',
+  'embedding',
+  'display',
+  'normals',
+  'uvs',
+  'hasFlaps',
+];
 /** No valid description is deeper, and an invalid one may hold itself. */
 const DEEPEST = 10;
 /** So that bodies from one mesh share its copy, and through that their rest shape. */

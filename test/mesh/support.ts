@@ -1,3 +1,4 @@
+import { DisjointSets } from '../../engine/mesh/disjoint-sets.ts';
 import { pointAt, tetrahedronVolume } from '../../engine/mesh/topology.ts';
 import type { TetrahedralMesh, TriangleMesh, Vector3 } from '../../engine/mesh/types.ts';
 import { chunks, cross, scale, subtract, sum } from '../support/geometry.ts';
@@ -21,4 +22,18 @@ export function areaVectors({ positions, triangles }: TriangleMesh): number[][] 
 
 export function moved({ positions, triangles }: TriangleMesh, by: Vector3): TriangleMesh {
   return { positions: Array.from(positions, (value, index) => value + by[index % 3]), triangles };
+}
+
+/** How many groups the tetrahedra make, if those are joined that share this many nodes: 1 for pieces, or 3 for a face. */
+export function countGroups(tetrahedra: ArrayLike<number>, shared: 1 | 3): number {
+  const all = chunks(tetrahedra, 4);
+  const sets = new DisjointSets(all.length);
+  const firsts = new Map<string, number>();
+  for (const [index, nodes] of all.entries())
+    for (const node of nodes) {
+      const key = String(shared === 1 ? node : nodes.filter((other) => other !== node).sort());
+      sets.join(index, firsts.get(key) ?? index);
+      firsts.set(key, index);
+    }
+  return all.filter((_, index) => sets.rootOf(index) === index).length;
 }

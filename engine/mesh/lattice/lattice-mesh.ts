@@ -62,7 +62,9 @@ export function parseLattice(source: Input, options: Partial<Record<keyof Lattic
   const enough = Math.max(USUAL.contactTriangles, Math.ceil((3 * area) / cell ** 2));
   const reduce = (shell: Shell, triangles: number): Simplified => simplify(shell, { triangles, longest, tolerance });
   const outline = reduce(subdivide(solid.shell, cell), Math.max(enough, budget ?? 0));
-  const carving = trim(carve(cells, cells.enter(outline, true)));
+  // Only a surface from a snapshot of version 1 has this mark, which gives it the lattice that its saved rows are for.
+  const hasFlaps = source.member('hasFlaps').or(false).boolean();
+  const carving = trim(carve(cells, cells.enter(outline, true)), hasFlaps);
   const coarser = budget && budget < enough ? reduce(outline, budget) : undefined;
   const contact = coarser ?? outline;
 

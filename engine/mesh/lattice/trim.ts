@@ -1,3 +1,4 @@
+import { findBridges } from './bridges.ts';
 import { type Carving, type Element, fractionOf } from './elements.ts';
 
 /** Shares of the fullest element's fill: enough to constrain its nodes, and the least that any may weigh. */
@@ -9,9 +10,11 @@ const GRAZING = 0.04;
 /**
  * A node that only a shaving of material depends on is all but free, and costs iterations. So an element whose material
  * only grazes its firmer neighbours is dropped, and one of those takes its material and its vertices. A wire or a sheet
- * has no firmer neighbours, and keeps all of its own.
+ * has no firmer neighbours, and keeps all of its own. A shaving also stays if others hang by it, unless `hasFlaps`.
+ *
+ * Snapshots hold a surface and rows for its lattice's nodes, so whatever changes those nodes must keep the old rule too.
  */
-export function trim({ elements, places, hosts }: Carving): Carving {
+export function trim({ elements, places, hosts }: Carving, hasFlaps = false): Carving {
   const fullest = elements.reduce((most, element) => Math.max(most, fractionOf(element)), 0);
   const holders: (Element | undefined)[] = new Array(places.length);
   for (const element of elements) {
@@ -30,6 +33,9 @@ export function trim({ elements, places, hosts }: Carving): Carving {
     if (firm.length === 0 || fraction >= FIRM * fullest || !isShaving) continue;
     recipients.set(element, holders[nodes[firm[0]]] as Element);
   }
+  if (!hasFlaps)
+    for (const bridge of findBridges(elements, (element) => recipients.has(element), LEAST * fullest))
+      recipients.delete(bridge);
   for (const [{ nodes, fill }, recipient] of recipients)
     for (const [k, node] of nodes.entries()) {
       const holder = holders[node];

@@ -60,10 +60,18 @@ function fromVersion1({ air, sensed, entities, ...world }: Version1): Snapshot {
     for (const name of Object.keys(features)) state.features[name] = { version: 1 };
     const cache = (owner: string, data: unknown): void => putCache(snapshot, { owner, revision: 1 }, key, data);
     const saved = body && { ...bodyFromVersion1(body, !description.collider, cache), family };
-    state.entities.push({ ...entity, features, body: saved });
+    state.entities.push({ ...entity, description: withFlaps(description), features, body: saved });
   }
   if (air) state.features.membrane = { version: 1, shared: { air } };
   return snapshot;
+}
+
+/** The lattice that version 1 made of a surface had flaps, and the body's rows are for its nodes and elements. */
+function withFlaps(description: SavedEntity['description']): SavedEntity['description'] {
+  const solid = description.deformableBody;
+  const mesh = solid?.mesh as { tetrahedra?: ArrayLike<number> } | undefined;
+  if (!mesh || mesh.tetrahedra?.length) return description;
+  return { ...description, deformableBody: { ...solid, mesh: { ...mesh, hasFlaps: true } } };
 }
 
 function bodyFromVersion1(body: Body1, isSoft: boolean, cache: (owner: string, data: unknown) => void): SavedBody {

@@ -160,7 +160,8 @@ function meshSharer(): (value: object, name: string) => object | undefined {
     if (name !== 'mesh' || !isRecord(value)) return undefined;
     const cells = value.tetrahedra ?? value.triangles;
     const known = meshes.get(value.positions) as typeof value | undefined;
-    if (known && (known.tetrahedra ?? known.triangles) === cells && known.triangles === value.triangles) return known;
+    const isAlike = known && known.triangles === value.triangles && known.hasFlaps === value.hasFlaps;
+    if (isAlike && (known.tetrahedra ?? known.triangles) === cells) return known;
     meshes.set(value.positions, value);
     return value;
   };
