@@ -65,7 +65,11 @@ function carveLattice(mesh: CutMesh, { mesh: { positions, contact, embedder } }:
   const sharers = new Map<string, number>();
   for (const element of mesh.elements) sharers.set(placeOf(element), (sharers.get(placeOf(element)) ?? 0) + 1);
   const shared = new Set(mesh.elements.filter((element) => sharers.get(placeOf(element)) !== 1));
+  // Copies may even have the same four nodes. The last then takes the material of all, or their cells would coincide.
+  const nodesOf = ({ corners }: Element): string => String(corners.map(({ id }) => id));
+  const takers = new Set(new Map([...shared].map((element) => [nodesOf(element), element])).values());
   const belongs = (element: Element, point: Vector3): boolean => {
+    if (shared.has(element) && !takers.has(element)) return false;
     const nodes = shared.has(element) && embedder?.().embed(point).nodes;
     return !nodes || element.corners.every(({ id }) => nodes.includes(id));
   };

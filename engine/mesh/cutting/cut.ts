@@ -8,7 +8,9 @@ import {
   type CutMesh,
   cellsAt,
   type Element,
+  fansAround,
   groupsOf,
+  hasFacet,
   type Placement,
   placementOf,
   placeOf,
@@ -101,7 +103,9 @@ export function carve(
   const isInside = insideOf(shape, cells, met, AT_REST);
   const surgery = new Surgery(mesh, AT_REST);
   const waste = cells.filter((cell) => !isInside(cell) || !belongs(cell.owner, centerOf(shapeOf(cell, AT_REST))));
-  surgery.remove(waste, { isLost: false, makesLips: false });
+  // Elements may meet at a node or an edge alone, far from any waste. Material that hung by that would be a flap.
+  const pinches = mesh.vertices.filter((vertex) => hasFacet(vertex, 'open') && fansAround([vertex]).length > 1);
+  surgery.remove(waste, { isLost: false, makesLips: false, pinches });
   clearScores(mesh, met);
   surgery.finish();
 }

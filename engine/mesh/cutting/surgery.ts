@@ -32,6 +32,15 @@ const NOTCHINGS = 2;
 /** A piece with less than this share of one element is dust. */
 const DUST = 0.1;
 
+interface Removal {
+  /** Whether the mass goes too, and not to what is left. */
+  isLost: boolean;
+  /** Whether the exposed facets become lips, and not skin. */
+  makesLips: boolean;
+  /** More vertices at which material that only touches is to come apart. */
+  pinches?: readonly Vertex[];
+}
+
 export class Surgery {
   /** The elements whose cells have been parted or removed. */
   readonly #touched = new Set<Element>();
@@ -67,10 +76,10 @@ export class Surgery {
     this.#loosen(cellsAt(this.#parted), (vertex) => rim.has(vertex) || this.#parted.has(vertex));
   }
 
-  /** Unless the material `isLost`, its mass goes to what is left. The exposed facets become lips, or else skin. */
-  remove(cells: readonly Cell[], { isLost, makesLips }: { isLost: boolean; makesLips: boolean }): void {
+  /** What is left comes apart wherever it hangs by a vertex or an edge of the removed cells. */
+  remove(cells: readonly Cell[], { isLost, makesLips, pinches = [] }: Removal): void {
     const { mesh } = this;
-    const rim = new Set(verticesOf(cells));
+    const rim = new Set([...verticesOf(cells), ...pinches]);
     for (const cell of cells) {
       this.#touched.add(cell.owner);
       if (isLost) this.#lost.set(cell.owner, momentsOf([cell], this.#lost.get(cell.owner)));
