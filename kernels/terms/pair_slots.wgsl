@@ -89,7 +89,7 @@ fn labelSides(index: u32) {
 
 @each(vertices, bodies.vertices) @serial
 fn gatherPairSlots(vertex: u32, body: u32) {
-  if (isDone(body) || isReduced(body)) {
+  if (isDone(body) || isReduced(body) || vertices[vertex].effectiveStiffness >= HUGE) {
     return;
   }
   var gradient = vec3f(0.0);

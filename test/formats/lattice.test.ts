@@ -2,7 +2,7 @@
 // before it a collider of the same mesh. The file never changes.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import type { Entity } from '../../engine/index.ts';
+import { DeformableBody, type Entity } from '../../engine/index.ts';
 import { countCrossings, openWorld, run } from '../support/worlds.ts';
 
 /** As that release saw them. */
@@ -18,7 +18,10 @@ test('a body of format 1 keeps the lattice that it was saved with, also when it 
   };
   await world.restore(readFileSync(new URL('snapshot-1-lattice.bin', import.meta.url)));
   await expectWhole();
-  world.set(world.find('egg') as Entity, { deformableBody: { selfContact: false } });
+  // The user's own surface has no mark, and is still the same mesh.
+  const { hasFlaps, ...mesh } = world.find('egg').getComponent(DeformableBody).mesh;
+  expect(hasFlaps).toBe(true);
+  world.set(world.find('egg') as Entity, { deformableBody: { mesh, selfContact: false } });
   await run(world, 2);
   await expectWhole();
   await world.restore(await world.snapshot());

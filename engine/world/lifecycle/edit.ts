@@ -30,7 +30,10 @@ export class Edit {
         const isKept =
           !parts.get(name).isEditedInPlace && BULKY_FIELDS.includes(field) && value === record.held[name]?.[field];
         // A material may hold arrays as large as the body, and is often edited in place.
-        return [field, isKept || (field === 'material' && isSame(value, copied)) ? copied : copyValue(value, field)];
+        if (isKept || (field === 'material' && isSame(value, copied))) return [field, copied];
+        const fresh = copyValue(value, field);
+        // A mesh from an old snapshot bears a mark that the user's own lacks.
+        return [field, field === 'mesh' && isSame(fresh, copied, ['hasFlaps']) ? copied : fresh];
       };
       this.held[name] = fields;
       this.#to[name] = fields && Object.fromEntries(Object.entries(fields).map(copy));

@@ -134,6 +134,9 @@ fn correctByClusters(node: u32, body: u32) -> Products {
   if (!needsDefaultCorrection(body)) {
     return Products();
   }
+  if (nodes[node].mobility == 0.0) {
+    return Products();
+  }
   let range = bodies[body].nodes;
   var coarse = Twist();
   var first = hierarchies[body].clusters.start;
@@ -146,7 +149,7 @@ fn correctByClusters(node: u32, body: u32) -> Products {
     }
   }
   let fine = solveDefinite(nodeBlock(node), nodeSums[node].gradient);
-  return correct(node, body, nodes[node].mobility * (fine + motionAt(coarse, placeOf(node, body))), 0.0);
+  return correct(node, body, fine + motionAt(coarse, placeOf(node, body)), 0.0);
 }
 
 /// The node's position from a point in its body, which keeps lever arms precise far from the origin.

@@ -36,7 +36,7 @@ fn prepareTissue(element: u32, body: u32) {
   }
   if (isViscous(body)) {
     sumAverages(index, body);
-    if (isSimple(body)) {
+    if (isSimple(body) && !isPinnedElement(element, body)) {
       prepareTangent(index, body);
     }
   }
