@@ -19,7 +19,7 @@ const COLUMNS = columnsOf(tables);
 
 /** These are appended to in any order, so their rows are compared as sets. */
 const UNORDERED = {
-  findNeighbours: [tables.neighbours, tables.bodies.neighbours.start],
+  findNeighbours: [tables.neighbours, tables.slabs, tables.bodies.neighbours.start],
   carryCandidates: [tables.overlaps],
   findOverlaps: [tables.overlaps],
   cullOverlaps: [tables.candidates],
@@ -173,6 +173,7 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   cpu = await createBackend({ backend: 'cpu' });
   const { world: living } = await openRig(twinOf(cpu), { maxIterations: 12 });
   const tissues = buildTissues(living);
+  addCube(living, [0, 1, 0], { material: 'liver', pinned: { box: { min: [-1, -1, -1], max: [1, 1.01, 1] } } });
   // The blocks are summed in the first step, and only the second has a history.
   isWatching = true;
   await run(living, 1);
