@@ -66,13 +66,14 @@ describe('separate', () => {
 
   test('shrinks a wedged body, which grows back against the walls', async () => {
     const world = await openWorld('cpu', WEIGHTLESS);
+    // The walls' diagonals are out of reach, since the barrier pushes a vertex that is near one sideways.
     const walls = [-1, 1].map((side) =>
-      world.spawn({ transform: { position: [side * 0.549, 0, 0] }, collider: { shape: { type: 'box', size: 1 } } }),
+      world.spawn({ transform: { position: [side * 0.549, 0.25, 0] }, collider: { shape: { type: 'box', size: 1 } } }),
     );
     const cube = addCube(world, [0, 0, 0]);
     await run(world, 20);
     expect(await countCrossings(world, [cube, ...walls])).toBe(0);
-    expectNear(world.state(cube).centerOfMass, [0, 0, 0], 1e-3);
+    expectNear(world.state(cube).centerOfMass, [0, 0, 0], 1e-4);
     expect(world.state(walls[1]).contactForce[0]).toBeGreaterThan(10);
   });
 

@@ -25,6 +25,11 @@ struct Load {
 
 var<storage, read_write> loads: array<Load>;
 
+/// A body with no pairs has no maxima, and is not close to anything.
+fn closenessOf(body: u32) -> vec2f {
+  return max(loads[body].closeness, vec2f(0.0));
+}
+
 /// The rounding of a point on a rigid body, as a share of its distance from the centre.
 const ARM_ROUNDING = 2e-7;
 

@@ -6,7 +6,7 @@ import package::bodies::progress::{CLOSING, progress};
 import package::bodies::reduced::{frames};
 import package::features::rigid::assemblies::{members};
 import package::features::rigid::barrier_scale::{raiseBarrierScale};
-import package::features::rigid::loads::{loads, roundingOf};
+import package::features::rigid::loads::{closenessOf, loads, roundingOf};
 import package::features::rigid::rigid::{Affine, affineAt, isUnfinishedRigid, placement, rigids, strainOf};
 import package::math::matrix::{contract, crossMatrix};
 import package::math::screw::{Twist, Wrench, work};
@@ -58,7 +58,7 @@ fn correctRigids(node: u32, body: u32) -> Products {
   rigids[body].stiffness = stiffness;
 
   let reach = rigids[body].reach;
-  raiseBarrierScale(body, load.closeness.y);
+  raiseBarrierScale(body, closenessOf(body).y);
   searches[body].rounding = load.rounding + vec2f(0.0, share * roundingOf(stiffness, reach).y);
   searches[body].otherImbalance = length(g.torque) / reach;
   searches[body].isInfeasible = u32(strainOf(body) > MOST_STRAIN);

@@ -4,7 +4,7 @@
 import package::bodies::bodies::{bodies, counts};
 import package::compute::tables::{NONE};
 import package::features::rigid::assemblies::{Coupling, members};
-import package::features::rigid::loads::{loads};
+import package::features::rigid::loads::{closenessOf, loads};
 import package::features::rigid::motion::{inertiaSystem};
 import package::features::rigid::orthogonality::{turnLimit};
 import package::features::rigid::rigid::{isUnfinishedRigid, rigids};
@@ -37,7 +37,7 @@ fn assemble(body: u32) {
   var system = addAt(inertiaSystem(body), loads[body].system, vec3f(0.0));
   // A turn closes a pair at second order, which the Hessian misses, and each move would halve the clearance. So the
   // correction is damped to a turn that the clearance allows (Levenberg 1944).
-  let allowed = min(turnLimit(body), inverseSqrt(loads[body].closeness.x * rigids[body].span + TINY));
+  let allowed = min(turnLimit(body), inverseSqrt(closenessOf(body).x * rigids[body].span + TINY));
   system.matrix.angular += blockMatrix(loads[body].tension) + diagonalMatrix(vec3f(length(system.wrench.torque) / allowed));
   members[body].system = system;
   members[body].gradient = system.wrench;
