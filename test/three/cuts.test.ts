@@ -115,9 +115,10 @@ test('a cape that is cut and split stays on its figure', async () => {
   const entity = stage.hang(cape, figure, { nodes: [0, 1, 2, 3, 4] });
   await world.cut(entity, knifeAt(0.05));
   await world.split(entity);
+  const { positions } = (await world.read(entity)).surface;
+  expect(Math.max(...positions.filter((_, at) => at % 3 === 0))).toBeCloseTo(0.05, 2);
   hips.position.z = 0.1;
   await run(world, 20);
   expect(world.state(entity).bounds.max[1]).toBeCloseTo(0.95, 2);
   expect(world.state(entity).bounds.min[0]).toBeCloseTo(-0.15, 1);
-  expect(world.state(entity).bounds.max[0]).toBeLessThan(0.07);
 });

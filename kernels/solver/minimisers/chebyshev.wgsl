@@ -18,6 +18,10 @@ struct Acceleration {
 
 var<storage, read_write> accelerations: array<Acceleration>;
 
+/// No eigenvalue of B^-1 H exceeds the number of nodes that one element couples, and this is more than a membrane's
+/// family has. The estimate needs the bound: rounding raises it, which shortens the moves, which leaves more rounding.
+const MOST_EIGENVALUE = 32.0;
+
 /// The recurrence needs the spectrum of B^-1 H. The lower bound is the rigid motions', mass over blocks. The upper one
 /// is raised whenever the last iteration met a stiffer mode, and decays a little in each time step.
 @each(bodies, counts.bodies) @serial
@@ -34,6 +38,7 @@ fn chooseAcceleration(island: u32) {
   } else if (taken * sum.yp > 0.0) {
     state.largest = max(state.largest, min(1.2 * sum.yPy / (taken * sum.yp), 1.2 * state.largest));
   }
+  state.largest = min(state.largest, MOST_EIGENVALUE);
   let least = min(total.mass / sum.blocks, 1.0);
   let radius = (state.largest - least) / (state.largest + least);
   // Starting from 2, this gives Chebyshev's sequence 2 / (2 - radius^2), and so on.
