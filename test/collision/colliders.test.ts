@@ -9,11 +9,11 @@ import { norm, turn } from '../support/geometry.ts';
 import {
   addCube,
   addRigid,
-  BACKENDS,
   ball,
   box,
   capsule,
   countCrossings,
+  LONG_RUN_BACKENDS,
   openWorld,
   run,
   WEIGHTLESS,
@@ -72,7 +72,7 @@ describe('the gap between a collider and a deformable body', () => {
     return world.closestPoint([...world.state(tip).position], { only: [cube] }).distance - 0.0025;
   }
 
-  test.each(BACKENDS)('follows a small tool, on %s', async (backend) => {
+  test.each(LONG_RUN_BACKENDS)('follows a small tool, on %s', async (backend) => {
     const air = await airAtTouch(backend, undefined);
     expect(air).toBeGreaterThan(0);
     expect(air).toBeLessThan(0.03 * 0.005);

@@ -4,7 +4,7 @@ import { tables } from '../../engine/compute/generated/layout.ts';
 import { readColumn } from '../../engine/compute/rows.ts';
 import { boxMesh } from '../../engine/index.ts';
 import { farthest, nodesWhere } from '../support/geometry.ts';
-import { BACKENDS, openRig, openWorld, run } from '../support/worlds.ts';
+import { LONG_RUN_BACKENDS, openRig, openWorld, run } from '../support/worlds.ts';
 
 const mesh = boxMesh({ size: [0.04, 0.12, 0.04], cells: [2, 6, 2] });
 const top = nodesWhere(mesh, ([, y]) => y > 0.059);
@@ -45,7 +45,7 @@ test.each(Object.entries(MATERIALS))(
   },
 );
 
-describe.each(BACKENDS)('on %s', (backend) => {
+describe.each(LONG_RUN_BACKENDS)('on %s', (backend) => {
   test('exactly the elements and nodal volumes that cannot change are skipped', async () => {
     const { world, device } = await openRig(backend, { maxIterations: 4 });
     world.spawn({ deformableBody: { mesh, material: 'liver', pinned: upperHalf } });

@@ -18,8 +18,8 @@ struct Acceleration {
 
 var<storage, read_write> accelerations: array<Acceleration>;
 
-/// No eigenvalue of B^-1 H exceeds the number of nodes that one element couples, and this is more than a membrane's
-/// family has. The estimate needs the bound: rounding raises it, which shortens the moves, which leaves more rounding.
+/// No eigenvalue of B^-1 H exceeds the number of nodes that one element couples, and this is more than the widest
+/// stencil has. The estimate needs the bound: rounding raises it, which shortens the moves, which leaves more rounding.
 const MOST_EIGENVALUE = 32.0;
 
 /// The recurrence needs the spectrum of B^-1 H. The lower bound is the rigid motions', mass over blocks. The upper one
