@@ -41,23 +41,25 @@ const FLAT = 1e-9;
  * such an edge without first meeting a triangle, a vertex or a crease.
  */
 export function creasesOf({ positions, edges, triangles }: SurfaceMesh): Uint32Array {
-  const count = positions.length / 3;
   const sides = firstSides(triangles);
   const uses = new Uint32Array(sides.length);
-  for (const first of sides) uses[first]++;
-  const normals: Vector3[] = [
-    [0, 0, 0],
-    [0, 0, 0],
-  ];
-  const flat = new Set<number>();
-  const keyOf = (a: number, b: number): number => Math.min(a, b) * count + Math.max(a, b);
-  for (const [side, first] of sides.entries()) {
-    if (side === first || uses[first] !== 2) continue;
-    for (const [at, corner] of [first, side].entries())
-      faceNormal(positions, triangles, corner - (corner % 3), normals[at]);
+  const isFlat = new Uint8Array(sides.length);
+  const one: Vector3 = [0, 0, 0];
+  const other: Vector3 = [0, 0, 0];
+  for (let side = 0; side < sides.length; side++) {
+    const first = sides[side];
+    if (++uses[first] === 1) continue;
+    faceNormal(positions, triangles, first - (first % 3), one);
+    faceNormal(positions, triangles, side - (side % 3), other);
     // Triangles that are wound alike run along their common edge in opposite directions.
-    if (triangles[side] === triangles[first]) vec3d.negate(normals[1], normals[1]);
-    if (vec3d.distance(normals[0], normals[1]) < FLAT) flat.add(keyOf(triangles[side], triangles[following(side)]));
+    if (triangles[side] === triangles[first]) vec3d.negate(other, other);
+    isFlat[first] = Number(uses[first] === 2 && vec3d.distance(one, other) < FLAT);
   }
-  return selectCells(edges, 2, (edge) => !flat.has(keyOf(edges[2 * edge], edges[2 * edge + 1])));
+  // The triangles' edges come in the order of their first sides, with any round parts' own between them.
+  let side = 0;
+  return selectCells(edges, 2, (edge) => {
+    while (side < sides.length && sides[side] !== side) side++;
+    const isOfTriangle = edges[2 * edge] === triangles[side] && edges[2 * edge + 1] === triangles[following(side)];
+    return !isOfTriangle || !isFlat[side++];
+  });
 }

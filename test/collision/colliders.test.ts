@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { gapBetween } from '../../engine/bodies/gap.ts';
 import { WORLD_FRAME } from '../../engine/bodies/pose.ts';
+import { geometryOf } from '../../engine/bodies/shape.ts';
 import { cleanSurface, creasesOf } from '../../engine/bodies/surface.ts';
 import { createStaticCollider } from '../../engine/features/rigid/rigid.ts';
 import { boxMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
@@ -31,6 +32,14 @@ describe('creases', () => {
     expect(count(sheetMesh({ size: 1, cells: 5 }))).toBe(4 * 5);
     const round = cleanSurface(sphereMesh({ radius: 1, cells: 2 }));
     expect(creasesOf(round)).toEqual(round.edges);
+  });
+
+  test('keep the edges of the round parts of a compound', () => {
+    const parts = [capsule(0.1, 1), box([1, 1, 1]), ball(0.1), box([1, 2, 3])].map((shape) => ({
+      ...WORLD_FRAME,
+      shape,
+    }));
+    expect(creasesOf(geometryOf({ type: 'compound', parts }, [1, 1, 1])).length / 2).toBe(3 + 12 + 1 + 12);
   });
 
   test('do not depend on winding, and include a slight fold, a doubled-back one and a fin', () => {
