@@ -58,6 +58,8 @@ export interface CompiledKernel {
   readonly reduction?: Reduction;
   /** Whether it writes `gates.open`. */
   readonly steers: boolean;
+  /** Set if a team of invocations runs each row. */
+  readonly team?: true;
   /** The entries of the library's `wgsl` that it needs. */
   readonly declarations: readonly number[];
 }

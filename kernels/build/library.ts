@@ -31,6 +31,7 @@ export function buildLibrary(sources: Readonly<Record<string, string>>): Build {
       rows: describeRows(kernel.domain),
       reduction: kernel.reduction,
       steers: kernel.steers,
+      team: kernel.team || undefined,
       declarations: printer.closure(declareKernel(printer, kernel)),
     }),
   );

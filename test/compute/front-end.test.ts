@@ -54,6 +54,11 @@ describe('the front end refuses, with file and line,', () => {
     ['loop { continuing { break if true; } }', 'continuing is not supported'],
     ['return x;', 'expected no value, found f32'],
     ['workgroupBarrier();', 'not a supported built-in'],
+    ['teamUniform(n);', 'must be used'],
+    ['let y = teamUniform(x);', 'expected u32, found f32'],
+    ['let y = teamLane(n);', 'no teamLane(u32)'],
+    ['let y = teamBarrier();', 'no value'],
+    ['const y = teamSize();', 'needs a constant'],
     ['f(x, n);', 'depends on itself'],
     ['let y = true && false || true;', ''],
     ['let y = ;', ''],
@@ -74,6 +79,16 @@ describe('the front end refuses, with file and line,', () => {
     ['@each(rows, counts.rows) fn f(row: u32) -> f32 { return 1; }', 'needs @into'],
     ['@each(rows, counts.rows) @into(counts.rows) fn f(row: u32) -> f32 { return 1; }', 'is u32, but f returns f32'],
     ['fn g() { gates.open = 0u; } @each(rows, counts.rows) fn f(row: u32) { g(); }', 'only a @once kernel'],
+    ['@once @team fn f() {}', '@team needs an @each without ranges'],
+    [
+      'struct P { body: u32 } var<storage, read_write> parts: array<P>; @each(parts, rows.parts) @team fn f(p: u32, b: u32) {}',
+      '@team needs an @each without ranges',
+    ],
+    ['@each(rows, counts.rows) @team @into(counts.rows) fn f(row: u32) -> u32 { return 1; }', 'and no @into'],
+    ['@once fn f() { counts.rows = teamLane(); }', 'f calls teamLane, so f must be a @team kernel'],
+    ['@once fn f() { counts.rows = teamUniform(1); }', 'f calls teamUniform'],
+    ['@each(rows, counts.rows) @serial fn f(row: u32) { rows[teamSize()].x = 1; }', 'f calls teamSize'],
+    ['fn g() { teamBarrier(); } @each(rows, counts.rows) fn f(row: u32) { g(); }', 'g calls teamBarrier, so f must'],
   ])('%s', expectRefusal);
 
   test('imports of what is not there', () => {

@@ -29,9 +29,11 @@ export class Tiling {
   /** The invocations of one workgroup, and its rows. */
   readonly lanes: number;
   readonly rows: number;
+  /** The invocations that share a row of a `@team` kernel: a whole workgroup, or one, as for any other kernel. */
+  readonly team: number;
 
   constructor(adapter: string) {
-    [this.lanes, this.rows] = /swiftshader/i.test(adapter) ? [4, 512] : [64, 64];
+    [this.lanes, this.rows, this.team] = /swiftshader/i.test(adapter) ? [4, 512, 1] : [64, 64, 64];
   }
 
   workgroups(rows: number): number {
@@ -45,6 +47,22 @@ export class Tiling {
     let end = min(first + ${this.rows}u, ${end});
     for (var row = first + lane; row < end; row += ${this.lanes}u) { ${body} }
   }`;
+  }
+
+  /** The functions that `@team` kernels call. If a team is a workgroup, the entry point must set `ownLane`. */
+  teamFunctions(): string {
+    const common = `var<private> ownLane: u32;
+fn teamLane() -> u32 { return ownLane; }
+fn teamSize() -> u32 { return ${this.team}u; }`;
+    if (this.team === 1) return `${common}\nfn teamBarrier() {}\nfn teamUniform(value: u32) -> u32 { return value; }`;
+    return `${common}
+var<workgroup> teamWord: u32;
+fn teamBarrier() { storageBarrier(); }
+fn teamUniform(value: u32) -> u32 {
+  if ownLane == 0u { teamWord = value; }
+  storageBarrier();
+  return workgroupUniformLoad(&teamWord);
+}`;
   }
 
   /** An entry point whose body sees `group` and `lane`, its place in the group. */

@@ -8,17 +8,20 @@ const WORDS_A_GROUP = 16;
 
 /**
  * One dispatch runs the kernels side by side, and leaves each row's result in scratch space. A second reduces those.
+ * Kernels that take a workgroup for each row have a dispatch of their own.
  * Kernels that write the gates come last and alone, or the others could find their gate shut half-way.
  */
 export function planRun({ gate, kernels: names }: Run, catalog: Catalog, tiling: Tiling): Plan {
   const kernels = names.map((name) => catalog.kernel(name));
   const steering = gate === 0 ? [] : kernels.filter(({ steers }) => steers);
-  const others = kernels.filter((kernel) => !steering.includes(kernel));
+  const teams = tiling.team === 1 ? [] : kernels.filter(({ team }) => team);
+  const others = kernels.filter((kernel) => !steering.includes(kernel) && !teams.includes(kernel));
   const reducing = kernels.filter(({ reduction }) => reduction);
   const writer = new RunWriter(catalog, tiling, gate, reducing);
   return {
     dispatches: [
       ...(others.length > 0 ? [writer.sideBySide(others)] : []),
+      ...(teams.length > 0 ? [writer.inTeams(teams)] : []),
       ...(reducing.length > 0 ? [writer.reduce()] : []),
       ...(steering.length > 0 ? [writer.inTurn(steering)] : []),
     ],
@@ -70,6 +73,19 @@ class RunWriter {
     return this.dispatch(kernels, this.tiling.entryPoint(body), () =>
       kernels.reduce((sum, kernel) => sum + tiling.workgroups(this.rows(kernel)), 0),
     );
+  }
+
+  /** Each row takes a workgroup. The gate and the count lie in tables, so their test has to be made uniform. */
+  inTeams(kernels: readonly CompiledKernel[]): Dispatch {
+    const branches = kernels.map(
+      ({ name, table }) => `if row < ${this.capacity(table)} {
+    if teamUniform(u32(${isOpen(this.catalog, this.gate)} && row < ${name}_rows())) != 0u { ${name}_run(row, 0u); }
+    return;
+  }
+  row -= ${this.capacity(table)};`,
+    );
+    const main = this.tiling.entryPoint(`ownLane = lane;\nvar row = group;\n${branches.join('\n')}`);
+    return this.dispatch(kernels, main, () => kernels.reduce((sum, kernel) => sum + this.rows(kernel), 0));
   }
 
   inTurn(kernels: readonly CompiledKernel[]): Dispatch {
@@ -163,6 +179,7 @@ class RunWriter {
   private dispatch(kernels: readonly CompiledKernel[], main: string, workgroups: () => number, prefix = ''): Dispatch {
     const { slots, wgsl = [] } = this.catalog.library;
     const declarations = [...new Set(kernels.flatMap((kernel) => kernel.declarations))].map((index) => wgsl[index]);
+    if (kernels.some(({ team }) => team)) declarations.push(this.tiling.teamFunctions());
     return {
       label: prefix + kernels.map(({ name }) => name).join(', '),
       code: [declareBindings(slots, 'u32'), ...declarations, main].join('\n'),

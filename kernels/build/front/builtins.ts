@@ -15,6 +15,8 @@ import {
   sameType,
   type Type,
   typeName,
+  U32,
+  VOID,
 } from './types.ts';
 import {
   allConstant,
@@ -52,11 +54,25 @@ const ACCEPTS = {
   bool: (scalar: Scalar): boolean => scalar === 'bool',
 };
 
+/** The functions of `@team` kernels: how many `u32` each takes, and what it gives. */
+export const TEAM_FUNCTIONS: ReadonlyMap<string, readonly [arity: number, gives: Type]> = new Map([
+  ['teamLane', [0, U32]],
+  ['teamSize', [0, U32]],
+  ['teamBarrier', [0, VOID]],
+  ['teamUniform', [1, U32]],
+]);
+
 export function checkBuiltin(scope: Scope, place: Place, name: string, given: readonly Expression[]): Expression {
   const refuse = (): never => scope.fail(place, `there is no ${name}(${listTypes(given)})`);
   const call = (type: Type, operands: readonly Expression[]): Expression =>
     fold(scope, place, { kind: 'builtin', name, type, operands });
 
+  const team = TEAM_FUNCTIONS.get(name);
+  if (team) {
+    if (given.length !== team[0]) refuse();
+    // Not folded, since what they mean depends on the back end.
+    return { kind: 'builtin', name, type: team[1], operands: given.map((value) => coerce(scope, place, value, U32)) };
+  }
   if (name === 'transpose')
     return given.length === 1 && given[0].type.kind === 'matrix' ? call(MATRIX, given) : refuse();
   if (name === 'select') {

@@ -1,5 +1,6 @@
 import type { AttributeElem, ExpressionElem, FnElem } from 'wesl';
 import type { Combiner, ReducedWord, Reduction, Strip } from '../../../engine/compute/library.ts';
+import { TEAM_FUNCTIONS } from './builtins.ts';
 import { nameOf } from './expressions.ts';
 import type { Layout } from './layout.ts';
 import type { Place, Scope } from './scope.ts';
@@ -41,7 +42,7 @@ export function readAttributes(
 
 /** The kernel that a function's attributes make of it, if any. */
 export function checkKernel(scope: Scope, syntax: FnElem, routine: Routine, layout: Layout): Kernel | undefined {
-  const attributes = readAttributes(scope, syntax.attributes, { each: 2, once: 0, serial: 0, into: 1 });
+  const attributes = readAttributes(scope, syntax.attributes, { each: 2, once: 0, serial: 0, team: 0, into: 1 });
   if (attributes.size === 0) return undefined;
   const fail = (problem: string): never => scope.fail(syntax.name, problem);
   const each = attributes.get('each');
@@ -57,10 +58,14 @@ export function checkKernel(scope: Scope, syntax: FnElem, routine: Routine, layo
   }
   const steers = writesGates(routine);
   if (steers && each) fail('only a @once kernel may write gates.open');
+  const team = attributes.has('team');
+  if (team && (domain.kind !== 'flat' || target)) fail('@team needs an @each without ranges, and no @into');
+  const stray = !team && findTeamCall(routine);
+  if (stray) fail(`${stray}, so ${routine.name} must be a @team kernel`);
 
   if (!target && routine.result !== VOID) fail('a kernel that returns a value needs @into');
   const reduction = target ? checkReduction(scope, syntax.name, layout, target, routine, domain) : undefined;
-  return { routine, domain, width: each && !attributes.has('serial') ? 4 : 1, reduction, steers };
+  return { routine, domain, width: each && !team && !attributes.has('serial') ? 4 : 1, reduction, steers, team };
 }
 
 function checkDomain(scope: Scope, place: Place, layout: Layout, [rows, extent]: string[], target?: string): Domain {
@@ -115,6 +120,19 @@ function reducedWords({ type, members, column }: Field, combiner: Combiner): Red
   return strips.flatMap((strip) =>
     Array.from({ length: components / strips.length }, (_, component) => ({ strip, component, scalar, combiner })),
   );
+}
+
+/** Says which function calls which of the team's, if this one or any that it reaches does. */
+function findTeamCall(routine: Routine): string | undefined {
+  const reached = new Set([routine]);
+  for (const { name, body } of reached) {
+    for (const expression of allExpressions(body)) {
+      if (expression.kind === 'builtin' && TEAM_FUNCTIONS.has(expression.name))
+        return `${name} calls ${expression.name}`;
+      if (expression.kind === 'call') reached.add(expression.routine);
+    }
+  }
+  return undefined;
 }
 
 function writesGates({ body }: Routine): boolean {

@@ -93,7 +93,8 @@ function checkStatement(scope: Scope, syntax: StatementElem, context: Context): 
     }
     case 'call': {
       const value = checkExpression(scope, syntax.call);
-      if (value.kind !== 'call' && value.kind !== 'atomic') scope.fail(syntax, 'the result of this call must be used');
+      const acts = value.kind === 'call' || value.kind === 'atomic' || value.type === VOID;
+      if (!acts) scope.fail(syntax, 'the result of this call must be used');
       return { kind: 'evaluate', value };
     }
     case 'block':

@@ -110,6 +110,7 @@ export interface Kernel {
   readonly width: 1 | 4;
   readonly reduction?: Reduction;
   readonly steers: boolean;
+  readonly team: boolean;
 }
 
 /** The variable, pointer or field that an access such as `a.b[i].x` starts from. */

@@ -84,6 +84,15 @@ export function expandBuiltin(builder: Builder, name: string, [a, b, c]: readonl
       const magnitude = a[0].scalar === 'i32' ? map('xor', a, map('shr', a, [builder.constant('u32', 31)])) : a;
       return map('sub', number(31), map('clz', magnitude));
     }
+    // On the CPU a team is one invocation.
+    case 'teamLane':
+      return [builder.constant('u32', 0)];
+    case 'teamSize':
+      return [builder.constant('u32', 1)];
+    case 'teamBarrier':
+      return [];
+    case 'teamUniform':
+      return a;
     default:
       throw new Error(`the built-in function ${name} has a signature but no expansion`);
   }

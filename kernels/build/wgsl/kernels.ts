@@ -8,7 +8,8 @@ import type { Printer } from './printer.ts';
  * Declares what the back end's entry points call:
  * - `name_rows()` bounds the rows worth trying.
  * - `name_run(row, base)` runs the kernel if the row is in its domain. Word w of a result goes to
- *   `scratch[base + w * capacity + row]`.
+ *   `scratch[base + w * capacity + row]`. For a `@team` kernel the caller tests the row, since a test of what a table
+ *   holds is not uniform.
  * - `name_range(segment)` gives a segment's first row and its end, and `name_segments()` their number.
  */
 export function declareKernel(printer: Printer, kernel: Kernel): number {
@@ -22,6 +23,10 @@ export function declareKernel(printer: Printer, kernel: Kernel): number {
 
     const capacity = directoryEntry(domain.table.slot);
     const { segments, first, count, owner } = describe(domain);
+    if (kernel.team) {
+      return `fn ${name}_rows() -> u32 { return min(${count}, ${capacity}); }
+fn ${name}_run(row: u32, base: u32) { ${callee}(row); }`;
+    }
     const call = `${callee}(${domain.kind === 'flat' ? 'row' : 'row, segment'})`;
     const stores = wordsOf(routine.result, 'result').map(
       (word, index) => `scratch[base + ${index}u * ${capacity} + row] = bitcast<u32>(${word});`,
