@@ -32,8 +32,14 @@ export function uploadNodes(bodyRows: BodyRows, body: Body, hasStepped: boolean)
   bodyRows.write(tables.nodes.mobility, nodes.mobilities);
 }
 
+/** A body's rows of `primitives`: its points, edges and triangles, with three corners each. */
+export interface Primitives {
+  kinds: Uint32Array;
+  corners: Uint32Array;
+}
+
 /** Writes the tables of `kernels/bodies/surface.wgsl`, except what terms and collision fill in. */
-export function uploadSurface(bodyRows: BodyRows, { nodes, isReduced, surface }: Body): void {
+export function uploadSurface(bodyRows: BodyRows, { nodes, isReduced, surface }: Body): Primitives {
   const keepsShape = isReduced || !nodes;
   const { anchors, offsets } = splitPositions(surface.positions);
   bodyRows.claim(tables.bodies.vertices, surface.positions.length / 3);
@@ -65,6 +71,7 @@ export function uploadSurface(bodyRows: BodyRows, { nodes, isReduced, surface }:
     isHalfSpace: Number(surface.fill === 'behind'),
     isChain: Number(isChainSurface(surface)),
   });
+  return { kinds, corners };
 }
 
 function splitPositions(positions: Float64Array): { anchors: Float32Array; offsets: Float32Array } {
@@ -77,7 +84,7 @@ function splitPositions(positions: Float64Array): { anchors: Float32Array; offse
   return { anchors, offsets };
 }
 
-function listPrimitives({ positions, edges, triangles, fill }: Surface): { kinds: Uint32Array; corners: Uint32Array } {
+function listPrimitives({ positions, edges, triangles, fill }: Surface): Primitives {
   const points = fill === 'behind' ? 0 : positions.length / 3;
   const lines = points + edges.length / 2;
   const kinds = new Uint32Array(lines + triangles.length / 3)

@@ -2,6 +2,7 @@ import type { Body } from '../bodies/body.ts';
 import type { Range } from '../bodies/range-allocator.ts';
 import type { BodyRows, Storage } from '../bodies/storage.ts';
 import { meanEdgeLength } from '../bodies/surface.ts';
+import type { Primitives } from '../bodies/upload.ts';
 import { constants, tables } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
 import { writeRow } from '../compute/rows.ts';
@@ -32,7 +33,7 @@ export class Grids {
 
   constructor(readonly storage: Storage) {}
 
-  add(bodyRows: BodyRows, { nodes, surface, isReduced }: Body): void {
+  add(bodyRows: BodyRows, { nodes, surface, isReduced }: Body, _primitives: Primitives): void {
     const { storage } = this;
     const { backend } = storage;
     for (const table of ['grids', 'ranges', 'parents', 'fractions', 'shapes', 'escapes', 'alarms'] as const)

@@ -189,10 +189,10 @@ export class Scene implements TermScene {
     this.hasMoved = this.#isRegrouped = true;
     try {
       uploadNodes(bodyRows, body, hasStepped);
-      uploadSurface(bodyRows, body);
+      const primitives = uploadSurface(bodyRows, body);
       deviceBody.effectiveStiffnesses = uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier);
       uploadSolverRows(bodyRows, body, solver);
-      this.grids.add(bodyRows, body);
+      this.grids.add(bodyRows, body, primitives);
     } catch (error) {
       if (former) this.memories.noteRemoved(id, former);
       this.#remove(id);
