@@ -11,7 +11,9 @@ export interface List {
 }
 
 export const COLLISION_LISTS: readonly List[] = [
-  { table: 'neighbours', count: tables.counts.neighbours, follower: { table: 'slabs', every: 1 } },
+  { table: 'neighbours', count: tables.counts.neighbours },
+  { table: 'leafPairs', count: tables.searchCounts.leafPairs },
+  { table: 'carried', count: tables.searchCounts.carried },
   { table: 'overlaps', count: tables.counts.overlaps },
   { table: 'candidates', count: tables.counts.candidates, follower: { table: 'nearPairs', every: 1 } },
 ];

@@ -2,26 +2,7 @@ import type { Gate, Program, Sort } from '../compute/backend.ts';
 import { type KernelName, tables } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
 
-const { binning, boxes, cells, counts, nearPairs } = tables;
-
-/** Bins the bodies that `binning` names, once their extents are known: count, scan and fill. */
-export function binBodies(gate: Gate): Program {
-  return [
-    run(gate, 'layOutGrids'),
-    run(gate, 'binPrimitives'),
-    {
-      gate,
-      keys: boxes.cell,
-      firstRow: binning.boxes.start,
-      rowCount: binning.boxes.count,
-      firstBucket: binning.cells.start,
-      bucketCount: binning.cells.count,
-      order: boxes.sorted,
-      starts: cells,
-    },
-    run(gate, 'fillEntries'),
-  ];
-}
+const { binning, boxes, counts, nearPairs } = tables;
 
 /** Raises `ESCAPED` if the pending move leaves the region for which the candidates were found. */
 export function checkRegions(gate: Gate): Program {
@@ -33,22 +14,29 @@ export function checkRegions(gate: Gate): Program {
   ];
 }
 
-/** The broad phase: finds the islands, and the primitives whose boxes overlap during the pending move. `connecting` joins more. */
+/**
+ * The broad phase: finds the islands, and the primitives with a stale vertex whose hulls overlap during the pending
+ * move. `connecting` joins more bodies.
+ */
 export function broadPhase(gate: Gate, connecting: KernelName[]): Program {
   return [
-    run(gate, 'clearOverlaps', 'separateIslands', 'measureExtents'),
+    run(gate, 'clearOverlaps', 'separateIslands', 'markVertices'),
     run(gate, 'measureRanges'),
     run(gate, 'findNeighbours', ...connecting),
     run(gate, 'linkIslands'),
-    run(gate, 'measureSlabs'),
-    ...binBodies(gate),
-    run(gate, 'findOverlaps', 'carryCandidates'),
+    run(gate, 'trackVertices', 'carryCandidates'),
+    run(gate, 'fitLeaves'),
+    run(gate, 'fitTwigs'),
+    run(gate, 'fitBoughs'),
+    run(gate, 'fitTrunks'),
+    run(gate, 'findLeafPairs'),
+    run(gate, 'findEdgeOverlaps', 'findPointOverlaps'),
   ];
 }
 
 /** The narrow phase: keeps as candidates the overlaps whose primitives can really come near, and gives each its gap. */
 export function narrowPhase(gate: Gate): Program {
-  return [run(gate, 'clearCandidates'), run(gate, 'cullOverlaps'), run(gate, 'spaceCandidates')];
+  return [run(gate, 'clearCandidates', 'restoreCandidates'), run(gate, 'cullOverlaps'), run(gate, 'spaceCandidates')];
 }
 
 /** Makes the lists hold around the point that CCD has reached. */

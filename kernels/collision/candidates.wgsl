@@ -1,14 +1,15 @@
 // Narrow phase: keeps as candidates all pairs that can come within their gap while the vertices stay in their regions.
 
 import package::bodies::bodies::{counts, isMoving};
-import package::bodies::progress::{fits};
-import package::bodies::surface::{gapBetween, primitives, surfaces};
-import package::collision::distance::{closestApproach};
-import package::collision::overlaps::{Overlap, addOverlap, overlaps};
+import package::bodies::progress::{fits, progress};
+import package::bodies::surface::{gapBetween, primitives};
+import package::collision::distance::{EDGE_EDGE, closestApproach};
+import package::collision::leaf_pairs::{searchCounts};
+import package::collision::marks::{marginFor, marks, staleFlag};
+import package::collision::overlaps::{overlaps};
 import package::collision::pair::{Pair, makePair, pairPoints, pairSpacing, relativeTo};
-import package::collision::regions::{isRebuilt, regions};
+import package::collision::regions::{isNew, regions};
 import package::collision::safe_step::{safeFraction};
-import package::collision::shapes::{hasChangedShape, hasShape, newShapeRadius};
 
 struct Candidate {
   pair: Pair,
@@ -22,22 +23,36 @@ struct Candidate {
 }
 
 var<storage, read_write> candidates: array<Candidate>;
+/// The old candidates that stay. They wait here so that the narrow phase can be repeated.
+var<storage, read_write> carried: array<Candidate>;
 
-/// Carries pairs from the old list to the new, through `overlaps`: those within a body that has kept its shape, and
-/// those between bodies that have stayed in their regions.
-@each(candidates, counts.candidates)
+/// Keeps the pairs that the search does not look for. Those of bodies that are now in different islands are far apart.
+@each(candidates, counts.candidates) @serial
 fn carryCandidates(index: u32) {
-  let old = candidates[index];
-  let isWithin = hasShape(old.body) && !hasChangedShape(old.body);
-  let isBetween = isMoving(old.body) && !isRebuilt(old.body) && !isRebuilt(old.other);
-  if (old.pair.gap > 0.0 && select(isBetween, isWithin, old.body == old.other)) {
-    addOverlap(Overlap(old.first, old.second, vec2f(old.pair.thickness, old.pair.gap), old.normal));
+  let body = candidates[index].body;
+  let other = candidates[index].other;
+  let v = candidates[index].pair.vertices;
+  let flags = marks[v.x].flags | marks[v.y].flags | marks[v.z].flags | marks[v.w].flags;
+  if ((flags & staleFlag(body, other)) != 0u || candidates[index].pair.gap == 0.0 || isNew(body) || isNew(other)) {
+    return;
+  }
+  if (isMoving(body) && (!isMoving(other) || progress[body].island == progress[other].island)) {
+    let row = atomicAdd(&searchCounts.carried, 1u);
+    if (fits(row + 1u, arrayLength(&carried))) {
+      carried[row] = candidates[index];
+    }
   }
 }
 
+/// The carried ones come first, and fit since they came from there.
 @once
 fn clearCandidates() {
-  atomicStore(&counts.candidates, 0u);
+  atomicStore(&counts.candidates, atomicLoad(&searchCounts.carried));
+}
+
+@each(carried, searchCounts.carried)
+fn restoreCandidates(index: u32) {
+  candidates[index] = carried[index];
 }
 
 /// A pair that this many separating planes cannot rule out is kept.
@@ -49,27 +64,26 @@ fn cullOverlaps(index: u32) {
   let found = overlaps[index];
   let body = primitives[found.first].body;
   let other = primitives[found.second].body;
-  var pair = makePair(found.first, found.second);
-  var normal = found.normal;
-  if (found.spacing.y == 0.0) {
-    let points = pairPoints(pair);
-    let closest = closestApproach(pair.kind, points);
-    let apart = surfaces[body].candidateRadius + surfaces[other].candidateRadius;
-    let radii = select(apart, 2.0 * newShapeRadius(body), body == other);
-    let reach = pair.thickness + gapBetween(body, other) + radii;
-    if (closest.distance > reach
-      && safeFraction(pair, points, sweptMotion(pair), closest, reach, CULLING_PLANES, false) >= 1.0) {
-      return;
-    }
-    normal = closest.normal;
-  } else {
-    pair.thickness = found.spacing.x;
-    pair.gap = found.spacing.y;
+  let pair = makePair(found.first, found.second);
+  let points = pairPoints(pair);
+  let closest = closestApproach(pair.kind, points);
+  let reach = pair.thickness + gapBetween(body, other) + marginFor(pairMargins(pair), body, other);
+  if (closest.distance > reach && safeFraction(pair, points, sweptMotion(pair), closest, reach, CULLING_PLANES, false) >= 1.0) {
+    return;
   }
   let row = atomicAdd(&counts.candidates, 1u);
   if (fits(row + 1u, arrayLength(&candidates))) {
-    candidates[row] = Candidate(pair, found.first, found.second, body, other, normal);
+    candidates[row] = Candidate(pair, found.first, found.second, body, other, closest.normal);
   }
+}
+
+/// The widest of each primitive, together.
+fn pairMargins(pair: Pair) -> vec2f {
+  let v = pair.vertices;
+  let isEdges = pair.kind == EDGE_EDGE;
+  let first = max(marks[v.x].margins, select(vec2f(0.0), marks[v.y].margins, isEdges));
+  let second = max(marks[v.z].margins, marks[v.w].margins);
+  return first + max(second, select(marks[v.y].margins, vec2f(0.0), isEdges));
 }
 
 /// A separate kernel, so that only the pairs that pass the narrow phase pay for it.

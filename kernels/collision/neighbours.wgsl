@@ -3,17 +3,9 @@
 import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::progress::{STALLED, fits, progress, raise};
 import package::bodies::surface::{gapBetween, surfaces};
-import package::collision::binning::{Box, bodyBounds, grids, overlap, reachesBehind, widen};
-import package::collision::regions::{DISTURBED, LEFT, escapes, hasLeft};
+import package::collision::ranges::{overlap, ranges, reachesBehind, widen};
+import package::collision::regions::{DISTURBED, escapes, isNew};
 import package::compute::tables::{NONE, Range};
-
-/// One row for each neighbour: where its owner's primitives may meet it. See `slabs.wgsl`.
-struct Slab {
-  owner: u32,
-  axis: vec3f,
-  /// The least height along the axis that is within reach, before and after the pending motion.
-  start: vec2f,
-}
 
 /// Two bodies that may touch are listed once, under the lower moving one, which also owns their pairs.
 struct Neighbour {
@@ -27,9 +19,6 @@ struct Neighbour {
 }
 
 var<storage, read_write> neighbours: array<Neighbour>;
-var<storage, read_write> slabs: array<Slab>;
-/// For each body, the box that it stays in until the next broad phase.
-var<storage, read_write> ranges: array<Box>;
 /// Pairs of bodies that pass through each other, with the lower first.
 var<storage, read_write> exemptions: array<vec2u>;
 /// For each sleeping body, whether a moving one has come near.
@@ -41,17 +30,7 @@ var<storage, read_write> parents: array<atomic<u32>>;
 @each(bodies, counts.bodies)
 fn separateIslands(body: u32) {
   atomicStore(&parents[body], body);
-  atomicAnd(&escapes[body], LEFT);
-}
-
-/// In the world's frame, since CCD stops each island at a different fraction of its motion. A body whose candidates
-/// are kept may start at one edge of its region and move to the opposite one.
-@each(bodies, counts.bodies) @serial
-fn measureRanges(body: u32) {
-  ranges[body] = grids[body].bounds;
-  if (isMoving(body)) {
-    ranges[body] = widen(bodyBounds(body, vec3f(0.0)), select(surfaces[body].candidateRadius, 0.0, hasLeft(body)));
-  }
+  atomicAnd(&escapes[body], ~DISTURBED);
 }
 
 @each(bodies, counts.bodies) @serial
@@ -60,11 +39,15 @@ fn findNeighbours(body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  let bounds = ranges[body];
+  let outer = ranges[body].outer;
   var count = 0u;
+  var first = NONE;
+  var end = 0u;
   for (var other = 0u; other < counts.bodies; other++) {
-    if (isNeighbour(body, bounds, other)) {
+    if (overlap(outer, ranges[other].outer) && isNeighbour(body, other)) {
       count++;
+      first = min(first, other);
+      end = other + 1u;
       if (bodies[other].isAsleep != 0u) {
         atomicStore(&alarms[other], 1u);
         raise(STALLED);
@@ -76,14 +59,13 @@ fn findNeighbours(body: u32) {
     return;
   }
   bodies[body].neighbours = Range(row, count);
-  for (var other = 0u; other < counts.bodies; other++) {
-    if (isNeighbour(body, bounds, other)) {
-      slabs[row].owner = body;
+  for (var other = first; other < end; other++) {
+    if (overlap(outer, ranges[other].outer) && isNeighbour(body, other)) {
       neighbours[row].other = other;
       row++;
       if (isMoving(other)) {
         unite(body, other);
-      } else if (hasLeft(other)) {
+      } else if (isNew(other)) {
         atomicOr(&escapes[body], DISTURBED);
       }
     }
@@ -109,16 +91,17 @@ fn leadsIsland(body: u32) -> bool {
   return isMoving(body) && progress[body].island == body;
 }
 
-fn isNeighbour(body: u32, bounds: Box, other: u32) -> bool {
+fn isNeighbour(body: u32, other: u32) -> bool {
   let isOwned = select(bodies[other].primitives.count + bodies[other].isAsleep > 0u, other > body, isMoving(other));
-  return isOwned && isNear(widen(bounds, gapBetween(body, other)), other) && mayTouch(body, other);
+  return isOwned && isNear(body, other) && mayTouch(body, other);
 }
 
-fn isNear(bounds: Box, other: u32) -> bool {
+fn isNear(body: u32, other: u32) -> bool {
+  let bounds = widen(ranges[body].box, gapBetween(body, other));
   if (surfaces[other].isHalfSpace != 0u) {
     return reachesBehind(bounds, other);
   }
-  return overlap(bounds, ranges[other]);
+  return overlap(bounds, ranges[other].box);
 }
 
 fn mayTouch(body: u32, other: u32) -> bool {

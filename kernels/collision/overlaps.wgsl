@@ -1,116 +1,126 @@
-// Broad phase: queries the grids for primitives whose boxes overlap. Nothing depends on the order of the list.
+// Broad phase: lists the primitives of two leaves whose hulls overlap. Nothing depends on the order of the list.
 
-import package::bodies::bodies::{bodies, counts, isMoving};
+import package::bodies::bodies::{counts};
 import package::bodies::progress::{fits};
-import package::bodies::surface::{EDGE, POINT, TRIANGLE, gapBetween, primitives, surfaces, vertices};
-import package::collision::binning::{
-  Box, SIZE_CLASSES, boxOf, boxes, cellAt, cellIndex, cells, entries, firstLattice, grids, lattices, overlap,
-  primitiveBounds, reachesBehind, widen
-};
-import package::collision::neighbours::{neighbours, slabs};
-import package::collision::regions::{isRebuilt};
-import package::collision::shapes::{hasChangedShape, newShapeRadius};
-import package::collision::slabs::{reachesSlab};
-import package::math::matrix::{HUGE};
+import package::bodies::surface::{EDGE, POINT, TRIANGLE};
+import package::collision::hulls::{Hull, areApart, hullAt, joinHulls, padHull};
+import package::collision::leaf_pairs::{LeafPair, leafPairs, searchCounts};
+import package::collision::marks::{marks, wantedFlags};
+import package::collision::trees::{branches, leafMembers, tracks};
 
 /// Rows of `primitives`. The first belongs to the body that owns the pair.
 struct Overlap {
   first: u32,
   second: u32,
-  /// Known for a pair that is carried over from the old candidates, and otherwise zero.
-  spacing: vec2f,
-  normal: vec3f,
 }
 
 var<storage, read_write> overlaps: array<Overlap>;
 
-@once
-fn clearOverlaps() {
-  atomicStore(&counts.neighbours, 0u);
-  atomicStore(&counts.overlaps, 0u);
+/// A kernel for each kind of pair keeps the kinds together in the lists, so that SIMD lanes take the same branches.
+@each(leafPairs, searchCounts.leafPairs) @serial
+fn findEdgeOverlaps(index: u32) {
+  meet(leafPairs[index], EDGE, false);
 }
 
-@each(primitives, bodies.primitives) @serial
-fn findOverlaps(primitive: u32, body: u32) {
-  if (!isMoving(body) || !isRebuilt(body)) {
+@each(leafPairs, searchCounts.leafPairs) @serial
+fn findPointOverlaps(index: u32) {
+  let pair = leafPairs[index];
+  meet(pair, POINT, false);
+  if (pair.first != pair.second) {
+    meet(LeafPair(pair.second, pair.first, pair.reach), POINT, true);
+  }
+}
+
+/// Tests the first leaf's points or edges against the second's triangles or edges. Sets of members are bits.
+fn meet(pair: LeafPair, kind: u32, isSwapped: bool) {
+  let otherKind = TRIANGLE - kind;
+  let own = membersOf(pair.first, kind);
+  let near = membersNear(own, kind, pair.second, pair.reach);
+  if (near == 0u) {
     return;
   }
-  let kind = primitives[primitive].kind;
-  let binned = boxes[boxOf(primitive, body)].bounds;
-  if (hasChangedShape(body) && kind != TRIANGLE) {
-    let surface = surfaces[body];
-    queryGrid(primitive, widen(binned, surface.gap + 2.0 * (newShapeRadius(body) - surface.candidateRadius)), body, true);
-  }
-  let range = bodies[body].neighbours;
-  for (var row = range.start; row < range.start + range.count; row++) {
-    let other = neighbours[row].other;
-    let gap = gapBetween(body, other);
-    let own = widen(binned, gap);
-    let shift = grids[body].motion - grids[other].motion;
-    let swept = Box(own.low + min(shift, vec3f(0.0)), own.high + max(shift, vec3f(0.0)));
-    // Most primitives are far from the other body, which a test of their box shows cheaply.
-    if (surfaces[other].isHalfSpace != 0u) {
-      if (kind == POINT && reachesBehind(swept, other)) {
-        addOverlap(Overlap(primitive, bodies[other].primitives.start, vec2f(0.0), vec3f(0.0)));
-      }
-    } else if (overlap(swept, grids[other].bounds) && reachesSlab(primitive, body, slabs[row])) {
-      queryGrid(primitive, widen(primitiveBounds(primitive, body, grids[other].motion), gap), other, false);
-    }
-  }
-}
-
-/// Points meet triangles, and edges meet edges. `bounds` is in the grid's frame.
-fn queryGrid(primitive: u32, bounds: Box, other: u32, isOwn: bool) {
-  let origin = grids[other].bounds.low;
-  let isFixed = !canMove(primitive);
-  let first = firstLattice(other, TRIANGLE - primitives[primitive].kind);
-  for (var lattice = first; lattice < first + SIZE_CLASSES; lattice++) {
-    let longest = atomicLoad(&lattices[lattice].longest);
-    if (longest == 0u) {
-      continue;
-    }
-    // Two edges of one body find each other. Only the one that starts lower in z need look.
-    let isHalved = isOwn && primitives[primitive].kind == EDGE;
-    let back = 1.001 * bitcast<f32>(longest);
-    let ownZ = boxes[boxOf(primitive, primitives[primitive].body)].bounds.low.z;
-    let low = cellAt(lattice, vec3f(bounds.low.xy - back, select(bounds.low.z - back, ownZ, isHalved)) - origin);
-    let high = cellAt(lattice, bounds.high - origin);
-    for (var z = low.z; z <= high.z; z++) {
-      for (var y = low.y; y <= high.y; y++) {
-        // Cells along x are adjacent, so a row of them is one run of entries.
-        let cell = cellIndex(lattice, vec3u(low.x, y, z));
-        let end = cells[cell + (high.x - low.x) + 1u];
-        for (var entry = cells[cell]; entry < end; entry++) {
-          if (overlap(bounds, entries[entry].bounds)) {
-            let found = entries[entry].primitive;
-            let foundZ = entries[entry].bounds.low.z;
-            let isTwin = isHalved && (foundZ < ownZ || (foundZ == ownZ && found < primitive));
-            if (!isTwin && !(isOwn && shareVertex(primitive, found)) && (!isFixed || canMove(found))) {
-              addOverlap(Overlap(primitive, found, vec2f(0.0), vec3f(0.0)));
-            }
-          }
-        }
+  let theirs = membersOf(pair.second, otherKind);
+  let body = branches[pair.first].body;
+  let other = branches[pair.second].body;
+  let wanted = wantedFlags(select(body, other, isSwapped), select(other, body, isSwapped));
+  var left = membersNear(theirs, otherKind, pair.first, pair.reach);
+  while (left != 0u) {
+    let member = theirs.x + takeBit(&left);
+    // Two edges of one leaf would find each other twice.
+    let untested = select(near, near & left, pair.first == pair.second && kind == EDGE);
+    var hits = membersMet(own.x, untested, kind, member, pair.reach);
+    while (hits != 0u) {
+      let found = own.x + takeBit(&hits);
+      if (((flagsOf(found) | flagsOf(member)) & wanted) == wanted) {
+        let a = leafMembers[found].primitive;
+        let b = leafMembers[member].primitive;
+        let isInOrder = select(!isSwapped, a < b, body == other);
+        addOverlap(select(b, a, isInOrder), select(a, b, isInOrder));
       }
     }
   }
 }
 
-/// Two primitives that are both pinned or static make no contact.
-fn canMove(primitive: u32) -> bool {
-  let v = primitives[primitive].vertices + bodies[primitives[primitive].body].vertices.start;
-  return min(vertices[v.x].effectiveStiffness, min(vertices[v.y].effectiveStiffness, vertices[v.z].effectiveStiffness)) < HUGE;
+/// Where a leaf's members of a kind start and end.
+fn membersOf(leaf: u32, kind: u32) -> vec2u {
+  let starts = branches[leaf].members;
+  return select(select(starts.zw, starts.yz, kind == EDGE), starts.xy, kind == POINT);
 }
 
-/// The first is a point or an edge.
-fn shareVertex(first: u32, second: u32) -> bool {
-  let a = primitives[first].vertices;
-  let b = primitives[second].vertices;
-  return any((a.xxx == b) | (a.yyy == b));
+/// Those that come within reach of a leaf's hull.
+fn membersNear(rows: vec2u, kind: u32, leaf: u32, reach: f32) -> u32 {
+  let hull = padHull(branches[leaf].hull, reach);
+  var near = 0u;
+  for (var row = rows.x; row < rows.y; row++) {
+    near |= u32(!areApart(hull, hullOf(row, kind))) << (row - rows.x);
+  }
+  return near;
 }
 
-fn addOverlap(found: Overlap) {
+/// Those of a set of points or edges, which counts from `first`, that come within reach of a triangle or an edge and
+/// share no vertex with it. The loop has no branch, since none could be predicted.
+fn membersMet(first: u32, members: u32, kind: u32, other: u32, reach: f32) -> u32 {
+  let hull = padHull(hullOf(other, TRIANGLE - kind), reach);
+  let b = leafMembers[other].vertices;
+  var untested = members;
+  var hits = 0u;
+  while (untested != 0u) {
+    let bit = takeBit(&untested);
+    let a = leafMembers[first + bit].vertices;
+    let isShared = (a.x == b.x) | (a.x == b.y) | select(a.x == b.z, (a.y == b.x) | (a.y == b.y), kind == EDGE);
+    hits |= u32(!(isShared | areApart(hull, hullOf(first + bit, kind)))) << bit;
+  }
+  return hits;
+}
+
+/// Reading it from a table would be no quicker.
+fn hullOf(member: u32, kind: u32) -> Hull {
+  let v = leafMembers[member].vertices;
+  var hull = hullAt(tracks[v.x]);
+  if (kind >= EDGE) {
+    hull = joinHulls(hull, hullAt(tracks[v.y]));
+  }
+  if (kind == TRIANGLE) {
+    hull = joinHulls(hull, hullAt(tracks[v.z]));
+  }
+  return hull;
+}
+
+fn flagsOf(member: u32) -> u32 {
+  let v = leafMembers[member].vertices;
+  return marks[v.x].flags | marks[v.y].flags | marks[v.z].flags;
+}
+
+/// Removes the highest bit from a set, and returns its place.
+fn takeBit(bits: ptr<function, u32>) -> u32 {
+  let place = 31u - countLeadingZeros(*bits);
+  *bits ^= 1u << place;
+  return place;
+}
+
+fn addOverlap(first: u32, second: u32) {
   let row = atomicAdd(&counts.overlaps, 1u);
   if (fits(row + 1u, arrayLength(&overlaps))) {
-    overlaps[row] = found;
+    overlaps[row] = Overlap(first, second);
   }
 }

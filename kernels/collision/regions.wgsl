@@ -1,6 +1,6 @@
 // A list of pairs is complete only while every vertex stays in the region for which it was built: a ball of
 // `contactRadius` for the active set, inside one of `candidateRadius` for the candidates. For self-contact the outer
-// ball moves with the body: see `shapes.wgsl`.
+// ball moves with the body: see `shapes.wgsl`. `staleness.wgsl` says which outer balls a search renews.
 //
 // Most moves that leave the inner ball hit nothing, so CCD is deferred until a vertex has gone `deferredCcdRadius`. CCD
 // then returns to the last safe position and checks all the motion since as one straight move.
@@ -8,37 +8,48 @@
 import package::bodies::bodies::{bodies, isMoving};
 import package::bodies::progress::{ESCAPED, Line, isDone, noLine, progress, raise};
 import package::bodies::surface::{blendedDirection, surfaces, vertices};
+import package::collision::marks::{STALE, marks};
 import package::math::matrix::{TINY};
 
 /// One row for each vertex.
 struct Region {
-  /// From where the candidates were built to where the active set was selected, and from there to now.
-  drift: vec3f,
+  /// The centre of its outer ball, split like a position.
+  anchor: vec3f,
+  offset: vec3f,
+  /// From where the active set was selected to now.
   travel: vec3f,
   /// The motion that CCD is about to check. Always zero in a static body.
   motion: vec3f,
-  /// Its position in the body when the self-contact candidates were built.
+  /// The centre of its ball for self-contact, in the body's remembered shape.
   remembered: vec3f,
 }
 
 var<storage, read_write> regions: array<Region>;
 
-// Why a body's candidates must be rebuilt. An island in which no body has a reason keeps its candidates.
-/// It leaves its region. The host also sets this for a body that was added, removed or given new filters.
+// Why a body's candidates must be searched for. An island in which no body has a reason keeps them all.
+/// Set by the host for a body that was added, removed or given new filters. None of its pairs is kept.
 const LEFT = 1u;
 /// A new static body is near it; or, at an island's first body, any member has a reason.
 const DISTURBED = 2u;
+/// A vertex leaves its region.
+const STRAYED = 4u;
+/// A vertex leaves its region in the body's shape.
+const DEFORMED = 8u;
 
 /// One row for each body.
 var<storage, read_write> escapes: array<atomic<u32>>;
 
-fn escape(body: u32) {
-  atomicStore(&escapes[body], LEFT);
+fn escape(body: u32, reason: u32) {
+  atomicOr(&escapes[body], reason);
   raise(ESCAPED);
 }
 
-fn hasLeft(body: u32) -> bool {
+fn isNew(body: u32) -> bool {
   return (atomicLoad(&escapes[body]) & LEFT) != 0u;
+}
+
+fn hasLeft(body: u32) -> bool {
+  return (atomicLoad(&escapes[body]) & (LEFT | STRAYED)) != 0u;
 }
 
 /// Valid once the islands are linked.
@@ -107,20 +118,33 @@ fn checkRegions(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  let start = regions[vertex].drift + regions[vertex].travel;
-  let end = start + regions[vertex].motion;
-  let radius = surfaces[body].candidateRadius - surfaces[body].contactRadius;
-  if (max(dot(start, start), dot(end, end)) > radius * radius) {
-    escape(body);
+  if (farthestDrift(vertex) > surfaces[body].candidateRadius - surfaces[body].contactRadius) {
+    escape(body, STRAYED);
   }
 }
 
-/// Rebuilt candidates are valid around every point of the motion, including the one that was reached.
+/// From the centre of its region.
+fn driftOf(vertex: u32) -> vec3f {
+  return (vertices[vertex].anchor - regions[vertex].anchor) + (vertices[vertex].offset - regions[vertex].offset);
+}
+
+/// During the pending motion.
+fn farthestDrift(vertex: u32) -> f32 {
+  let start = driftOf(vertex);
+  let end = start + regions[vertex].motion;
+  return sqrt(max(dot(start, start), dot(end, end)));
+}
+
+/// A stale vertex's new candidates are valid around every point of the motion, including the one that was reached.
 @each(vertices, bodies.vertices)
 fn centreRegions(vertex: u32, body: u32) {
-  if (isMoving(body)) {
-    regions[vertex].drift = select(regions[vertex].drift + regions[vertex].travel, vec3f(0.0), isRebuilt(body));
-    regions[vertex].travel = vec3f(0.0);
+  if (!isMoving(body)) {
+    return;
+  }
+  regions[vertex].travel = vec3f(0.0);
+  if (hasLeft(body) && (marks[vertex].flags & STALE) != 0u) {
+    regions[vertex].anchor = vertices[vertex].anchor;
+    regions[vertex].offset = vertices[vertex].offset;
   }
 }
 

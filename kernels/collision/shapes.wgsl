@@ -1,9 +1,11 @@
-// Self-contact candidates depend only on a body's shape, so they stay valid under rigid motion. They are rebuilt only
-// when a vertex departs from an affine fit of the shape for which they were built, or the fit compresses it.
+// Self-contact candidates depend only on a body's shape, so they stay valid under rigid motion. They hold for a remembered
+// shape, and a vertex's region is a ball around its place in an affine fit of that, which shrinks if the fit compresses.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
+import package::bodies::progress::{progress};
 import package::bodies::surface::{surfaces, vertices};
-import package::collision::regions::{escape, escapes, regions};
+import package::collision::marks::{STALE_IN_SHAPE, STALE_SHARE, marks};
+import package::collision::regions::{DEFORMED, escape, escapes, regions};
 import package::math::matrix::{TINY, contract, diagonalMatrix, outer, solveDefinite, trace};
 import package::math::polar::{polarDecomposition};
 
@@ -31,20 +33,21 @@ struct Fit {
 /// One row for each body.
 struct Shape {
   sums: Correlations,
-  /// The fits at both ends of the pending motion, and how far a vertex may be from either.
+  /// The fits at both ends of the pending motion.
   start: Fit,
   end: Fit,
-  slack: f32,
-  /// The radius for which its self-contact candidates were built.
-  radius: f32,
-  /// Nonzero if they must be rebuilt, and may hold RESTLESS. The host sets it to 1 for a new body.
-  hasChanged: atomic<u32>,
+  /// The most by which any fit between them changes a length, as a share of it.
+  distortion: f32,
+  /// Set by the host if there is no shape to remember, as for a new body.
+  hasChanged: u32,
+}
+
+struct ShapeMark {
+  isStale: bool,
+  margin: f32,
 }
 
 var<storage, read_write> shapes: array<Shape>;
-
-/// The body deforms so fast that candidates of the wide radius would not last either, so the narrow one is used.
-const RESTLESS = 2u;
 
 @each(vertices, bodies.vertices) @into(shapes.sums)
 fn correlateShapes(vertex: u32, body: u32) -> Correlations {
@@ -69,10 +72,7 @@ fn fitShapes(body: u32) {
   shapes[body].end = end;
   // A straight move blends the two rotations, which shortens lengths by up to cos(angle / 2).
   let turning = 1.0 - 0.5 * sqrt(max(1.0 + contract(start.rotation, end.rotation), 0.0));
-  let shortening = turning + max(start.strain, end.strain);
-  let surface = surfaces[body];
-  let reach = 0.5 * surface.gap + surface.thickness + shapes[body].radius;
-  shapes[body].slack = shapes[body].radius - surface.contactRadius - shortening * reach;
+  shapes[body].distortion = turning + max(start.strain, end.strain);
 }
 
 @each(vertices, bodies.vertices)
@@ -80,41 +80,67 @@ fn checkShapes(vertex: u32, body: u32) {
   if (!hasShape(body)) {
     return;
   }
-  let X = regions[vertex].remembered;
-  let start = placeInBody(vertex, body);
-  let end = start + regions[vertex].motion;
-  let before = misfit(shapes[body].start, X, start);
-  let after = misfit(shapes[body].end, X, end);
-  if (max(length(before), length(after)) > shapes[body].slack) {
-    atomicOr(&shapes[body].hasChanged, select(1u, RESTLESS, distance(before, after) > 0.7 * surfaces[body].shapeRadius));
-    escape(body);
+  if (farthestMisfit(vertex, body) > slackOf(body)) {
+    escape(body, DEFORMED);
   }
+}
+
+fn markInShape(vertex: u32, body: u32) -> ShapeMark {
+  let radius = surfaces[body].shapeRadius;
+  if (isShapeRenewed(body)) {
+    return ShapeMark(true, radius);
+  }
+  let used = farthestMisfit(vertex, body);
+  let isStale = used > STALE_SHARE * slackOf(body);
+  // The search measures in the present shape, where lengths may be longer than in the remembered one.
+  return ShapeMark(isStale, radius + distortedLength(body) + select(used, 0.0, isStale));
 }
 
 /// Runs after CCD, since the new candidates are valid around whichever point the motion reached.
 @each(vertices, bodies.vertices)
 fn rememberShapes(vertex: u32, body: u32) {
-  if (hasChangedShape(body)) {
-    regions[vertex].remembered = placeInBody(vertex, body);
+  if (!hasChangedShape(body)) {
+    return;
+  }
+  var place = placeInBody(vertex, body);
+  if (!isShapeRenewed(body)) {
+    // The other vertices stay as they are remembered, so this one is taken back through the fit.
+    let shape = shapes[body];
+    let fraction = progress[body].fraction;
+    let map = (1.0 - fraction) * shape.start.map + fraction * shape.end.map;
+    let translation = mix(shape.start.translation, shape.end.translation, fraction);
+    place = solveDefinite(transpose(map) * map, (place - translation) * map);
+  }
+  if ((marks[vertex].flags & STALE_IN_SHAPE) != 0u) {
+    regions[vertex].remembered = place;
   }
 }
 
 @each(bodies, counts.bodies)
 fn acceptShapes(body: u32) {
-  if (hasChangedShape(body)) {
-    shapes[body].radius = newShapeRadius(body);
-  }
-  atomicStore(&shapes[body].hasChanged, 0u);
+  shapes[body].hasChanged = 0u;
   atomicStore(&escapes[body], 0u);
 }
 
 fn hasChangedShape(body: u32) -> bool {
-  return hasShape(body) && atomicLoad(&shapes[body].hasChanged) != 0u;
+  return hasShape(body) && (shapes[body].hasChanged != 0u || (atomicLoad(&escapes[body]) & DEFORMED) != 0u);
 }
 
-fn newShapeRadius(body: u32) -> f32 {
-  let isRestless = (atomicLoad(&shapes[body].hasChanged) & RESTLESS) != 0u;
-  return select(surfaces[body].shapeRadius, surfaces[body].candidateRadius, isRestless);
+/// Whether all of a changed shape is stale, as when the fit's distortion alone uses up much of each region.
+fn isShapeRenewed(body: u32) -> bool {
+  let room = surfaces[body].shapeRadius - surfaces[body].contactRadius;
+  return shapes[body].hasChanged != 0u || distortedLength(body) > STALE_SHARE * room;
+}
+
+/// How far a vertex may be from its place in the fit.
+fn slackOf(body: u32) -> f32 {
+  return surfaces[body].shapeRadius - surfaces[body].contactRadius - distortedLength(body);
+}
+
+/// The most by which the fit changes one side's half of the distance within which pairs are candidates.
+fn distortedLength(body: u32) -> f32 {
+  let surface = surfaces[body];
+  return shapes[body].distortion * (0.5 * surface.gap + surface.thickness + surface.shapeRadius);
 }
 
 fn hasShape(body: u32) -> bool {
@@ -138,6 +164,15 @@ fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
   let map = rotation + transpose(D);
   let square = transpose(D) * D;
   return Fit(map, sums.places / count - map * mean, rotation, sqrt(sqrt(contract(square, square))));
+}
+
+/// From a vertex to its place in the fit, during the pending motion.
+fn farthestMisfit(vertex: u32, body: u32) -> f32 {
+  let X = regions[vertex].remembered;
+  let start = placeInBody(vertex, body);
+  let before = misfit(shapes[body].start, X, start);
+  let after = misfit(shapes[body].end, X, start + regions[vertex].motion);
+  return sqrt(max(dot(before, before), dot(after, after)));
 }
 
 fn misfit(fit: Fit, remembered: vec3f, place: vec3f) -> vec3f {

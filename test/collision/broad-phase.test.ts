@@ -2,9 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { constants, tables } from '../../engine/compute/generated/layout.ts';
 import { readColumn } from '../../engine/compute/rows.ts';
 import { boxMesh } from '../../engine/index.ts';
-import { add, chunks, closestApproach, norm, scale, subtract, sum } from '../support/geometry.ts';
+import { add, closestApproach, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';
 import { BACKENDS, openRig, WEIGHTLESS } from '../support/worlds.ts';
+import { nameOf, readCandidates, readRows } from './rows.ts';
 
 /** Loose tetrahedra from 3 mm to 0.3 m across, in one mesh. */
 function shards(random, count) {
@@ -23,17 +24,6 @@ function rubble(random, count) {
     return [add(centre, a), add(centre, b), subtract(centre, add(a, b))];
   }).flat(2);
   return { positions, triangles: Array.from({ length: 3 * count }, (_, index) => index) };
-}
-
-async function readRows(device, fields, count) {
-  const columns = await Promise.all(
-    Object.values(fields).map(async (column) => chunks(await readColumn(device, column, 0, count), column.components)),
-  );
-  return Array.from({ length: count }, (_, row) =>
-    Object.fromEntries(
-      Object.keys(fields).map((name, k) => [name, columns[k][row].length > 1 ? columns[k][row] : columns[k][row][0]]),
-    ),
-  );
 }
 
 /** Lets a step run until its first candidates are complete, and holds it there. */
@@ -92,7 +82,6 @@ describe.each(BACKENDS)('on %s', (backend) => {
       expect(await buildCandidates(world, device)).toBeGreaterThan(1);
 
       const { gap, candidateRadius, shapeRadius, touchesItself } = tables.surfaces;
-      const { hasChanged } = tables.shapes;
       const ranges = {
         first: tables.bodies.vertices.start,
         points: tables.bodies.vertices.count,
@@ -100,7 +89,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
       };
       const surfaces = await readRows(
         device,
-        { gap, candidateRadius, shapeRadius, touchesItself, hasChanged, ...ranges },
+        { gap, candidateRadius, shapeRadius, touchesItself, ...ranges },
         bodies.length + 1,
       );
       const { anchor, offset, direction } = tables.vertices;
@@ -113,18 +102,9 @@ describe.each(BACKENDS)('on %s', (backend) => {
           return { ...row, corners, path: [0, 0.25, 0.5, 0.75, 1].map(at) };
         },
       );
-      const [count] = await readColumn(device, tables.counts.candidates, 0, 1);
-      const keyOf = (corners) => `${corners.toSorted((a, b) => a - b)}`;
-      const listed = await readRows(
-        device,
-        { kind: tables.candidates.pair.kind, vertices: tables.candidates.pair.vertices },
-        count,
-      );
-      const splitOf = ({ kind }) => (kind === constants.EDGE_EDGE ? 2 : 1);
-      const nameOf = (a, b) => `${[keyOf(a), keyOf(b)].sort().join(' ')}`;
-      const found = new Set(
-        listed.map((row) => nameOf(row.vertices.slice(0, splitOf(row)), row.vertices.slice(splitOf(row)))),
-      );
+      const listed = await readCandidates(device);
+      const count = listed.length;
+      const found = new Set(listed.map(({ name }) => name));
       expect(found.size).toBe(count);
 
       const needed = [];
@@ -140,10 +120,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
           if (a.body === b.body && (!first.touchesItself || distanceAt(0) < 2e-3 * pairGap)) continue;
           all++;
           // Less a share for f32, which rounds the corners of a 200 m triangle by 10 micrometres.
-          const radii =
-            a.body === b.body && !(first.hasChanged & constants.RESTLESS)
-              ? 2 * first.shapeRadius
-              : first.candidateRadius + second.candidateRadius;
+          const radii = a.body === b.body ? 2 * first.shapeRadius : first.candidateRadius + second.candidateRadius;
           const reach = 0.99 * (pairGap + radii);
           const spread = (points) => Math.max(...points.map((point) => norm(subtract(point, points[0]))));
           const mayBeNear = (time) =>
