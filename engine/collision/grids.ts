@@ -49,8 +49,7 @@ export class Grids {
 
   /** Has the candidates of a body, and of all that may touch it, found anew. */
   invalidate({ row }: BodyRows): void {
-    writeRow(this.storage.backend, tables.shapes, row, { hasChanged: 1 });
-    writeRow(this.storage.backend, tables.escapes, row, constants.LEFT);
+    writeRow(this.storage.backend, tables.escapes, row, constants.NEW);
   }
 
   /** Brings the bounds of the moving bodies up to date, for those that are about to sleep. */
@@ -65,7 +64,7 @@ export class Grids {
   }
 
   /** After bodies have come or gone, shares out the bins of `kernels/collision/binning.wgsl`. */
-  async update(): Promise<void> {
+  update(): void {
     const { storage } = this;
     let count = 0;
     for (const bodyRows of this.#moving) {

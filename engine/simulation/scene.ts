@@ -112,7 +112,7 @@ export class Scene implements TermScene {
     this.#writePairs('exemptions', this.#exempt);
     this.#writePairs('sunkPairs', this.#sunk);
     writeRow(this.backend, tables.control, 0, { flags: constants.ESCAPED });
-    await this.grids.update();
+    this.grids.update();
   }
 
   setAsleep(id: number, isAsleep: boolean): void {

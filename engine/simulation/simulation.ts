@@ -207,8 +207,7 @@ export class Simulation {
     const starts = await readColumn(backend, tables.nodes.start, 0, storage.allocator('nodes').end);
     backend.write(tables.nodes.offset, 0, starts);
     for (const { count } of this.#lists) fillColumn(backend, count, 0, 1, 0);
-    fillColumn(backend, tables.shapes.hasChanged, 0, storage.allocator('bodies').end, 1);
-    fillColumn(backend, tables.escapes, 0, storage.allocator('bodies').end, constants.LEFT);
+    fillColumn(backend, tables.escapes, 0, storage.allocator('bodies').end, constants.NEW);
     writeRow(backend, control, 0, { flags: constants.ESCAPED });
     writeRow(backend, gates, 0, { open: constants.START });
   }

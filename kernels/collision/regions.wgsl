@@ -28,7 +28,7 @@ var<storage, read_write> regions: array<Region>;
 
 // Why a body's candidates must be searched for. An island in which no body has a reason keeps them all.
 /// Set by the host for a body that was added, removed or given new filters. None of its pairs is kept.
-const LEFT = 1u;
+const NEW = 1u;
 /// A new static body is near it; or, at an island's first body, any member has a reason.
 const DISTURBED = 2u;
 /// A vertex leaves its region.
@@ -45,11 +45,11 @@ fn escape(body: u32, reason: u32) {
 }
 
 fn isNew(body: u32) -> bool {
-  return (atomicLoad(&escapes[body]) & LEFT) != 0u;
+  return (atomicLoad(&escapes[body]) & NEW) != 0u;
 }
 
 fn hasLeft(body: u32) -> bool {
-  return (atomicLoad(&escapes[body]) & (LEFT | STRAYED)) != 0u;
+  return (atomicLoad(&escapes[body]) & (NEW | STRAYED)) != 0u;
 }
 
 /// Valid once the islands are linked.

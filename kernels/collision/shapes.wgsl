@@ -5,7 +5,7 @@ import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::progress::{progress};
 import package::bodies::surface::{surfaces, vertices};
 import package::collision::marks::{STALE_IN_SHAPE, STALE_SHARE, marks};
-import package::collision::regions::{DEFORMED, escape, escapes, regions};
+import package::collision::regions::{DEFORMED, escape, escapes, isNew, regions};
 import package::math::matrix::{TINY, contract, diagonalMatrix, outer, solveDefinite, trace};
 import package::math::polar::{polarDecomposition};
 
@@ -38,8 +38,6 @@ struct Shape {
   end: Fit,
   /// The most by which any fit between them changes a length, as a share of it.
   distortion: f32,
-  /// Set by the host if there is no shape to remember, as for a new body.
-  hasChanged: u32,
 }
 
 struct ShapeMark {
@@ -118,18 +116,17 @@ fn rememberShapes(vertex: u32, body: u32) {
 
 @each(bodies, counts.bodies)
 fn acceptShapes(body: u32) {
-  shapes[body].hasChanged = 0u;
   atomicStore(&escapes[body], 0u);
 }
 
 fn hasChangedShape(body: u32) -> bool {
-  return hasShape(body) && (shapes[body].hasChanged != 0u || (atomicLoad(&escapes[body]) & DEFORMED) != 0u);
+  return hasShape(body) && (isNew(body) || (atomicLoad(&escapes[body]) & DEFORMED) != 0u);
 }
 
 /// Whether all of a changed shape is stale, as when the fit's distortion alone uses up much of each region.
 fn isShapeRenewed(body: u32) -> bool {
   let room = surfaces[body].shapeRadius - surfaces[body].contactRadius;
-  return shapes[body].hasChanged != 0u || distortedLength(body) > STALE_SHARE * room;
+  return isNew(body) || distortedLength(body) > STALE_SHARE * room;
 }
 
 /// How far a vertex may be from its place in the fit.
