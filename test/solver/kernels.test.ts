@@ -19,9 +19,11 @@ const COLUMNS = columnsOf(tables);
 
 /** These are appended to in any order, so their rows are compared as sets. */
 const UNORDERED = {
-  findNeighbours: [tables.neighbours, tables.slabs, tables.bodies.neighbours.start],
-  carryCandidates: [tables.overlaps],
-  findOverlaps: [tables.overlaps],
+  findNeighbours: [tables.neighbours, tables.bodies.neighbours.start],
+  carryCandidates: [tables.carried],
+  findLeafPairs: [tables.leafPairs, tables.overlaps],
+  findEdgeOverlaps: [tables.overlaps],
+  findPointOverlaps: [tables.overlaps],
   cullOverlaps: [tables.candidates],
   screenCandidates: [tables.nearPairs],
 };
@@ -54,8 +56,8 @@ async function compare(cpu, webgpu, operation, name) {
     if (column === tables.bodies.neighbours.start || column === tables.parents) continue;
     if (unordered.includes(column)) for (const data of [a, b]) data.sort();
     const largest = a.reduce((most, value) => (Math.abs(value) < 1e9 ? Math.max(most, Math.abs(value)) : most), 0);
-    // These two hold the bits of floats.
-    const slack = [tables.lattices.longest, tables.fractions].includes(column) ? 2 ** 12 : 0;
+    // It holds the bits of floats.
+    const slack = column === tables.fractions ? 2 ** 12 : 0;
     const allowed = (value) => (column.scalar === 'f32' ? ROUNDING * Math.max(largest, Math.abs(value)) : slack);
     const at = a.findIndex((value, index) => !(Math.abs(value - b[index]) <= allowed(value)));
     if (at >= 0) faults.push(`${name}: ${column.table}.${column.field}[${at}] is ${b[at]}, not ${a[at]}`);
@@ -204,6 +206,9 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   cpu = await createBackend({ backend: 'cpu' });
   const { world: drowsy } = await openRig(twinOf(cpu), { timeStep: 1, gravity: [0, 0, 0] });
   addCube(drowsy, [0, 0, 0], { cells: 1, pinned: [0], velocity: [1e-3, 0, 0] });
+  // Only a tree of over 2,048 triangles has a trunk.
+  const shape = { type: 'mesh', mesh: sheetMesh({ size: 1, cells: 33 }) };
+  drowsy.spawn({ transform: { position: [0, -1, 0] }, collider: { shape } });
   await run(drowsy, 2);
 
   expect(faults).toEqual([]);
