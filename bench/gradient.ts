@@ -31,7 +31,7 @@ export async function raceGradients(backendName: BackendName, rounds: number): P
   const { world, backend, bodies } = await openRig({ scene: { world: {}, entities }, settlingSteps: 1 }, backendName);
 
   // A finished body would be skipped, and other terms' shares would be summed with this one's.
-  await backend.submit([run(0, 'reopenBodies', 'prepareSolid')]);
+  await backend.submit([run(0, 'startBodies', 'prepareSolid')]);
   for (const { gradient } of [tables.slots, tables.liveSlots])
     fillColumn(backend, gradient, 0, backend.capacity(gradient.table), 0);
   const program = [{ gate: 0, times: PASSES_A_ROUND, body: [run(0, 'solidGradient'), run(0, 'gatherGradient')] }];

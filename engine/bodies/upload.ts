@@ -19,6 +19,7 @@ export function uploadNodes(bodyRows: BodyRows, body: Body, hasStepped: boolean)
     mass: massOf(body),
     age: Number(hasStepped || !nodes),
     isReduced: Number(body.isReduced ?? false),
+    hasPins: Number(nodes?.mobilities.includes(0) ?? false),
   });
   if (!nodes) return;
   const { anchors, offsets } = splitPositions(nodes.positions);
@@ -45,6 +46,7 @@ export function uploadSurface(bodyRows: BodyRows, { nodes, isReduced, surface }:
   bodyRows.claim(tables.bodies.vertices, surface.positions.length / 3);
   bodyRows.write(tables.vertices.anchor, anchors);
   bodyRows.write(tables.vertices.offset, offsets);
+  bodyRows.write(tables.vertices.trial, offsets);
   bodyRows.write(tables.vertices.rest, new Float32Array(surface.rest));
   bodyRows.write(tables.vertices.radius, radiiOf(surface));
   if (surface.blends) {

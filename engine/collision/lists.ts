@@ -6,8 +6,8 @@ import { tables } from '../compute/generated/layout.ts';
 export interface List {
   table: TableName;
   count: Column;
-  /** A table that has one row for so many of this one's. */
-  follower?: { table: TableName; every: number };
+  /** Tables that have one row for so many of this one's. */
+  followers?: Partial<Record<TableName, number>>;
 }
 
 export const COLLISION_LISTS: readonly List[] = [
@@ -15,5 +15,5 @@ export const COLLISION_LISTS: readonly List[] = [
   { table: 'leafPairs', count: tables.searchCounts.leafPairs },
   { table: 'carried', count: tables.searchCounts.carried },
   { table: 'overlaps', count: tables.counts.overlaps },
-  { table: 'candidates', count: tables.counts.candidates, follower: { table: 'nearPairs', every: 1 } },
+  { table: 'candidates', count: tables.counts.candidates, followers: { nearPairs: 1, planes: 1 } },
 ];

@@ -2,12 +2,11 @@ import type { Gate, Program, Sort } from '../compute/backend.ts';
 import { type KernelName, tables } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
 
-const { binning, boxes, counts, nearPairs } = tables;
+const { counts, firstSelected, nearPairs, selection } = tables;
 
-/** Raises `ESCAPED` if the pending move leaves the region for which the candidates were found. */
+/** Raises `ESCAPED` if the pending motion leaves the region for which the candidates were found. */
 export function checkRegions(gate: Gate): Program {
   return [
-    run(gate, 'retraceVertices'),
     run(gate, 'checkRegions', 'correlateShapes', 'resetFractions', 'clearNearPairs'),
     run(gate, 'fitShapes'),
     run(gate, 'checkShapes'),
@@ -51,9 +50,8 @@ export function sortSelection(gate: Gate): Sort {
     keys: nearPairs.key,
     ties: nearPairs.tie,
     rowCount: counts.nearPairs,
-    firstBucket: binning.boxes.start,
-    bucketCount: binning.boxes.count,
+    bucketCount: selection.bins,
     order: nearPairs.sorted,
-    starts: boxes.firstPair,
+    starts: firstSelected,
   };
 }

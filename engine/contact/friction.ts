@@ -5,7 +5,12 @@ import type { Term } from '../terms/term.ts';
 
 export const friction: Term = {
   name: 'friction',
-  kernels: { gradient: 'frictionGradient', curvature: 'frictionCurvature', finish: 'rememberCreep' },
+  kernels: {
+    afterRenew: 'measureSlips',
+    gradient: 'frictionGradient',
+    curvature: 'frictionCurvature',
+    finish: 'rememberCreep',
+  },
   cache: { owner: 'friction', revision: 1, nodes: { creep: tables.creeps } },
   upload: (bodyRows) => bodyRows.mirror('creeps', 'nodes'),
   lists: [{ table: 'frictions', count: tables.counts.frictions }],

@@ -1,4 +1,4 @@
-// VTK's XML formats, as ParaView reads them: a grid (.vtu), and a collection of grids over time (.pvd).
+// VTK's XML formats, as ParaView reads them: a grid (.vtu), and a collection of regions over time (.pvd).
 
 export interface Grid {
   positions: ArrayLike<number>;

@@ -5,7 +5,7 @@ import { pointAt } from '../mesh/topology.ts';
 import type { Vector3 } from '../mesh/types.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
 
-const { counts, pairBlocks, pairRanges, pairSlots, settings } = tables;
+const { counts, pairRanges, pairRows, settings } = tables;
 
 /** A vertex of a pair, by its index in its body. The shares of a side sum to one, and give the point of contact. */
 export interface Corner {
@@ -21,7 +21,7 @@ export interface PairForce {
   sides: [Corner[], Corner[]];
 }
 
-/** Reads the pair slots of `kernels/terms/pair_slots.wgsl`, as the end of the last step left them. */
+/** Reads the rows of `kernels/terms/pair_rows.wgsl`, as the end of the last step left them. */
 export async function readPairForces(one: DeviceBody, other: DeviceBody): Promise<PairForce[]> {
   const isOwner = one.body.nodes && (!other.body.nodes || one.bodyRows.row <= other.bodyRows.row);
   const [owner, partner] = (isOwner ? [one, other] : [other, one]).map(({ bodyRows }) => bodyRows);
@@ -44,9 +44,11 @@ export async function readPairForces(one: DeviceBody, other: DeviceBody): Promis
     const first = isFriction ? start : start + frictionCount[0];
     return {
       isFriction: isFriction === 1,
-      others: plan(pairBlocks.other, first, count),
-      vertices: plan(pairSlots.vertex, 4 * first, 4 * count),
-      gradients: plan(pairSlots.gradient, 4 * first, 4 * count),
+      others: plan(pairRows.other, first, count),
+      areEdges: plan(pairRows.isEdges, first, count),
+      vertices: plan(pairRows.vertices, first, count),
+      weights: plan(pairRows.weights, first, count),
+      gradients: plan(pairRows.gradient, first, count),
     };
   });
   await backend.submit([], reads);
@@ -54,17 +56,15 @@ export async function readPairForces(one: DeviceBody, other: DeviceBody): Promis
   const own = one.bodyRows.range('vertices');
   const starts = [own.start, other.bodyRows.range('vertices').start];
   const forces: PairForce[] = [];
-  for (const { isFriction, others, vertices, gradients } of lists)
+  for (const { isFriction, others, areEdges, vertices, weights, gradients } of lists)
     for (let row = 0; row < others.length; row++) {
       if (others[row] !== partner.row) continue;
       const sides: PairForce['sides'] = [[], []];
-      // The second slot is on the first one's side if they are an edge, whose shares sum to one.
-      const split = gradients[16 * row + 3] + gradients[16 * row + 7] < 1.0001 ? 2 : 1;
       for (let slot = 4 * row; slot < 4 * row + 4; slot++) {
         const isOwn = vertices[slot] >= own.start && vertices[slot] < own.start + own.count;
-        const side = Number(one === other ? slot % 4 >= split : !isOwn);
-        const force = pointAt(gradients.subarray(4 * slot), 0).map((value) => -value / weight[0]) as Vector3;
-        sides[side].push({ vertex: vertices[slot] - starts[side], share: gradients[4 * slot + 3], force });
+        const side = Number(one === other ? slot % 4 > areEdges[row] : !isOwn);
+        const force = pointAt(gradients, row).map((value) => (-weights[slot] * value) / weight[0]) as Vector3;
+        sides[side].push({ vertex: vertices[slot] - starts[side], share: Math.abs(weights[slot]), force });
       }
       if (sides[0].some(({ force }) => force.some(Boolean))) forces.push({ isFriction, sides });
     }

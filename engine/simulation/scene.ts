@@ -1,7 +1,7 @@
 import { type BodyParameters, massOf } from '../bodies/body.ts';
 import { BodyRows, Storage } from '../bodies/storage.ts';
 import { uploadNodes, uploadSurface } from '../bodies/upload.ts';
-import { Grids } from '../collision/grids.ts';
+import { Regions } from '../collision/regions.ts';
 import type { Backend } from '../compute/backend.ts';
 import { constants, tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
@@ -23,7 +23,7 @@ export class Scene implements TermScene {
   readonly storage: Storage;
   readonly deviceBodies = new Map<number, DeviceBody>();
   readonly states = new Map<Term, TermState>();
-  readonly grids: Grids;
+  readonly regions: Regions;
   readonly memories: Memories;
   readonly sleep = new Sleep(this);
   readonly disturbances = new Disturbances(this.sleep, this.deviceBodies);
@@ -43,7 +43,7 @@ export class Scene implements TermScene {
     features: readonly Physics[],
   ) {
     this.storage = new Storage(backend);
-    this.grids = new Grids(this.storage);
+    this.regions = new Regions(this.storage);
     const solver = assembleSolver(settings, features);
     this.solver = solver;
     this.active = {
@@ -53,7 +53,7 @@ export class Scene implements TermScene {
     };
     this.memories = new Memories(solver.terms);
     for (const table of ['counts', 'control'] as const) this.storage.clear(table, { start: 0, count: 1 });
-    this.storage.fit('firstPairSlots', 1);
+    for (const table of ['vertexSums', 'aggregates']) this.storage.fit(table, 1);
     uploadSettings(backend, solver, settings);
     for (const term of solver.terms) if (term.open) this.states.set(term, term.open(this));
   }
@@ -112,7 +112,7 @@ export class Scene implements TermScene {
     this.#writePairs('exemptions', this.#exempt);
     this.#writePairs('sunkPairs', this.#sunk);
     writeRow(this.backend, tables.control, 0, { flags: constants.ESCAPED });
-    this.grids.update();
+    this.regions.update();
   }
 
   setAsleep(id: number, isAsleep: boolean): void {
@@ -120,7 +120,7 @@ export class Scene implements TermScene {
     bodyRows.setHidden(isAsleep);
     writeRow(this.backend, tables.bodies, bodyRows.row, { isAsleep: Number(isAsleep) });
     this.storage.clear('progress', bodyRows.range('bodies'));
-    this.grids.setAsleep(bodyRows, isAsleep);
+    this.regions.setAsleep(bodyRows, isAsleep);
     this.#isRegrouped = true;
   }
 
@@ -150,7 +150,7 @@ export class Scene implements TermScene {
     const { body, bodyRows } = this.#deviceBody(id);
     this.sleep.disturb(id);
     this.disturbances.wakeAround(body);
-    this.grids.invalidate(bodyRows);
+    this.regions.invalidate(bodyRows);
     this.#isRegrouped = true;
   }
 
@@ -191,8 +191,8 @@ export class Scene implements TermScene {
       uploadNodes(bodyRows, body, hasStepped);
       const primitives = uploadSurface(bodyRows, body);
       deviceBody.effectiveStiffnesses = uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier);
-      uploadSolverRows(bodyRows, body, solver);
-      this.grids.add(bodyRows, body, primitives);
+      uploadSolverRows(deviceBody, solver);
+      this.regions.add(bodyRows, body, primitives);
     } catch (error) {
       if (former) this.memories.noteRemoved(id, former);
       this.#remove(id);
@@ -216,7 +216,7 @@ export class Scene implements TermScene {
 
   #vacate(deviceBody: DeviceBody): void {
     for (const state of this.states.values()) state.bodyRemoved?.(deviceBody);
-    this.grids.remove(deviceBody.bodyRows);
+    this.regions.remove(deviceBody.bodyRows);
     deviceBody.bodyRows.vacate();
   }
 
@@ -225,7 +225,7 @@ export class Scene implements TermScene {
     this.deviceBodies.delete(id);
     this.hasMoved = this.#isRegrouped = true;
     for (const state of this.states.values()) state.bodyRemoved?.(deviceBody);
-    this.grids.remove(deviceBody.bodyRows);
+    this.regions.remove(deviceBody.bodyRows);
     deviceBody.bodyRows.release();
     this.storage.clear('progress', deviceBody.bodyRows.range('bodies'));
   }

@@ -212,16 +212,17 @@ export class Simulation {
     writeRow(backend, gates, 0, { open: constants.START });
   }
 
-  #growList({ table, follower }: List, rows: number): void {
-    this.backend.reserve({ [table]: rows, ...(follower && { [follower.table]: Math.ceil(rows / follower.every) }) });
+  #growList({ table, followers = {} }: List, rows: number): void {
+    const others = Object.entries(followers).map(([other, every]) => [other, Math.ceil(rows / every)]);
+    this.backend.reserve({ [table]: rows, ...Object.fromEntries(others) });
   }
 
   #finish(readback: Readback, submissions: number, milliseconds: number): StepResult {
     this.#recentRounds[this.#steps++ % REMEMBERED_STEPS] = readback.value(control.rounds);
     const stats = {
       step: this.#steps,
-      // The last pass only closes the step.
-      iterations: readback.value(control.passes) - 1,
+      // The last two passes only close the last round, and judge it.
+      iterations: readback.value(control.iterations),
       converged: (readback.value(control.flags) & constants.CAPPED) === 0,
       contacts: readback.value(counts.contacts),
       candidates: readback.value(counts.candidates),

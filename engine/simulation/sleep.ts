@@ -157,7 +157,7 @@ export class Sleep {
         return [id, { island, kept, touches, pairs }];
       }),
     );
-    const [sleepers] = await Promise.all([Promise.all(entries), scene.grids.bound()]);
+    const [sleepers] = await Promise.all([Promise.all(entries), scene.regions.bound()]);
     for (const [id, sleeper] of sleepers) {
       const { bodyRows } = this.#deviceBody(id);
       const { start, count } = bodyRows.range('nodes');

@@ -1,8 +1,10 @@
-import type { Body } from '../bodies/body.ts';
+import type { Body, Nodes } from '../bodies/body.ts';
+import { isOverstiff, stiffnessRatio } from '../bodies/stiffness.ts';
 import type { BodyRows } from '../bodies/storage.ts';
 import { completeSums, type TopologyPatch } from '../bodies/topology-patch.ts';
 import { tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
+import { uploadMatrix } from '../terms/matrix.ts';
 import { Slots } from '../terms/slot-table.ts';
 import type { Term } from '../terms/term.ts';
 
@@ -27,12 +29,26 @@ export function uploadTerms(
 ): Float64Array {
   const nodeCount = bodyRows.range('nodes').count;
   bodyRows.mirror('nodeSums', 'nodes');
-  writeRow(bodyRows.storage.backend, tables.bodies, bodyRows.row, { elasticWeight: timeStep ** 2 });
+  bodyRows.mirror('matrixRows', 'nodes');
+  bodyRows.mirror('matrices', 'bodies');
 
   const effectiveStiffnesses = new Float64Array(nodeCount);
   const patch = earlier?.patch;
   for (const term of terms) term.addStiffness?.(body, timeStep, effectiveStiffnesses, patch);
   if (earlier) completeSums(effectiveStiffnesses, earlier.effectiveStiffnesses, earlier.patch);
+
+  const pairs = terms.map((term) => term.couplings?.(body) ?? NO_SLOTS);
+  const hasMatrix = body.nodes !== undefined && pairs.some(({ length }) => length > 0);
+  const couplings = hasMatrix ? uploadMatrix(bodyRows, (body.nodes as Nodes).mobilities, pairs) : pairs;
+  const isVolatile = terms.some((term) => term.isVolatile?.(body));
+  const ratio = hasMatrix && !isVolatile ? stiffnessRatio(body.nodes as Nodes, effectiveStiffnesses) : 0;
+  const { backend } = bodyRows.storage;
+  writeRow(backend, tables.bodies, bodyRows.row, { elasticWeight: timeStep ** 2, stiffnessRatio: ratio });
+  writeRow(backend, tables.matrices, bodyRows.row, {
+    isVolatile: Number(isVolatile),
+    isOverstiff: Number(ratio > 0 && isOverstiff(body.nodes as Nodes, effectiveStiffnesses)),
+  });
+  bodyRows.write(tables.nodes.stiffness, new Float32Array(effectiveStiffnesses));
 
   const steady = grantSteadySlots(bodyRows, body, terms, patch);
   const live = new Slots(
@@ -45,7 +61,9 @@ export function uploadTerms(
     term.upload?.(bodyRows, body, {
       slots: steady.granted[index],
       liveSlots: live.granted[index],
+      couplings: couplings[index],
       effectiveStiffnesses,
+      stiffnessRatio: ratio,
       timeStep,
       patch,
     });

@@ -2,21 +2,23 @@
 
 import type { Body } from '../bodies/body.ts';
 import type { BodyRows } from '../bodies/storage.ts';
-import type { Gate, Program } from '../compute/backend.ts';
+import type { Program } from '../compute/backend.ts';
 import type { KernelName } from '../compute/generated/layout.ts';
 import type { ContactModel } from '../contact/model.ts';
-import type { Cache } from '../terms/history.ts';
+import type { DeviceBody } from '../terms/device-body.ts';
 import type { Term } from '../terms/term.ts';
 
 /** The gated stages of a step, from which an integrator makes its program. */
 export interface StepStages {
-  /** Terms prepare, and the predictor becomes the pending move. */
+  /** Terms prepare, and the predictor becomes the trial point. */
   start: Program;
-  /** Collision detection for the pending move, the move itself, and what follows it up to the first iteration. */
-  advance: Program;
+  /** The sweep to the trial point, and a new model there. */
+  renew: Program;
+  /** The preconditioners'. */
+  setUp: Program;
   /** One iteration of the minimiser. */
   iterate: Program;
-  /** The forces at the final positions, then velocities and summaries. */
+  /** Velocities and summaries. */
   finish: Program;
 }
 
@@ -27,7 +29,6 @@ export interface Integrator {
   /** For `settings` and `method` in the kernels. */
   weights(timeStep: number, liveliness?: number): Record<'loadWeight' | 'loadMemory' | 'spectralRadius', number>;
   correctsWork: boolean;
-  hasFixedWeights: boolean;
   /** For a step of up to so many rounds. One that needs more must go on from where it was when it is submitted again. */
   program(stages: StepStages, rounds: number): Program;
 }
@@ -40,7 +41,6 @@ export interface Minimiser<PreconditionerName extends string = string> {
   isConjugate: boolean;
   /** Whether it takes each term's `projected` form. */
   wantsLocalSteps?: boolean;
-  cache?: Cache;
   upload?(bodyRows: BodyRows): void;
 }
 
@@ -49,17 +49,18 @@ export interface Preconditioner {
   /** Of a feature's own: the bodies that it serves. */
   claims?(body: Body): boolean;
   /** It is called for every new body. */
-  upload?(bodyRows: BodyRows, isClaimed: boolean): void;
-  /** Before a step's first iteration, and again if a term is volatile. `blocks` are the terms' kernels of that kind. */
-  setup?(gate: Gate, blocks: KernelName[]): Program;
-  /** In each iteration, one after another, once the gradient has been gathered. */
-  solve?: readonly KernelName[];
-  /** After those: reduces into `searches.products`. */
+  upload?(deviceBody: DeviceBody, isClaimed: boolean): void;
+  /** At each renewal, once worn matrices have been assembled. It gives the vertices their levers for the coarse solve. */
+  weigh?: KernelName | KernelName[];
+  /** With each gradient: sums that of reduced bodies. */
+  gather?: KernelName;
+  /** One after another: at the start of each round and every few passes, and in each pass. The coarse solve follows each. */
+  setup?: readonly (KernelName | KernelName[])[];
+  solve?: readonly (KernelName | KernelName[])[];
+  /** After that: reduces into `searches.products`. */
   correct: KernelName;
   /** Gives the nodes of reduced bodies their direction. */
   expand?: KernelName;
-  /** At the very end of a step. */
-  finish?: KernelName;
 }
 
 /** What features bring to a simulation. It is free of the ECS, so that a worker can load it. */

@@ -1,4 +1,3 @@
-import { tables } from '../compute/generated/layout.ts';
 import { CONTACT_MODELS, type ContactModel } from '../contact/model.ts';
 import { generalizedAlpha } from './integrators/generalized-alpha.ts';
 import { implicitEuler } from './integrators/implicit-euler.ts';
@@ -17,10 +16,9 @@ export const MINIMISERS = {
   pncg: { direction: 'chooseDirection', preconditioner: 'multilevel', isConjugate: true },
   projective: {
     direction: 'chooseAcceleration',
-    preconditioner: 'jacobi',
+    preconditioner: 'multilevel',
     isConjugate: false,
     wantsLocalSteps: true,
-    cache: { owner: 'chebyshev', revision: 1, body: { largestEigenvalue: tables.accelerations.largest } },
     upload: (bodyRows) => bodyRows.mirror('accelerations', 'bodies'),
   },
 } satisfies Record<string, Minimiser<keyof typeof PRECONDITIONERS>>;

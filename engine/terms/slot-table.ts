@@ -31,7 +31,7 @@ export class Slots {
     return this.#buckets.end <= (this.#room ?? 0);
   }
 
-  upload(bodyRows: BodyRows, table: 'slots' | 'liveSlots'): void {
+  upload(bodyRows: BodyRows, table: 'slots' | 'liveSlots' | 'blendSlots'): void {
     const { starts, counts, end } = this.#buckets;
     const nodeCount = bodyRows.range('nodes').count;
     bodyRows.claim(tables.bodies[table], end, this.#room);

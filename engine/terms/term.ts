@@ -23,8 +23,17 @@ export interface Term {
     prepare?: Kernels;
     /** Joins the bodies that the term couples into islands. */
     connect?: Kernels;
-    /** Writes the steady slots' blocks, as `kernels/terms/aggregates.wgsl` describes. */
+    /** At the end of a round, before the sweep: gives a reduced body's nodes their place. */
+    place?: Kernels;
+    /** At each renewal of the model, before the gradient: takes what the iterations only update. Two stages. */
+    renew?: Kernels;
+    afterRenew?: Kernels;
+    /** In each iteration, beside the nodes' move. */
+    move?: Kernels;
+    /** Writes the blocks of its `couplings`, as `kernels/terms/matrix.wgsl` describes. It runs after the gradient. */
     blocks?: Kernels;
+    /** At each set-up of the preconditioner: writes `bridges`, of which the host has set the count. */
+    bridge?: Kernels;
     /** For the sums over a body that `gradient` needs. */
     beforeGradient?: Kernels;
     /** Writes the slots' gradients, and the blocks of live slots. */
@@ -35,7 +44,7 @@ export interface Term {
     beforeCurvature?: Kernels;
     /** Reduces p^T H p, and the longest step that the term allows, into `progress.line`. */
     curvature?: Kernels;
-    /** At the end of a step, after a last `gradient` at the final positions: history and reports. */
+    /** At the end of a step, whose last `gradient` was at the final positions: history and reports. */
     finish?: Kernels;
     /** For what needs the sums of `finish`. */
     afterFinish?: Kernels;
@@ -48,23 +57,23 @@ export interface Term {
   start?(gate: Gate): Program;
   /** Runs before a step's first move, once the candidates are known, to freeze what the term lags. */
   lag?(gate: Gate): Program;
-  /** Runs after each CCD, to select an active set. */
+  /** Runs after each CCD, to select its rows. */
   select?(gate: Gate): Program;
   lists?: readonly List[];
-  /** Whether `finish` reads the nodes' sums. */
-  finishesWithLoads?: boolean;
   /** The same energy with a local step, as in projective dynamics, for a minimiser that wants one. */
   projected?: Term;
 
   /** A term joins the program with the first body that needs it, or the first command that names it. Default: all do. */
   isNeededBy?(body: Body): boolean;
-  /** Whether its stiffness in this body turns and changes so much within a step that `blocks` soon go stale. */
+  /** Whether its stiffness in this body changes so fast that the matrix cannot stand in for it. */
   isVolatile?(body: Body): boolean;
   /** The node of each slot that the term wants in a body. */
   slots?(body: Body): Uint32Array | undefined;
   /** The indices of those that name a patch's nodes. Without this, all of the body's slots are assigned again. */
   patchedSlots?(patch: TopologyPatch): Uint32Array;
   liveSlots?(body: Body): Uint32Array | undefined;
+  /** The two nodes of each block that it adds to the body's matrix. */
+  couplings?(body: Body): Uint32Array | undefined;
   /** Adds the mean of the diagonal of its Hessian at rest to each node's entry, in kilograms. With a patch, its nodes will do. */
   addStiffness?(body: Body, timeStep: number, effectiveStiffnesses: Float64Array, patch?: TopologyPatch): void;
   /** Claims and writes the term's rows. It is called for every new body, since the term's tables of ranges need a row for each. */
@@ -89,8 +98,10 @@ export interface Granted {
   /** The slots that the term asked for, in the same order. */
   slots: Uint32Array;
   liveSlots: Uint32Array;
+  couplings: Uint32Array;
   /** For each node, over all terms. */
   effectiveStiffnesses: Float64Array;
+  stiffnessRatio: number;
   timeStep: number;
   /** If there is one, the rows that the body took with room still hold what they held before it. */
   patch?: TopologyPatch;

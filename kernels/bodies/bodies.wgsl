@@ -21,6 +21,8 @@ struct Counts {
   bodies: u32,
   nodes: u32,
   vertices: u32,
+  aggregates: u32,
+  bridges: u32,
   exemptions: u32,
   sunkPairs: u32,
   neighbours: atomic<u32>,
@@ -30,6 +32,7 @@ struct Counts {
   frictions: u32,
   contacts: u32,
   pairSlots: u32,
+  sides: u32,
 }
 
 /// A free row has no nodes and no primitives, and a static body no nodes. A sleeping one has its ranges emptied.
@@ -37,6 +40,7 @@ struct Body {
   nodes: Range,
   slots: Range,
   liveSlots: Range,
+  blendSlots: Range,
   vertices: Range,
   primitives: Range,
   /// Written by the broad phase.
@@ -49,7 +53,12 @@ struct Body {
   elasticWeight: f32,
   /// See `reduced.wgsl`.
   isReduced: u32,
+  /// How far its elasticity outweighs its inertia within a step. See `engine/bodies/stiffness.ts`.
+  stiffnessRatio: f32,
+  hasPins: u32,
   isAsleep: u32,
+  /// The share of its last step's loads that nothing balanced, because that step was capped. They never acted.
+  falseLoad: f32,
   /// Steps taken.
   age: u32,
   /// The root mean square of the last step's change in velocity, in m/s. Implicit Euler itself errs by half of h
@@ -64,11 +73,14 @@ struct Body {
 struct Node {
   body: u32,
   anchor: vec3f,
+  /// The trial point, which need not be safe.
   offset: vec3f,
   /// The offset at the start of the step.
   start: vec3f,
   /// The offset at the last point that CCD found safe.
   swept: vec3f,
+  /// The trial point that the last sweep was aimed at.
+  renewed: vec3f,
   /// p, the solver's search direction.
   direction: vec3f,
   velocity: vec3f,
@@ -78,6 +90,8 @@ struct Node {
   /// anchor + offset at the end of the last step, for the host.
   position: vec3f,
   mass: f32,
+  /// m + h^2 k, in kilograms: how hard it is to move within a step.
+  stiffness: f32,
   /// 1, or 0 if pinned.
   mobility: f32,
 }
@@ -95,6 +109,13 @@ var<storage, read_write> nodes: array<Node>;
 
 fn isMoving(body: u32) -> bool {
   return bodies[body].nodes.count > 0u;
+}
+
+/// Above this `stiffnessRatio` a body moves almost as a whole.
+const STIFF = 30.0;
+
+fn isStiff(body: u32) -> bool {
+  return bodies[body].stiffnessRatio > STIFF;
 }
 
 /// x_a - x_b

@@ -1,18 +1,24 @@
 // The progress of the step, for each body and overall. The solver writes it; terms and collision read it.
 
+import package::bodies::bodies::{settings};
 import package::math::matrix::{HUGE};
 
+// An island's phase within a round.
+/// It waits for the next round, or has finished the step.
 const DONE = 0u;
 const SEARCHING = 1u;
-/// The island's last iteration, along its uniform translation.
+/// The round's last iteration, along the island's uniform translation.
 const CLOSING = 2u;
 
 /// What terms report about the search direction p, summed over a body.
 struct Line {
-  /// p^T H p
+  /// p^T H p of the steady terms, a part of it that may be negative, and that of the pairs and links.
   curvature: f32,
-  /// A part of it that may be negative.
   indefinite: f32,
+  loaded: f32,
+  /// What the matrix gives for the steady terms, and the square of the fastest rate at which p strains the body.
+  modelled: f32,
+  @max straining: f32,
   /// The coefficients of alpha^3 and alpha^4 in the energy along p, from terms for which a parabola is too poor.
   cubic: f32,
   quartic: f32,
@@ -22,10 +28,10 @@ struct Line {
   surplus: vec4f,
   /// The longest step along p that every term allows.
   @min limit: f32,
-  /// The longest step along p for which the active set holds every pair that can touch.
-  @min activeSetLimit: f32,
-  /// The longest step along p that may be taken at once, and checked by CCD later.
-  @min deferredCcdLimit: f32,
+  /// The step at which the model stops being good enough, so that the round must end.
+  @min reach: f32,
+  /// The step that a retreat must take at least, to bring the trial point back within reach.
+  @max least: f32,
 }
 
 /// A preconditioned direction's best step length is nearly always within these.
@@ -36,7 +42,13 @@ fn noLine() -> Line {
 }
 
 fn quadraticLine(curvature: f32) -> Line {
-  return Line(curvature, 0.0, 0.0, 0.0, vec2f(0.0), vec4f(0.0), HUGE, HUGE, HUGE);
+  return Line(curvature, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, vec2f(0.0), vec4f(0.0), HUGE, HUGE, 0.0);
+}
+
+fn loadedLine(curvature: f32) -> Line {
+  var line = noLine();
+  line.loaded = curvature;
+  return line;
 }
 
 /// An island is a set of moving bodies that may touch. They share a phase and a step length.
@@ -48,18 +60,25 @@ struct Progress {
   line: Line,
   /// alpha: the nodes are about to move by this times their direction.
   stepLength: f32,
-  /// Whether it has left the active set's region since the last CCD, so that CCD has yet to check its motion.
-  hasUncheckedMotion: u32,
-  /// Whether the pending move leaves that region.
-  leavesActiveSet: u32,
-  /// The share of the pending motion that CCD has found safe.
-  fraction: f32,
-  /// The share of `deferredCcdRadius` that is in force. It shrinks whenever CCD has to undo deferred motion.
-  deferredCcdScale: f32,
+  /// Whether its trial point has been accepted as the end of the step.
+  isFinished: u32,
+  /// Whether the iterations take its steady terms from the assembled matrix.
+  isFrozen: u32,
+  /// Whether any body of its island is not frozen. Contact rows then follow the geometry too.
+  isLive: u32,
+  /// Of the motion that is being swept, the shares at which the new safe point and the new trial point lie.
+  safeShare: f32,
+  trialShare: f32,
+  /// How many moves it has made in this step. Islands share the passes, but one that waits for the others uses up none.
+  passes: u32,
+  /// How many of its latest sweeps were blocked, less those that were not.
+  blocks: u32,
+  /// How many sweeps it has made back towards the start of this step. See `kernels/solver/guard.wgsl`.
+  rewinds: u32,
 }
 
 // Flags that kernels raise for the step's controller.
-/// A move must pass CCD before it is made.
+/// A trial point has moved in this round, and must be swept.
 const NEEDS_CCD = 1u;
 /// The pending motion leaves the candidates' region, or the bodies have changed.
 const ESCAPED = 2u;
@@ -69,16 +88,22 @@ const STALLED = 4u;
 const UNFINISHED = 8u;
 /// An island stopped at the iteration cap.
 const CAPPED = 16u;
+/// An island's sweep was blocked.
+const BLOCKED = 32u;
+/// An island's preconditioner no longer fits its rows.
+const MISFIT = 64u;
 
 struct Control {
   flags: atomic<u32>,
-  /// The pass of the last preconditioner setup, and whether any body needs repeated setups within a step.
-  lastSetup: u32,
-  hasVolatileBlocks: u32,
+  /// The pass at which the model was last renewed.
+  lastRenewal: u32,
+  /// Whether the gradient is being taken for a renewal, and not in a pass.
+  isRenewing: u32,
   /// The gates to open once the host has grown a list that overflowed.
   stalled: u32,
   // Counted from the start of the step.
   passes: u32,
+  iterations: atomic<u32>,
   sweeps: u32,
   rebuilds: u32,
   rounds: u32,
@@ -89,6 +114,19 @@ var<storage, read_write> control: Control;
 
 fn isDone(body: u32) -> bool {
   return progress[body].phase == DONE;
+}
+
+fn isOutOfPasses(body: u32) -> bool {
+  return progress[body].passes > settings.maxIterations;
+}
+
+fn isRewound(body: u32) -> bool {
+  return progress[body].rewinds > 0u;
+}
+
+/// Whether the steady terms have nothing to do for this body.
+fn skipsSteadyTerms(body: u32) -> bool {
+  return isDone(body) || progress[body].isFrozen != 0u;
 }
 
 fn raise(flag: u32) {

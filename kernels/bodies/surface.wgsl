@@ -1,6 +1,7 @@
 // The contact surface: points, edges and triangles with a thickness, and half-spaces.
 
 import package::bodies::bodies::{ANCHOR_SPACING, bodies, isMoving, nodes};
+import package::bodies::progress::{isDone};
 import package::math::matrix::{HUGE};
 
 /// A fixed blend of one to four nodes; a static body's vertices have none.
@@ -8,13 +9,15 @@ struct Vertex {
   body: u32,
   /// The vertex lies at anchor + offset, like a node.
   anchor: vec3f,
+  /// At the safe point, and at the trial point.
   offset: vec3f,
+  trial: vec3f,
   direction: vec3f,
+  /// Whether a pair's row has named it in this step. The iterations pass over the others.
+  isPaired: u32,
   nodes: vec4u,
   /// They sum to one. Unless the body is reduced, the first is never zero and unused ones are zero.
   weights: vec4f,
-  /// For each of those nodes, the live slot through which forces return to it.
-  slots: vec4u,
   /// Where it lies at rest, in the body's own frame.
   rest: vec3f,
   /// The thickness around it, which the vertices of one primitive share.
@@ -56,13 +59,11 @@ struct Surface {
   /// The largest radius of any vertex.
   thickness: f32,
   friction: f32,
-  /// How far a vertex may go before the candidates are rebuilt, and before the active set is selected again.
+  /// How far a vertex may go before its candidates are found anew: in the world, and for self-contact, in the body.
   candidateRadius: f32,
-  contactRadius: f32,
-  /// Replaces `candidateRadius`, and is no smaller, for self-contact while the body deforms slowly.
   shapeRadius: f32,
-  /// How far a vertex may go before CCD must check the motion so far. See `collision/regions.wgsl`.
-  deferredCcdRadius: f32,
+  /// Its part of the distance beyond their gap at which pairs get a row.
+  rowMargin: f32,
   /// Two bodies meet only if each one's group shares a bit with the other's mask.
   group: u32,
   mask: u32,
@@ -73,8 +74,6 @@ struct Surface {
   isHalfSpace: u32,
   /// If set, it is a chain of capsules with no triangles.
   isChain: u32,
-  /// How often its barrier stiffness has been doubled, in this step and in the last. Only for reduced bodies.
-  barrierScale: vec2f,
 }
 
 var<storage, read_write> vertices: array<Vertex>;
@@ -96,29 +95,45 @@ fn gapBetween(body: u32, other: u32) -> f32 {
   return max(gap, max(surfaces[body].leastGap, surfaces[other].leastGap));
 }
 
-/// Derives the vertices from the nodes, so that they do not drift apart by rounding.
+/// Derives the vertices from the nodes at the start of a step, so that they do not drift apart by rounding.
 @each(vertices, bodies.vertices)
 fn placeVertices(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
   }
+  // A blend may be metres from its first node, and an offset that large would round the step's moves.
+  let first = nodes[vertices[vertex].nodes.x + bodies[body].nodes.start].anchor;
+  let anchor = first + ANCHOR_SPACING * round(blendedOffset(vertex, body, first) / ANCHOR_SPACING);
+  vertices[vertex].anchor = anchor;
+  vertices[vertex].isPaired = 0u;
+  vertices[vertex].offset = blendedOffset(vertex, body, anchor);
+}
+
+/// Where the nodes put the vertex, from an anchor. Their own anchors are summed first, so that rounding adds the same
+/// to all of a step's points.
+fn blendedOffset(vertex: u32, body: u32, anchor: vec3f) -> vec3f {
   let blend = vertices[vertex].nodes + bodies[body].nodes.start;
   let weights = vertices[vertex].weights;
-  let anchor = nodes[blend.x].anchor;
-  var offset = weights.x * nodes[blend.x].offset;
-  var start = weights.x * nodes[blend.x].start;
+  let first = nodes[blend.x].anchor;
+  var coarse = first - anchor;
+  var fine = weights.x * nodes[blend.x].offset;
   for (var k = 1; k < 4; k++) {
     if (weights[k] != 0.0) {
-      let coarse = nodes[blend[k]].anchor - anchor;
-      offset += weights[k] * (coarse + nodes[blend[k]].offset);
-      start += weights[k] * (coarse + nodes[blend[k]].start);
+      coarse += weights[k] * (nodes[blend[k]].anchor - first);
+      fine += weights[k] * nodes[blend[k]].offset;
     }
   }
-  // A blend may be metres from its first node, and an offset that large would round the step's moves. Like a
-  // node's, its anchor depends only on where the step starts.
-  let own = anchor + ANCHOR_SPACING * round(start / ANCHOR_SPACING);
-  vertices[vertex].anchor = own;
-  vertices[vertex].offset = offset - (own - anchor);
+  return coarse + fine;
+}
+
+@each(vertices, bodies.vertices)
+fn directVertices(vertex: u32, body: u32) {
+  if (isDone(body)) {
+    return;
+  }
+  if (vertices[vertex].isPaired != 0u) {
+    vertices[vertex].direction = blendedDirection(vertex, body);
+  }
 }
 
 fn blendedDirection(vertex: u32, body: u32) -> vec3f {

@@ -67,7 +67,9 @@ fn pointToTriangle(a: vec3f, b: vec3f, c: vec3f, isBounded: bool) -> Estimate {
   // Scaled, since the square of a small area underflows.
   let normal = unit(cross(ca, ab) / max(dot(ab, ab), TINY));
   let areas = vec3f(dot(normal, cross(b, bc)), dot(normal, cross(c, ca)), dot(normal, cross(a, ab)));
-  var weights = areas / max(dot(normal, cross(ca, ab)), TINY);
+  let area = dot(normal, cross(ca, ab));
+  // A triangle so small that its corners round to one point has no interior, and none of the regions below.
+  var weights = select(vec3f(1.0, 0.0, 0.0), areas / max(area, TINY), area > TINY);
   var edge = vec3f(0.0);
   if (isBounded) {
     let s = alongEdge(-a, ab);

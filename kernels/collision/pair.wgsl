@@ -119,13 +119,19 @@ fn relativeTo(origin: vec3f, a: vec3f, b: vec3f, c: vec3f) -> mat3x3f {
 
 /// Anchors and offsets are subtracted separately, which keeps the precision of both.
 fn pairPoints(pair: Pair) -> mat3x3f {
-  let v = pair.vertices;
-  return relativeTo(vertices[v.x].anchor, vertices[v.y].anchor, vertices[v.z].anchor, vertices[v.w].anchor)
-    + pairOffsets(v);
+  return pairAnchors(pair.vertices) + pairOffsets(pair.vertices);
+}
+
+fn pairAnchors(v: vec4u) -> mat3x3f {
+  return relativeTo(vertices[v.x].anchor, vertices[v.y].anchor, vertices[v.z].anchor, vertices[v.w].anchor);
 }
 
 fn pairOffsets(v: vec4u) -> mat3x3f {
   return relativeTo(vertices[v.x].offset, vertices[v.y].offset, vertices[v.z].offset, vertices[v.w].offset);
+}
+
+fn trialOffsets(v: vec4u) -> mat3x3f {
+  return relativeTo(vertices[v.x].trial, vertices[v.y].trial, vertices[v.z].trial, vertices[v.w].trial);
 }
 
 fn pairDirections(v: vec4u) -> mat3x3f {

@@ -1,23 +1,17 @@
-// A list of pairs is complete only while every vertex stays in the region for which it was built: a ball of
-// `contactRadius` for the active set, inside one of `candidateRadius` for the candidates. For self-contact the outer
-// ball moves with the body: see `shapes.wgsl`. `staleness.wgsl` says which outer balls a search renews.
-//
-// Most moves that leave the inner ball hit nothing, so CCD is deferred until a vertex has gone `deferredCcdRadius`. CCD
-// then returns to the last safe position and checks all the motion since as one straight move.
+// The candidates are complete only while every vertex stays in the region for which they were found: a ball of
+// `candidateRadius`. For self-contact the ball moves with the body: see `shapes.wgsl`. `staleness.wgsl` says which
+// balls a search renews.
 
 import package::bodies::bodies::{bodies, isMoving};
-import package::bodies::progress::{ESCAPED, Line, isDone, noLine, progress, raise};
-import package::bodies::surface::{blendedDirection, surfaces, vertices};
+import package::bodies::progress::{ESCAPED, progress, raise};
+import package::bodies::surface::{surfaces, vertices};
 import package::collision::marks::{STALE, marks};
-import package::math::matrix::{TINY};
 
 /// One row for each vertex.
 struct Region {
-  /// The centre of its outer ball, split like a position.
+  /// The centre of its ball, split like a position.
   anchor: vec3f,
   offset: vec3f,
-  /// From where the active set was selected to now.
-  travel: vec3f,
   /// The motion that CCD is about to check. Always zero in a static body.
   motion: vec3f,
   /// The centre of its ball for self-contact, in the body's remembered shape.
@@ -57,68 +51,13 @@ fn isRebuilt(body: u32) -> bool {
   return atomicLoad(&escapes[progress[body].island]) != 0u;
 }
 
-@each(vertices, bodies.vertices)
-fn directVertices(vertex: u32, body: u32) {
-  if (!isDone(body)) {
-    vertices[vertex].direction = blendedDirection(vertex, body);
-  }
-}
-
-/// The roots of |travel + alpha p| = radius.
-@each(vertices, bodies.vertices) @into(progress.line)
-fn measureReach(vertex: u32, body: u32) -> Line {
-  if (isDone(body)) {
-    return noLine();
-  }
-  let speed = length(vertices[vertex].direction) + TINY;
-  let travel = regions[vertex].travel;
-  let outwards = dot(travel, vertices[vertex].direction) / speed;
-  let radius = surfaces[body].contactRadius;
-  let radii = vec2f(radius, max(radius, progress[body].deferredCcdScale * surfaces[body].deferredCcdRadius));
-  let roots = (sqrt(outwards * outwards + max(radii * radii - dot(travel, travel), vec2f(0.0))) - outwards) / speed;
-  var line = noLine();
-  line.activeSetLimit = roots.x;
-  line.deferredCcdLimit = roots.y;
-  return line;
-}
-
-@each(vertices, bodies.vertices)
-fn moveVertices(vertex: u32, body: u32) {
-  if (progress[body].stepLength != 0.0) {
-    let motion = pendingMotion(vertex, body);
-    vertices[vertex].offset += motion;
-    regions[vertex].travel += motion;
-  }
-}
-
-/// Makes the pending motion start from the last position that is known to be safe.
-@each(vertices, bodies.vertices)
-fn retraceVertices(vertex: u32, body: u32) {
-  if (!isMoving(body)) {
-    return;
-  }
-  let unchecked = f32(progress[body].hasUncheckedMotion) * regions[vertex].travel;
-  vertices[vertex].offset -= unchecked;
-  regions[vertex].travel -= unchecked;
-  regions[vertex].motion = unchecked + pendingMotion(vertex, body);
-}
-
-@each(vertices, bodies.vertices)
-fn sweepVertices(vertex: u32, body: u32) {
-  if (isMoving(body)) {
-    let motion = progress[body].fraction * regions[vertex].motion;
-    vertices[vertex].offset += motion;
-    regions[vertex].travel += motion;
-  }
-}
-
-/// CCD may stop anywhere along the motion, and the active set's ball must then fit in the candidates'.
+/// CCD may stop anywhere along the motion.
 @each(vertices, bodies.vertices)
 fn checkRegions(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  if (farthestDrift(vertex) > surfaces[body].candidateRadius - surfaces[body].contactRadius) {
+  if (farthestDrift(vertex) > surfaces[body].candidateRadius) {
     escape(body, STRAYED);
   }
 }
@@ -141,13 +80,8 @@ fn centreRegions(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
   }
-  regions[vertex].travel = vec3f(0.0);
   if (hasLeft(body) && (marks[vertex].flags & STALE) != 0u) {
     regions[vertex].anchor = vertices[vertex].anchor;
     regions[vertex].offset = vertices[vertex].offset;
   }
-}
-
-fn pendingMotion(vertex: u32, body: u32) -> vec3f {
-  return progress[body].stepLength * vertices[vertex].direction;
 }

@@ -10,9 +10,11 @@ import package::math::polar::{perpendicular};
 /// No move brings a pair closer than this share of its gap, where the barrier's force is 500,000 kappa gap.
 const LEAST_CLEARANCE = 1e-3;
 
-/// The clearance that one move must leave: half of it, or enough to be well inside the barrier.
+/// The share of its clearance, or of its gap if that is less, that a sweep must leave a pair.
+const KEPT_SHARE = 0.3;
+
 fn keptClearance(pair: Pair, clearance: f32) -> f32 {
-  return max(min(0.5 * clearance, 0.6 * pair.gap), min(clearance, LEAST_CLEARANCE * pair.gap));
+  return max(KEPT_SHARE * min(clearance, pair.gap), min(clearance, LEAST_CLEARANCE * pair.gap));
 }
 
 /// The longest step for which no separation, changing at `rates`, uses up its `room`.

@@ -104,7 +104,7 @@ fn rememberShapes(vertex: u32, body: u32) {
   if (!isShapeRenewed(body)) {
     // The other vertices stay as they are remembered, so this one is taken back through the fit.
     let shape = shapes[body];
-    let fraction = progress[body].fraction;
+    let fraction = progress[body].safeShare;
     let map = (1.0 - fraction) * shape.start.map + fraction * shape.end.map;
     let translation = mix(shape.start.translation, shape.end.translation, fraction);
     place = solveDefinite(transpose(map) * map, (place - translation) * map);
@@ -125,13 +125,12 @@ fn hasChangedShape(body: u32) -> bool {
 
 /// Whether all of a changed shape is stale, as when the fit's distortion alone uses up much of each region.
 fn isShapeRenewed(body: u32) -> bool {
-  let room = surfaces[body].shapeRadius - surfaces[body].contactRadius;
-  return isNew(body) || distortedLength(body) > STALE_SHARE * room;
+  return isNew(body) || distortedLength(body) > STALE_SHARE * surfaces[body].shapeRadius;
 }
 
 /// How far a vertex may be from its place in the fit.
 fn slackOf(body: u32) -> f32 {
-  return surfaces[body].shapeRadius - surfaces[body].contactRadius - distortedLength(body);
+  return surfaces[body].shapeRadius - distortedLength(body);
 }
 
 /// The most by which the fit changes one side's half of the distance within which pairs are candidates.

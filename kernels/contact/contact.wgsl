@@ -1,90 +1,83 @@
-// Barrier contact: E = kappa m(c) b(d) for every pair whose clearance d is below its gap.
+// Barrier contact, as rows of the model: E = kappa m b(d), with d = n . sum c_k x_k - thickness.
+//
+// Each sweep freezes n, c and the mollifier m where the pair itself stops: at the trial point if its own way there is
+// safe, and otherwise where it is blocked. So the rows give the true forces at a safe trial point, and lead an unsafe
+// one back to the side from which it came.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
-import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{isReduced};
-import package::bodies::surface::{NARROWEST_GAP, gapBetween, surfaces, vertices};
-import package::collision::candidates::{Candidate};
-import package::collision::ccd::{
-  contactMargin, nearCandidate, nearPairs, selectWithin, selectedCandidate, selectedCount, selectedRange
-};
-import package::collision::distance::{EDGE_EDGE, POINT_HALF_SPACE, closestApproach, separationsAlong};
-import package::collision::pair::{Pair, pairDirections, pairPoints, restPoints};
-import package::collision::safe_step::{LEAST_CLEARANCE, keptClearance, stepWithin, turningStep};
+import package::bodies::surface::{vertices};
+import package::collision::candidates::{candidates, sweptMotion};
+import package::collision::ccd::{contactMargin, nearCandidate, nearPairs};
+import package::collision::distance::{POINT_HALF_SPACE, POINT_TRIANGLE, closestApproach};
+import package::collision::pair::{pairAnchors, pairPoints, trialOffsets};
+import package::collision::safe_step::{LEAST_CLEARANCE};
+import package::collision::selection::{selectPair, selectedCount, selectedRange};
 import package::compute::tables::{Range};
-import package::contact::barrier::{PARALLEL, barrier, barrierSlopes, mollifier};
-import package::math::matrix::{HUGE};
-import package::math::symmetric::{directedBlock};
-import package::terms::pair_slots::{openPairSlots, pairBlocks, pairRanges, pairSlots};
+import package::contact::barrier::{barrier, barrierSlopes, mollifier, parallelThreshold};
+import package::contact::barrier_scale::{pairStiffness};
+import package::terms::pair_rows::{openPairRow, pairRanges, pairRate, pairRows, pairSlots, placePairRow};
 
-/// A pair of the active set: a candidate that can come within its gap before the next CCD.
 struct Contact {
   body: u32,
-  pair: Pair,
-  /// kappa, in kilograms. With a reduced body, whose `barrierScale` may change at any time, kappa / `pairStiffness`.
-  stiffness: f32,
-  hasReduced: u32,
-  parallelThreshold: f32,
-  // The gradient kernel stores the remaining fields for the curvature kernel.
+  kind: u32,
+  thickness: f32,
+  gap: f32,
+  /// kappa m
+  weight: f32,
+  /// The clearance below which its force goes on as a straight line.
+  knee: f32,
+  /// Whether n and c may be taken afresh within the round. A blocked pair must keep the plane that leads it back. A reduced
+  /// body's levers are fixed for the round, so its side must be a lone point, whose weight never changes.
+  mayFollow: u32,
+  /// d, and its rate along the search direction.
+  clearance: f32,
+  rate: f32,
+  /// How far it has moved since its plane was taken, and the rate of that.
+  slide: f32,
+  speed: f32,
+  /// kappa m b'
+  slope: f32,
+}
+
+/// A near pair's plane, before the selected ones are sorted. One row for each.
+struct Plane {
   normal: vec3f,
   weights: vec4f,
-  /// How far each separation may close in one move.
-  room: vec4f,
-  /// kappa m b'' and 2 kappa m' b.
-  normalCurvature: f32,
-  parallelCurvature: f32,
-  /// d, kappa m and kappa m b'.
   clearance: f32,
-  weight: f32,
-  normalSlope: f32,
+  mollifier: f32,
 }
 
 var<storage, read_write> contacts: array<Contact>;
+var<storage, read_write> planes: array<Plane>;
 
-/// kappa follows the softer side, so the barrier is about as stiff as what it pushes. A light reduced body does not
-/// yield like a soft one but transmits a heavy one's load, so two reduced bodies take the geometric mean.
-fn pairStiffness(pair: Pair, isLagged: bool) -> f32 {
-  let v = pair.vertices;
-  let r = vec4f(vertices[v.x].effectiveStiffness, vertices[v.y].effectiveStiffness, vertices[v.z].effectiveStiffness, vertices[v.w].effectiveStiffness);
-  var sides = select(vec2f(r.x, min(r.y, min(r.z, r.w))), min(r.xz, r.yw), pair.kind == EDGE_EDGE);
-  let areReduced = vec2<bool>(isReduced(vertices[v.x].body), isReduced(vertices[v.w].body));
-  if (any(areReduced)) {
-    let first = surfaces[vertices[v.x].body].barrierScale;
-    let second = surfaces[vertices[v.w].body].barrierScale;
-    sides *= exp2(select(vec2f(first.x, second.x), vec2f(first.y, second.y), isLagged));
-  }
-  return select(min(sides.x, sides.y), sqrt(sides.x) * sqrt(sides.y), all(areReduced));
-}
-
-/// kappa / `pairStiffness`. A narrowed gap has less room to build up the same force, so it is stiffer in proportion.
-/// That includes one that the rest shape narrows by more than half, as between the lips of a cut.
-fn stiffnessFactor(candidate: Candidate) -> f32 {
-  let natural = min(surfaces[candidate.body].naturalGap, surfaces[candidate.other].naturalGap);
-  let gap = gapBetween(candidate.body, candidate.other);
-  let own = clamp(2.0 * candidate.pair.gap, NARROWEST_GAP * gap, gap);
-  return 2.0 * max(select(natural / own, 1.0, natural >= HUGE), 1.0);
-}
-
-fn parallelThreshold(pair: Pair) -> f32 {
-  let rest = restPoints(pair);
-  let second = rest[2] - rest[1];
-  return select(0.0, PARALLEL * dot(rest[0], rest[0]) * dot(second, second), pair.kind == EDGE_EDGE);
-}
-
-/// e1 x e2, for two edges.
-fn edgeNormal(points: mat3x3f) -> vec3f {
-  return cross(points[0], points[2] - points[1]);
-}
+/// Parallel edges that block a sweep must still push back.
+const LEAST_BLOCKED_MOLLIFIER = 0.25;
 
 @each(nearPairs, counts.nearPairs)
 fn selectContacts(near: u32) {
-  selectWithin(near, contactMargin(nearCandidate(near)));
+  let candidate = nearCandidate(near);
+  let pair = candidate.pair;
+  let start = pairPoints(pair);
+  let motion = sweptMotion(pair);
+  let end = progress[candidate.body].trialShare;
+  let stop = min(nearPairs[near].fraction, end);
+  let points = start + stop * motion;
+  let closest = closestApproach(pair.kind, points);
+  let clearance = closest.distance - pair.thickness + (end - stop) * dot(closest.normal * motion, closest.weights.yzw);
+  let m = max(mollifier(points, parallelThreshold(pair)), select(0.0, LEAST_BLOCKED_MOLLIFIER, stop < end));
+  candidates[nearPairs[near].candidate].normal = closest.normal;
+  planes[near] = Plane(closest.normal, closest.weights, clearance, m);
+  // A pair that the last round has thrown clear keeps its row, or the next would run into it again.
+  selectPair(near, m > 0.0 && min(clearance, nearPairs[near].clearance) < pair.gap + contactMargin(candidate));
 }
 
 @once
 fn countContacts() {
   counts.contacts = selectedCount();
   counts.pairSlots = 4u * (counts.frictions + counts.contacts);
+  counts.sides = 2u * (counts.frictions + counts.contacts);
 }
 
 @each(bodies, counts.bodies) @serial
@@ -95,104 +88,96 @@ fn divideContacts(body: u32) {
   }
 }
 
+/// The knee is at this share of the clearance that the pair is known to have, and at most at this share of its gap.
+/// So a round can stiffen a row only so far, and the next goes on from there.
+const KNEE = 0.7;
+const HIGHEST_KNEE = 0.6;
+
 @each(contacts, counts.contacts)
 fn fillContacts(contact: u32) {
   if (!fits(counts.contacts, arrayLength(&contacts)) || !fits(counts.pairSlots, arrayLength(&pairSlots))) {
     return;
   }
-  let candidate = selectedCandidate(contact);
+  let near = nearPairs[contact].sorted;
+  let candidate = nearCandidate(near);
   let pair = candidate.pair;
-  contacts[contact].body = candidate.body;
-  contacts[contact].pair = pair;
-  let hasReduced = isReduced(candidate.body) || isReduced(candidate.other);
-  contacts[contact].hasReduced = u32(hasReduced);
-  contacts[contact].stiffness = stiffnessFactor(candidate) * select(pairStiffness(pair, false), 1.0, hasReduced);
-  contacts[contact].parallelThreshold = parallelThreshold(pair);
-  openPairSlots(counts.frictions + contact, pair.vertices, vec4<bool>(true), candidate.other, vec3f(0.0));
+  let plane = planes[near];
+  let isBlocked = nearPairs[near].fraction < progress[candidate.body].trialShare;
+  let known = select(plane.clearance, nearPairs[near].clearance, isBlocked);
+  let knee = clamp(KNEE * known, LEAST_CLEARANCE * pair.gap, HIGHEST_KNEE * pair.gap);
+  let weight = plane.mollifier * pairStiffness(candidate, false);
+  let first = isReduced(vertices[pair.vertices.x].body);
+  let second = isReduced(vertices[pair.vertices.w].body);
+  let isFirstFree = !first || (pair.kind == POINT_TRIANGLE && isMoving(vertices[pair.vertices.w].body));
+  let mayFollow = !isBlocked && pair.kind != POINT_HALF_SPACE && isFirstFree && !second;
+  contacts[contact] = Contact(
+    candidate.body, pair.kind, pair.thickness, pair.gap, weight, knee, u32(mayFollow), plane.clearance, 0.0, 0.0, 0.0, 0.0
+  );
+  let row = counts.frictions + contact;
+  openPairRow(row, pair, candidate.other, vec4<bool>(true));
+  placePairRow(row, plane.weights, plane.normal);
+  pairRows[row].energy = weight * evaluateContact(contact, plane.clearance);
 }
+
+/// Returns b.
+fn evaluateContact(contact: u32, clearance: f32) -> f32 {
+  let row = counts.frictions + contact;
+  let b = barrier(clearance, contacts[contact].gap, contacts[contact].knee);
+  let weight = contacts[contact].weight;
+  contacts[contact].clearance = clearance;
+  contacts[contact].slope = weight * b.slope;
+  pairRows[row].gradient = (weight * b.slope) * pairRows[row].normal;
+  pairRows[row].stiffness = vec2f(weight * b.curvature, 0.0);
+  return b.value;
+}
+
+/// A plane is taken afresh once its pair has slid by this share of its gap. A live body's surface turns so fast
+/// that its planes are taken in every pass.
+const MOST_SLIDE = 0.03;
 
 @each(contacts, pairRanges.contacts)
 fn contactGradient(contact: u32, body: u32) {
-  if (isDone(body)) {
+  if (isDone(body) || progress[body].stepLength == 0.0) {
     return;
   }
-  let pair = contacts[contact].pair;
-  let points = pairPoints(pair);
-  let closest = closestApproach(pair.kind, points);
-  let clearance = closest.distance - pair.thickness;
-  let b = barrier(clearance, pair.gap);
-  let N = edgeNormal(points);
-  var stiffness = contacts[contact].stiffness;
-  if (contacts[contact].hasReduced != 0u) {
-    stiffness *= pairStiffness(pair, false);
+  var clearance = contacts[contact].clearance + progress[body].stepLength * contacts[contact].rate;
+  var slide = contacts[contact].slide + progress[body].stepLength * contacts[contact].speed;
+  let isStale = slide > MOST_SLIDE * contacts[contact].gap || progress[body].isLive != 0u;
+  let isApart = clearance + contacts[contact].thickness > 0.5 * contacts[contact].knee;
+  if (contacts[contact].mayFollow != 0u && isStale && isApart) {
+    clearance = followPair(contact, clearance);
+    slide = 0.0;
   }
-  let m = stiffness * mollifier(dot(N, N), contacts[contact].parallelThreshold);
-
-  let normalCurvature = m.x * b.curvature;
-  let parallelCurvature = 2.0 * m.y * b.value;
-  contacts[contact].normal = closest.normal;
-  contacts[contact].weights = closest.weights;
-  contacts[contact].room = closest.separations - (pair.thickness + keptClearance(pair, clearance));
-  contacts[contact].normalCurvature = normalCurvature;
-  contacts[contact].clearance = clearance;
-  contacts[contact].weight = m.x;
-  contacts[contact].normalSlope = m.x * b.slope;
-  contacts[contact].parallelCurvature = parallelCurvature;
-
-  // The mollifier turns the edges: dc/de1 = 2 e2 x N and dc/de2 = 2 N x e1.
-  let second = points[2] - points[1];
-  let turnFirst = parallelCurvature * cross(second, N);
-  let turnSecond = parallelCurvature * cross(N, points[0]);
-  let push = m.x * b.slope * closest.normal;
-  let c = closest.weights;
-  let share = select(abs(c), vec4f(0.5), parallelCurvature > 0.0);
-  let row = counts.frictions + contact;
-  pairSlots[4u * row].gradient = vec4f(c.x * push - turnFirst, share.x);
-  pairSlots[4u * row + 1u].gradient = vec4f(c.y * push + turnFirst, share.y);
-  pairSlots[4u * row + 2u].gradient = vec4f(c.z * push - turnSecond, share.z);
-  pairSlots[4u * row + 3u].gradient = vec4f(c.w * push + turnSecond, share.w);
-  let turning = parallelCurvature * min(dot(points[0], points[0]), dot(second, second));
-  pairBlocks[row].block = directedBlock(turning, normalCurvature, closest.normal);
-  pairBlocks[row].energy = m.x * b.value;
-  pairBlocks[row].closeness = vec2f(1.0, pair.gap) / max(clearance, LEAST_CLEARANCE * pair.gap);
+  contacts[contact].slide = slide;
+  evaluateContact(contact, clearance);
 }
 
-/// The line search seldom takes a longer step.
-const USUAL_STEP = 4.0;
+/// Takes the plane afresh, unless the pair may have crossed. Returns its clearance.
+fn followPair(contact: u32, clearance: f32) -> f32 {
+  let row = counts.frictions + contact;
+  let corners = pairRows[row].vertices;
+  let closest = closestApproach(contacts[contact].kind, pairAnchors(corners) + trialOffsets(corners));
+  if (dot(closest.normal, pairRows[row].normal) <= 0.0) {
+    return clearance;
+  }
+  placePairRow(row, closest.weights, closest.normal);
+  return closest.distance - contacts[contact].thickness;
+}
 
-/// Gauss-Newton, so never negative (Huang, Chitalu, Lin and Komura 2024): kappa (m b'' (dd)^2 + 2 m' b |dN|^2).
+/// A parabola misses a barrier that turns on or off along the step, so its true slope is sampled.
 @each(contacts, pairRanges.contacts) @into(progress.line)
 fn contactCurvature(contact: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
   }
-  let pair = contacts[contact].pair;
-  let normal = contacts[contact].normal;
-  let motion = pairDirections(pair.vertices);
-  let opening = dot(normal * motion, contacts[contact].weights.yzw);
-  var curvature = contacts[contact].normalCurvature * opening * opening;
-  if (contacts[contact].parallelCurvature > 0.0) {
-    let points = pairPoints(pair);
-    let turning = cross(motion[0], points[2] - points[1]) + cross(points[0], motion[2] - motion[1]);
-    curvature += contacts[contact].parallelCurvature * dot(turning, turning);
-  }
-  var line = quadraticLine(curvature);
-  line.surplus = barrierSurplus(contact, opening);
-  line.limit = stepWithin(contacts[contact].room, separationsAlong(pair.kind, normal, motion));
-  if (contacts[contact].hasReduced != 0u && pair.kind != POINT_HALF_SPACE && line.limit < USUAL_STEP) {
-    let points = pairPoints(pair);
-    let closest = closestApproach(pair.kind, points);
-    let kept = pair.thickness + keptClearance(pair, closest.distance - pair.thickness);
-    line.limit = max(line.limit, turningStep(pair, points, motion, closest, kept));
-  }
+  let row = counts.frictions + contact;
+  let own = contacts[contact];
+  let q = pairRate(row);
+  let rate = dot(pairRows[row].normal, q);
+  contacts[contact].speed = sqrt(max(dot(q, q) - rate * rate, 0.0));
+  contacts[contact].rate = rate;
+  var line = loadedLine(pairRows[row].stiffness.x * rate * rate);
+  let slopes = own.weight * barrierSlopes(own.clearance + rate * SAMPLED_STEPS, own.gap, own.knee);
+  line.surplus = rate * (slopes - own.slope) - line.loaded * SAMPLED_STEPS;
   return line;
-}
-
-/// A parabola misses a barrier that turns on or off along the step, and the line search would then chatter. The safe
-/// step never uses up the clearance, so the samples stop short of that too.
-fn barrierSurplus(contact: u32, opening: f32) -> vec4f {
-  let clearance = contacts[contact].clearance;
-  let ways = max(opening * SAMPLED_STEPS, vec4f(-0.75 * max(clearance, 0.0)));
-  let slopes = contacts[contact].weight * barrierSlopes(clearance + ways, contacts[contact].pair.gap);
-  return opening * (slopes - contacts[contact].normalSlope - contacts[contact].normalCurvature * ways);
 }

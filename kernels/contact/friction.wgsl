@@ -4,20 +4,19 @@
 // apart in seconds. So u also counts up to e of what the pair slipped in earlier steps, which makes it a spring.
 
 import package::bodies::bodies::{bodies, counts, isMoving, nodes, settings};
-import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{frames, isReduced};
 import package::bodies::surface::{surfaces, vertices};
-import package::collision::ccd::{
-  nearCandidate, nearPairs, selectWithin, selectedCandidate, selectedCount, selectedRange
-};
+import package::collision::ccd::{nearCandidate, nearPairs};
 import package::collision::distance::{closestApproach};
-import package::collision::pair::{pairDirections, pairOffsets, pairPoints};
-import package::compute::tables::{NONE, Range};
-import package::contact::barrier::{barrier, mollifier};
-import package::contact::contact::{edgeNormal, pairStiffness, parallelThreshold, stiffnessFactor};
+import package::collision::pair::{pairOffsets, pairPoints, trialOffsets};
+import package::collision::safe_step::{LEAST_CLEARANCE};
+import package::collision::selection::{selectPair, selectedCandidate, selectedCount, selectedRange};
+import package::compute::tables::{Range};
+import package::contact::barrier::{barrier, mollifier, parallelThreshold};
+import package::contact::barrier_scale::{pairStiffness};
 import package::math::matrix::{shortened};
-import package::math::symmetric::{directedBlock};
-import package::terms::pair_slots::{openPairSlots, pairBlocks, pairRanges, pairSlots, rollingRadius};
+import package::terms::pair_rows::{openPairRow, pairRanges, pairRate, pairRows, pairSlots, placePairRow, rollingRadius};
 import package::terms::saturation::{saturatingCurvature};
 
 /// In metres a second. e is the distance covered in one step at this speed.
@@ -28,17 +27,15 @@ const AGITATED_STICKING = 0.05;
 
 struct Friction {
   body: u32,
-  vertices: vec4u,
-  weights: vec4f,
-  normal: vec3f,
   /// h^2 mu N
   limit: f32,
   /// e
   sticking: f32,
   /// The weighted offsets at which u is zero.
   origin: vec3f,
-  /// u, where the gradient was last taken.
+  /// u, and its rate along the search direction.
   slip: vec3f,
+  rate: vec3f,
   /// For each side that is a reduced body, its radius.
   radii: vec2f,
 }
@@ -49,14 +46,14 @@ var<storage, read_write> creeps: array<vec3f>;
 
 @each(nearPairs, counts.nearPairs)
 fn selectFrictions(near: u32) {
-  let body = nearCandidate(near).body;
-  let other = nearCandidate(near).other;
+  let candidate = nearCandidate(near);
+  let pair = candidate.pair;
+  let points = pairPoints(pair);
+  let isLoaded = closestApproach(pair.kind, points).distance < pair.thickness + pair.gap
+    && mollifier(points, parallelThreshold(pair)) > 0.0;
   // A body that has not taken a step is wherever it was put, and the barrier there is no measure of its load.
-  if (coefficientOf(body, other) > 0.0 && min(bodies[body].age, bodies[other].age) > 0u) {
-    selectWithin(near, 0.0);
-  } else {
-    nearPairs[near].key = NONE;
-  }
+  let haveStepped = min(bodies[candidate.body].age, bodies[candidate.other].age) > 0u;
+  selectPair(near, isLoaded && haveStepped && coefficientOf(candidate.body, candidate.other) > 0.0);
 }
 
 @once
@@ -82,19 +79,34 @@ fn fillFrictions(friction: u32) {
   let pair = candidate.pair;
   let points = pairPoints(pair);
   let closest = closestApproach(pair.kind, points);
-  let N = edgeNormal(points);
-  let stiffness = stiffnessFactor(candidate) * pairStiffness(pair, true) * mollifier(dot(N, N), parallelThreshold(pair)).x;
-  let load = -stiffness * barrier(closest.distance - pair.thickness, pair.gap).slope;
-  let limit = coefficientOf(candidate.body, candidate.other) * load;
+  let stiffness = pairStiffness(candidate, true) * mollifier(points, parallelThreshold(pair));
+  let load = -stiffness * barrier(closest.distance - pair.thickness, pair.gap, LEAST_CLEARANCE * pair.gap).slope;
+  let borne = 1.0 - max(bodies[candidate.body].falseLoad, bodies[candidate.other].falseLoad);
+  let limit = coefficientOf(candidate.body, candidate.other) * borne * load;
   let agitation = max(bodies[candidate.body].agitation, bodies[candidate.other].agitation);
   let sticking = settings.timeStep * max(STICKING_SPEED, AGITATED_STICKING * agitation);
   let radii = vec2f(rollingRadius(pair.vertices.x), rollingRadius(pair.vertices.w));
   let crept = select(creepOf(pair.vertices, closest.weights, closest.normal), vec3f(0.0), any(radii > vec2f(0.0)));
   let origin = pairOffsets(pair.vertices) * closest.weights.yzw - crept;
-  frictions[friction] = Friction(
-    candidate.body, pair.vertices, closest.weights, closest.normal, limit, sticking, origin, vec3f(0.0), radii
-  );
-  openPairSlots(friction, pair.vertices, closest.weights != vec4f(0.0), candidate.other, closest.normal);
+  frictions[friction] = Friction(candidate.body, limit, sticking, origin, vec3f(0.0), vec3f(0.0), radii);
+  openPairRow(friction, pair, candidate.other, closest.weights != vec4f(0.0));
+  placePairRow(friction, closest.weights, closest.normal);
+  pairRows[friction].energy = 0.0;
+}
+
+/// At each renewal. In between, u follows the search directions.
+@each(frictions, pairRanges.frictions)
+fn measureSlips(friction: u32, body: u32) {
+  if (isDone(body)) {
+    return;
+  }
+  let row = pairRows[friction];
+  var slip = tangential(trialOffsets(row.vertices) * row.weights.yzw - frictions[friction].origin, row.normal);
+  if (any(frictions[friction].radii > vec2f(0.0))) {
+    let sides = sidesOf(friction);
+    slip += rolling(friction, frames[sides.x].travel.angular, frames[sides.y].travel.angular);
+  }
+  frictions[friction].slip = slip;
 }
 
 @each(frictions, pairRanges.frictions)
@@ -103,20 +115,11 @@ fn frictionGradient(friction: u32, body: u32) {
     return;
   }
   let pair = frictions[friction];
-  var slip = tangential(pairOffsets(pair.vertices) * pair.weights.yzw - pair.origin, pair.normal);
-  if (any(pair.radii > vec2f(0.0))) {
-    let sides = sidesOf(pair);
-    slip += rolling(pair, frames[sides.x].travel.angular, frames[sides.y].travel.angular);
-  }
-  frictions[friction].slip = slip;
+  let slip = pair.slip + progress[body].stepLength * pair.rate;
   let stiffness = pair.limit * secantSlope(length(slip), pair.sticking);
-  let pull = stiffness * slip;
-  let c = pair.weights;
-  pairSlots[4u * friction].gradient = vec4f(c.x * pull, abs(c.x));
-  pairSlots[4u * friction + 1u].gradient = vec4f(c.y * pull, abs(c.y));
-  pairSlots[4u * friction + 2u].gradient = vec4f(c.z * pull, abs(c.z));
-  pairSlots[4u * friction + 3u].gradient = vec4f(c.w * pull, abs(c.w));
-  pairBlocks[friction].block = directedBlock(stiffness, -stiffness, pair.normal);
+  frictions[friction].slip = slip;
+  pairRows[friction].gradient = stiffness * slip;
+  pairRows[friction].stiffness = vec2f(0.0, stiffness);
 }
 
 /// f1/y across the slip and f1' along it.
@@ -126,33 +129,35 @@ fn frictionCurvature(friction: u32, body: u32) -> Line {
     return noLine();
   }
   let pair = frictions[friction];
-  var q = tangential(pairDirections(pair.vertices) * pair.weights.yzw, pair.normal);
+  var q = tangential(pairRate(friction), pairRows[friction].normal);
   if (any(pair.radii > vec2f(0.0))) {
-    let sides = sidesOf(pair);
-    q += rolling(pair, frames[sides.x].direction.angular, frames[sides.y].direction.angular);
+    let sides = sidesOf(friction);
+    q += rolling(friction, frames[sides.x].direction.angular, frames[sides.y].direction.angular);
   }
+  frictions[friction].rate = q;
   let y = length(pair.slip);
   let e = pair.sticking;
   let tangent = 2.0 * max(e - y, 0.0) / (e * e);
   let secant = secantSlope(y, e);
-  var line = quadraticLine(pair.limit * saturatingCurvature(pair.slip, q, secant, tangent));
+  var line = loadedLine(pair.limit * saturatingCurvature(pair.slip, q, secant, tangent));
   // The true slope is mu N (f1(y) / y) (u + alpha q) . q, with y = |u + alpha q|.
   let along = dot(pair.slip, q);
   let alongs = along + dot(q, q) * SAMPLED_STEPS;
   let slips = sqrt(max(y * y + (along + alongs) * SAMPLED_STEPS, vec4f(0.0)));
   let secants = (2.0 - min(slips * (1.0 / e), vec4f(1.0))) / max(slips, vec4f(e));
-  line.surplus = pair.limit * (secants * alongs - secant * along) - line.curvature * SAMPLED_STEPS;
+  line.surplus = pair.limit * (secants * alongs - secant * along) - line.loaded * SAMPLED_STEPS;
   return line;
 }
 
 /// A sphere or a capsule touches a radius away from its vertices, so its rotation adds to the slip. That slip follows
 /// the arc and not the chord, so the body rolls exactly at any speed.
-fn rolling(pair: Friction, firstTurn: vec3f, secondTurn: vec3f) -> vec3f {
-  return cross(pair.normal, pair.radii.x * firstTurn + pair.radii.y * secondTurn);
+fn rolling(friction: u32, firstTurn: vec3f, secondTurn: vec3f) -> vec3f {
+  let radii = frictions[friction].radii;
+  return cross(pairRows[friction].normal, radii.x * firstTurn + radii.y * secondTurn);
 }
 
-fn sidesOf(pair: Friction) -> vec2u {
-  return vec2u(vertices[pair.vertices.x].body, vertices[pair.vertices.w].body);
+fn sidesOf(friction: u32) -> vec2u {
+  return vec2u(vertices[pairRows[friction].vertices.x].body, vertices[pairRows[friction].vertices.w].body);
 }
 
 fn creepOf(corners: vec4u, weights: vec4f, normal: vec3f) -> vec3f {

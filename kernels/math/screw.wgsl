@@ -1,6 +1,7 @@
 // Small rigid motions, the forces that do work on them, and the 6x6 matrices between the two.
 
-import package::math::matrix::{crossMatrix, diagonalMatrix, solveDefinite, trace};
+import package::math::matrix::{crossMatrix, diagonalMatrix, trace};
+import package::math::symmetric::{Symmetric, applyBlock, blockMatrix, invertDefinite, symmetricPart};
 
 /// Moves a point at `arm` from the origin by linear + angular x arm.
 struct Twist {
@@ -30,6 +31,14 @@ fn motionAt(twist: Twist, arm: vec3f) -> vec3f {
   return twist.linear + cross(twist.angular, arm);
 }
 
+fn addTwists(a: Twist, b: Twist) -> Twist {
+  return Twist(a.linear + b.linear, a.angular + b.angular);
+}
+
+fn scaleTwist(twist: Twist, factor: f32) -> Twist {
+  return Twist(factor * twist.linear, factor * twist.angular);
+}
+
 fn work(wrench: Wrench, twist: Twist) -> f32 {
   return dot(wrench.force, twist.linear) + dot(wrench.torque, twist.angular);
 }
@@ -54,22 +63,42 @@ fn pointSystem(block: mat3x3f, gradient: vec3f) -> SpatialSystem {
   return system;
 }
 
-/// A matrix with its translation eliminated.
+fn addMatrices(a: SpatialMatrix, b: SpatialMatrix) -> SpatialMatrix {
+  return SpatialMatrix(a.linear + b.linear, a.coupling + b.coupling, a.angular + b.angular);
+}
+
+fn addMatrixAt(sum: SpatialMatrix, part: SpatialMatrix, arm: vec3f) -> SpatialMatrix {
+  return addAt(SpatialSystem(sum, Wrench()), SpatialSystem(part, Wrench()), arm).matrix;
+}
+
+fn subtractWrench(a: Wrench, b: Wrench) -> Wrench {
+  return Wrench(a.force - b.force, a.torque - b.torque);
+}
+
+fn addWrenchAt(sum: Wrench, part: Wrench, arm: vec3f) -> Wrench {
+  return Wrench(sum.force + part.force, sum.torque + part.torque + cross(arm, part.force));
+}
+
+/// A matrix with its translation eliminated: the inverses of that block and of the Schur complement.
 struct Factors {
-  linear: mat3x3f,
+  linear: Symmetric,
   eliminated: mat3x3f,
-  schur: mat3x3f,
+  angular: Symmetric,
 }
 
 /// The Schur complement is singular if all that it sums lies on a line, hence the padding.
 fn factorise(A: SpatialMatrix) -> Factors {
-  let K = transpose(A.coupling);
-  let eliminated = mat3x3f(solveDefinite(A.linear, K[0]), solveDefinite(A.linear, K[1]), solveDefinite(A.linear, K[2]));
-  let padding = diagonalMatrix(vec3f(1e-5 * trace(A.angular)));
-  return Factors(A.linear, eliminated, A.angular - A.coupling * eliminated + padding);
+  let linear = invertDefinite(symmetricPart(A.linear));
+  let eliminated = blockMatrix(linear) * transpose(A.coupling);
+  let padding = diagonalMatrix(vec3f(1e-5 * abs(trace(A.angular))));
+  return Factors(linear, eliminated, invertDefinite(symmetricPart(A.angular - A.coupling * eliminated + padding)));
 }
 
 fn solveSpatial(factors: Factors, wrench: Wrench) -> Twist {
-  let angular = solveDefinite(factors.schur, wrench.torque - wrench.force * factors.eliminated);
-  return Twist(solveDefinite(factors.linear, wrench.force) - factors.eliminated * angular, angular);
+  let angular = applyBlock(factors.angular, wrench.torque - wrench.force * factors.eliminated);
+  return Twist(applyBlock(factors.linear, wrench.force) - factors.eliminated * angular, angular);
+}
+
+fn mixTwists(a: Twist, b: Twist, share: f32) -> Twist {
+  return Twist(mix(a.linear, b.linear, share), mix(a.angular, b.angular, share));
 }

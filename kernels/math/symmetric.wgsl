@@ -1,5 +1,7 @@
 // Symmetric 3x3 blocks, as they are stored and summed.
 
+import package::math::matrix::{TINY};
+
 struct Symmetric {
   /// xx, yy, zz
   diagonal: vec3f,
@@ -34,4 +36,23 @@ fn blockMatrix(block: Symmetric) -> mat3x3f {
 /// (m + m^T) / 2
 fn symmetricPart(m: mat3x3f) -> Symmetric {
   return Symmetric(vec3f(m[0].x, m[1].y, m[2].z), 0.5 * vec3f(m[0].y + m[1].x, m[1].z + m[2].y, m[2].x + m[0].z));
+}
+
+fn applyBlock(block: Symmetric, v: vec3f) -> vec3f {
+  return block.diagonal * v + block.mixed * v.yzx + block.mixed.zxy * v.zxy;
+}
+
+/// The inverse by L D L^T. A pivot that is negative, or lost to rounding, is made positive, so the result is positive
+/// definite whatever A is.
+fn invertDefinite(A: Symmetric) -> Symmetric {
+  let least = 1e-6 * dot(abs(A.diagonal), vec3f(1.0)) + TINY;
+  let inverse0 = 1.0 / max(abs(A.diagonal.x), least);
+  let l10 = A.mixed.x * inverse0;
+  let l20 = A.mixed.z * inverse0;
+  let inverse1 = 1.0 / max(abs(A.diagonal.y - l10 * A.mixed.x), least);
+  let reduced = A.mixed.y - l20 * A.mixed.x;
+  let l21 = reduced * inverse1;
+  let inverse2 = 1.0 / max(abs(A.diagonal.z - l20 * A.mixed.z - l21 * reduced), least);
+  let first = Symmetric(vec3f(inverse0 + inverse1 * l10 * l10, inverse1, 0.0), vec3f(-inverse1 * l10, 0.0, 0.0));
+  return addBlocks(first, directedBlock(0.0, inverse2, vec3f(l21 * l10 - l20, -l21, 1.0)));
 }

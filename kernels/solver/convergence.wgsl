@@ -4,7 +4,6 @@ import package::bodies::bodies::{STANDARD_GRAVITY, bodies, settings};
 import package::bodies::progress::{control, progress};
 import package::bodies::reduced::{isReduced};
 import package::compute::tables::{NONE};
-import package::math::matrix::{TINY};
 import package::solver::search::{Products, searches};
 
 struct Island {
@@ -12,31 +11,34 @@ struct Island {
   mass: f32,
   /// The sum of m (tolerance h^2 a)^2: the bound on g . P g, which estimates the mass-weighted squared error.
   allowed: f32,
-  /// Whether each body's forces balance, to that share of m a and its load. A test on position alone would pass a
-  /// large error in the force of a stiff contact.
-  isBalanced: bool,
+  /// How much of g . P g may be rounding.
+  rounding: f32,
+  /// The largest net force on a body, over that share of m a and its load. A test on position alone would pass a large
+  /// error in the force of a stiff contact.
+  imbalance: f32,
 }
 
 fn sumIsland(island: u32) -> Island {
   var total: Island;
-  total.isBalanced = true;
   for (var body = island; body != NONE; body = progress[body].next) {
     let own = searches[body].products;
     let sum = total.sum;
     total.sum = Products(
       sum.gz + own.gz, sum.gp + own.gp, sum.yz + own.yz, sum.yp + own.yp, sum.yPy + own.yPy,
-      sum.imbalance + own.imbalance, sum.load + own.load, sum.blocks + own.blocks, sum.work + own.work,
+      sum.imbalance + own.imbalance, sum.load + own.load, sum.moved + own.moved, sum.work + own.work,
     );
     let mass = bodies[body].mass;
     let share = settings.tolerance * toleranceScale(body);
     let error = share * bodies[body].elasticWeight * referenceAcceleration(body);
     total.mass += mass;
-    let finer = error * restingShare(body);
-    total.allowed += mass * finer * finer + searches[body].rounding.y;
+    total.allowed += mass * error * error;
+    // A frozen body's gradient is only updated, so it adds no rounding from one pass to the next.
+    let rounding = f32(progress[body].isFrozen == 0u) * searches[body].rounding;
+    total.rounding += rounding.y;
     // The closing search restores linear momentum but not angular, which shows in reduced bodies. Their tolerance is not scaled.
     let imbalance = max(length(own.imbalance), searches[body].otherImbalance) * select(1.0, toleranceScale(body), isReduced(body));
-    let bearable = mass * error + share * own.load + searches[body].rounding.x;
-    total.isBalanced = total.isBalanced && imbalance <= bearable && searches[body].isInfeasible == 0u;
+    let bearable = mass * error + share * own.load + rounding.x;
+    total.imbalance = max(total.imbalance, imbalance / bearable);
   }
   return total;
 }
@@ -55,14 +57,42 @@ fn toleranceScale(body: u32) -> f32 {
   return min(excess * excess, MOST_TOLERANCE_SCALE);
 }
 
-/// What a step leaves unsolved keeps a resting body trembling, at a few times the tolerance. So the error allowed in
-/// velocity is at most a twentieth of the body's speed, down to this share of the tolerance.
-const LEAST_RESTING_SHARE = 0.2;
+/// The test of a safe trial point, on the true gradient.
+fn hasConverged(total: Island) -> bool {
+  return total.imbalance <= 1.0 && total.sum.gz <= total.allowed + total.rounding;
+}
 
-/// That tighter bound holds only for this many iterations, since in a very stiff body it is below f32 rounding.
-const RESTING_PASSES = 16u;
+/// The model is solved to this share of the tolerance, which leaves the rest for its own error.
+const MODEL_SHARE = 0.5;
+/// A round reduces the residual at least by this factor, so what one step leaves the next does not repeat for ever.
+const FORCING = 0.3;
+/// Far from the minimum the model is poor, and worth solving only until the error is this share of the round's move.
+const MOVE_SHARE = 0.7;
 
-fn restingShare(body: u32) -> f32 {
-  let share = 0.05 * bodies[body].speed / (settings.tolerance * settings.timeStep * STANDARD_GRAVITY + TINY);
-  return select(clamp(share, LEAST_RESTING_SHARE, 1.0), 1.0, bodies[body].age == 0u || control.passes >= RESTING_PASSES);
+/// Within so many tolerances, the rest of the solve costs less than a renewal.
+const NEAR = 5.0;
+
+/// Whether the model has been solved to the tolerance.
+fn isSolved(total: Island, opening: f32) -> bool {
+  let bound = MODEL_SHARE * MODEL_SHARE * total.allowed;
+  let forced = FORCING * FORCING * max(opening, bound);
+  return total.imbalance <= sqrt(MODEL_SHARE) && total.sum.gz <= min(bound, forced) + total.rounding;
+}
+
+/// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).
+fn isWorthRenewing(total: Island, opening: f32) -> bool {
+  let gz = total.sum.gz;
+  let isFar = gz > NEAR * NEAR * total.allowed + total.rounding;
+  return isFar && gz <= FORCING * FORCING * opening && gz <= MOVE_SHARE * MOVE_SHARE * total.sum.moved;
+}
+
+/// A round has at most so many passes, since its rows and its preconditioner go stale. Each blocked sweep halves that,
+/// and each clear one doubles it again: a trial point that runs far ahead goes round obstacles, where no straight
+/// sweep can follow.
+const ROUND_PASSES = 32u;
+const MOST_BLOCKS = 4u;
+
+/// Whether this pass is the last that a round has after so many `blocks`.
+fn isRoundSpent(blocks: u32) -> bool {
+  return control.passes + 1u >= control.lastRenewal + (ROUND_PASSES >> blocks);
 }

@@ -1,12 +1,20 @@
-// Sets each island's search direction from the minimiser's choice, or closes the island once it has converged.
+// Sets each island's search direction from the minimiser's choice, or ends its round, or its step.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::progress::{CAPPED, CLOSING, SEARCHING, control, progress, raise};
+import package::bodies::progress::{
+  CAPPED, CLOSING, DONE, NEEDS_CCD, SEARCHING, control, isDone, isOutOfPasses, progress, raise
+};
 import package::bodies::reduced::{isReduced};
+import package::collision::neighbours::{leadsIsland};
 import package::compute::tables::{NONE};
 import package::math::matrix::{TINY};
-import package::solver::convergence::{Island};
+import package::solver::convergence::{Island, hasConverged, isRoundSpent, isSolved, isWorthRenewing, sumIsland};
+import package::solver::guard::{guards, judgeCappedIsland};
+import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
+import package::solver::preconditioners::aggregates::{aggregates, aggregations};
 import package::solver::search::{corrections, elasticMotion, searches};
+import package::solver::sweep::{isRetreating};
+import package::terms::matrix::{matrices, matrixRows};
 
 struct Direction {
   beta: f32,
@@ -14,46 +22,133 @@ struct Direction {
   isScaled: bool,
 }
 
-/// Sets the island's direction, or closes it if the estimate of its squared error is small or the cap is reached.
-fn steerIsland(island: u32, total: Island, squaredError: f32, direction: Direction) {
-  let hasConverged = total.isBalanced && squaredError <= total.allowed;
-  let isCapped = !hasConverged && control.passes >= settings.maxIterations;
-  if (isCapped) {
-    raise(CAPPED);
+/// Whether the minimiser is to take no account of the last direction.
+fn isRestarting(island: u32) -> bool {
+  return searches[island].restarts != 0u || isRetreating();
+}
+
+/// In a round's first pass, judges the trial point. Returns whether the island needs a direction.
+fn goesOn(island: u32) -> bool {
+  if (!leadsIsland(island) || isDone(island)) {
+    return false;
   }
-  // Internal forces cancel along a uniform translation, so a last search along it restores the momentum that
-  // stopping early would lose.
-  let hasCorrectedWork = control.passes > 0u && searches[island].workCorrection != 0.0;
-  // The error that is left does work on the step's motion. Implicit Euler's damping hides that, but without it a body
-  // would gain or lose energy by it, so a search along that motion comes first.
-  let workCorrection = select(0.0, -sign(total.sum.work), (hasConverged || isCapped) && !hasCorrectedWork);
-  let isClosing = hasCorrectedWork || ((hasConverged || isCapped) && workCorrection == 0.0);
-  let searching = f32(workCorrection == 0.0);
-  // In a hard impact internal forces cancel only to within rounding, which must not be taken for momentum.
+  if (control.passes == control.lastRenewal && !isRetreating() && judgeTrial(island)) {
+    return false;
+  }
+  var isLive = 0u;
+  for (var body = island; body != NONE; body = progress[body].next) {
+    chooseModel(body);
+    isLive |= u32(!isReduced(body) && !mayFreeze(body));
+  }
+  for (var body = island; body != NONE; body = progress[body].next) {
+    progress[body].isLive = isLive;
+  }
+  return true;
+}
+
+fn steerIsland(island: u32, total: Island, direction: Direction) {
+  let isOpening = control.passes == control.lastRenewal;
+  if (isRetreating()) {
+    setDirection(island, total, Direction(1.0, 0.0, false), 0.0);
+    return;
+  }
+  let opening = searches[island].opening;
+  searches[island].latest = total.sum.gz;
+  // The predictor is always improved once, or an error within the tolerance would last for ever.
+  let settles = isRoundSpent(progress[island].blocks) && hasConverged(total);
+  let isEnough = control.passes > 0u && (isSolved(total, opening) || settles);
+  let isLast = isEnough || progress[island].passes >= settings.maxIterations;
+  if (!isOpening && searches[island].workCorrection != 0.0) {
+    closeRound(island, total);
+  } else if (isLast && total.sum.work != 0.0) {
+    // The error that is left does work on the step's motion. Implicit Euler's damping hides that, but without it a
+    // body would gain or lose energy by it, so a search along that motion comes before the last.
+    setDirection(island, total, Direction(0.0, 0.0, false), -sign(total.sum.work));
+  } else if (isLast || (progress[island].isLive == 0u && isWorthRenewing(total, opening))) {
+    closeRound(island, total);
+  } else {
+    setDirection(island, total, direction, 0.0);
+  }
+}
+
+/// A round that leaves more than this share of the residual has stalled, unless the model said that it would.
+const STALL = 0.6;
+
+/// At the start of a round. Returns whether the trial point ends the island's passes. Unless it is capped, only one that
+/// `closeRound` has led to can.
+fn judgeTrial(island: u32) -> bool {
+  let total = sumIsland(island);
+  let isSafe = progress[island].safeShare == 1.0;
+  let isAccepted = isSafe && searches[island].isClosed != 0u && hasConverged(total);
+  let ends = isAccepted || isOutOfPasses(island);
+  if (ends && !isAccepted) {
+    raise(CAPPED);
+    if (judgeCappedIsland(island)) {
+      raise(NEEDS_CCD);
+      return true;
+    }
+  }
+  let before = searches[island];
+  let hasStalled = isSafe && total.sum.gz > max(STALL * STALL * before.opening, before.latest / (STALL * STALL)) + total.allowed;
+  for (var body = island; body != NONE; body = progress[body].next) {
+    if (ends) {
+      progress[body].isFinished = 1u;
+      searches[body].isCapped = u32(!isAccepted);
+      progress[body].phase = DONE;
+      guards[body].residual *= f32(!isAccepted);
+    } else {
+      searches[body].opening = total.sum.gz;
+      searches[body].stalls += u32(hasStalled);
+      matrices[body].isStale |= u32(hasStalled);
+    }
+  }
+  return ends;
+}
+
+fn setDirection(island: u32, total: Island, direction: Direction, workCorrection: f32) {
+  for (var body = island; body != NONE; body = progress[body].next) {
+    searches[body].beta = direction.beta;
+    searches[body].gain = direction.gain;
+    searches[body].workCorrection = workCorrection;
+    var spin = vec3f(0.0);
+    if (isUnyielding(body) && aggregations[body].aggregates.count > 0u && !isRetreating()) {
+      let turn = aggregates[aggregations[body].aggregates.start].correction.angular;
+      spin = direction.beta * searches[body].spin - direction.gain * turn;
+    }
+    searches[body].spin = spin;
+  }
+  searches[island].slope = direction.beta * total.sum.gp - direction.gain * total.sum.gz + workCorrection * total.sum.work;
+  searches[island].isScaled = u32(direction.isScaled);
+}
+
+/// Internal forces cancel along a uniform translation, so a last search along it restores the momentum that stopping
+/// early would lose.
+fn closeRound(island: u32, total: Island) {
+  // In a hard impact they cancel only to within rounding, which must not be taken for momentum.
   let excess = saturate(1.0 - 1e-6 * total.sum.load / (length(total.sum.imbalance) + TINY));
   let translation = -excess * total.sum.imbalance / total.mass;
   for (var body = island; body != NONE; body = progress[body].next) {
-    progress[body].phase = select(SEARCHING, CLOSING, isClosing);
-    searches[body].beta = searching * direction.beta;
-    searches[body].gain = searching * direction.gain;
-    searches[body].workCorrection = workCorrection;
+    progress[body].phase = CLOSING;
     searches[body].translation = translation;
+    searches[body].spin = vec3f(0.0);
   }
-  let slope = searching * (direction.beta * total.sum.gp - direction.gain * total.sum.gz) + workCorrection * total.sum.work;
-  searches[island].slope = select(slope, excess * dot(total.sum.imbalance, translation), isClosing);
-  searches[island].isScaled = u32(direction.isScaled && !isClosing);
+  searches[island].slope = excess * dot(total.sum.imbalance, translation);
+  searches[island].isScaled = 0u;
 }
 
 @each(nodes, bodies.nodes)
 fn directNodes(node: u32, body: u32) {
-  if (isReduced(body)) {
+  if (isReduced(body) || isDone(body)) {
     return;
   }
+  let search = searches[body];
+  var p = nodes[node].mobility * search.translation;
   if (progress[body].phase == SEARCHING) {
-    let search = searches[body];
-    nodes[node].direction = search.beta * nodes[node].direction - search.gain * corrections[node]
-      + search.workCorrection * elasticMotion(node, body);
-  } else if (progress[body].phase == CLOSING) {
-    nodes[node].direction = nodes[node].mobility * searches[body].translation;
+    p = search.beta * nodes[node].direction - search.gain * corrections[node] + search.workCorrection * elasticMotion(node, body);
   }
+  nodes[node].direction = p;
+  if (isUnyielding(body)) {
+    p -= cross(search.spin, matrixRows[node].arm);
+  }
+  matrixRows[node].deformation = p;
 }

@@ -3,6 +3,7 @@
 import package::bodies::progress::{Line, SAMPLED_STEPS, noLine, progress};
 import package::compute::tables::{NONE};
 import package::math::matrix::{HUGE};
+import package::solver::model::{modelReach};
 
 /// Indefinite terms may take away this much of the curvature, and no more.
 const MOST_SOFTENING = 0.75;
@@ -13,14 +14,19 @@ fn islandModel(island: u32) -> Line {
   for (var body = island; body != NONE; body = progress[body].next) {
     let own = progress[body].line;
     let collective = own.collective;
-    let indefinite = max(own.indefinite, -MOST_SOFTENING * own.curvature);
-    model.curvature += own.curvature + collective.x * collective.x + indefinite;
+    var steady = own.curvature + collective.x * collective.x + max(own.indefinite, -MOST_SOFTENING * own.curvature);
+    if (progress[body].isFrozen != 0u) {
+      // Where the matrix is not convex, the size of its curvature still gives a descent (Dauphin et al. 2014).
+      steady = abs(own.modelled);
+      model.reach = min(model.reach, modelReach(body));
+    }
+    model.curvature += steady + own.loaded;
     model.cubic += own.cubic + collective.x * collective.y;
     model.quartic += own.quartic + 0.5 * collective.y * collective.y;
     model.surplus += own.surplus;
     model.limit = min(model.limit, own.limit);
-    model.deferredCcdLimit = min(model.deferredCcdLimit, own.deferredCcdLimit);
-    model.activeSetLimit = min(model.activeSetLimit, own.activeSetLimit);
+    model.reach = min(model.reach, own.reach);
+    model.least = max(model.least, own.least);
   }
   return model;
 }

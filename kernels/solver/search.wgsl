@@ -12,8 +12,6 @@ struct Method {
   isConjugate: u32,
   /// Whether the integrator damps too little to hide the work that the solver's error does. See `steerIsland`.
   correctsWork: u32,
-  /// Whether the integrator's weights are the same in every step, so that the terms' blocks can be kept.
-  hasFixedWeights: u32,
 }
 
 /// Sums over nodes, with z = P g, y = g - g_previous and p the previous direction.
@@ -26,8 +24,8 @@ struct Products {
   /// The unbalanced force and the total of the loads, both times h^2.
   imbalance: vec3f,
   load: f32,
-  /// The mean diagonal of the nodes' blocks, in kilograms.
-  blocks: f32,
+  /// The sum of m |delta|^2, where delta is the round's move so far.
+  moved: f32,
   /// g . w, where w is the nodes' `elasticMotion`.
   work: f32,
 }
@@ -39,6 +37,8 @@ struct Search {
   gain: f32,
   /// The share of that motion in p, which is zero but in the last search before the closing one.
   workCorrection: f32,
+  /// The turn in p of a body that `isUnyielding`, and otherwise zero.
+  spin: vec3f,
   /// The direction of a closing iteration.
   translation: vec3f,
   /// g . p along the new direction, for the whole island.
@@ -47,8 +47,17 @@ struct Search {
   isScaled: u32,
   /// The last step length.
   taken: f32,
-  /// Whether contact or CCD stopped it far short of the minimum.
-  wasCut: u32,
+  /// Whether the last direction is of no use for the next.
+  restarts: u32,
+  /// Whether the last move was a closing one.
+  isClosed: u32,
+  /// Whether its step has ended without converging.
+  isCapped: u32,
+  /// g . z at the start of this round, and in its latest pass.
+  opening: f32,
+  latest: f32,
+  /// How many rounds of this step have stalled.
+  stalls: u32,
   /// Whether the body's feature has its own preconditioner. Only such a one writes the fields below.
   hasOwnPreconditioner: u32,
   /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can
@@ -56,8 +65,6 @@ struct Search {
   rounding: vec2f,
   /// An imbalance that the net force does not show, such as a torque over the body's radius.
   otherImbalance: f32,
-  /// Whether a constraint of its own coordinates has yet to be met.
-  isInfeasible: u32,
 }
 
 var<storage, read_write> method: Method;
@@ -66,7 +73,7 @@ var<storage, read_write> searches: array<Search>;
 var<storage, read_write> corrections: array<vec3f>;
 
 /// Stores a node's correction, and returns its share of the products.
-fn correct(node: u32, body: u32, z: vec3f, blocks: f32) -> Products {
+fn correct(node: u32, body: u32, z: vec3f) -> Products {
   let g = nodeSums[node].gradient;
   let y = g - nodeSums[node].previousGradient;
   let p = nodes[node].direction;
@@ -74,7 +81,12 @@ fn correct(node: u32, body: u32, z: vec3f, blocks: f32) -> Products {
   let Py = z - corrections[node];
   corrections[node] = z;
   let work = dot(g, elasticMotion(node, body));
-  return Products(dot(g, z), dot(g, p), dot(y, z), dot(y, p), dot(y, Py), g, length(nodeSums[node].load), blocks, work);
+  return Products(dot(g, z), dot(g, p), dot(y, z), dot(y, p), dot(y, Py), g, length(nodeSums[node].load), movedBy(node), work);
+}
+
+fn movedBy(node: u32) -> f32 {
+  let delta = nodes[node].offset - nodes[node].renewed;
+  return nodes[node].mass * dot(delta, delta);
 }
 
 /// How far the node has moved in this step, less a free body's drift. It is zero unless the integrator `correctsWork`.

@@ -1,37 +1,35 @@
 // The controller of a step. Each stage is a gate, and `nextStage`, which ends every stage, opens the next:
 //
-//   START -> REGION_CHECK -> [BROAD_PHASE -> NARROW_PHASE] -> CCD_FILTER -> [LAG] -> CCD -> ACTIVE_SET
-//         -> [PRECONDITIONER_SETUP] -> ITERATE ... -> FINISH
+//   START -> REGION_CHECK -> [BROAD_PHASE -> NARROW_PHASE] -> CCD_FILTER -> [LAG] -> CCD -> ROWS -> RENEWAL
+//         -> [ITERATE] -> PRECONDITIONER_SETUP -> ITERATE ... -> FINISH
 //
-// An iteration whose move needs CCD goes back to REGION_CHECK.
+// That is one round. Unless every island has accepted its trial point, the iterations lead back to REGION_CHECK.
 
-import package::bodies::progress::{CAPPED, ESCAPED, NEEDS_CCD, STALLED, UNFINISHED, control};
+import package::bodies::progress::{BLOCKED, ESCAPED, MISFIT, NEEDS_CCD, STALLED, UNFINISHED, control};
 import package::compute::tables::{gates};
 
-/// Terms prepare, and the predictor becomes the pending move.
+/// Terms prepare, and the predictor becomes the trial point.
 const START = 1u;
-/// Does the pending move stay in the candidates' region?
+/// Does the motion from the safe point to the trial point stay in the candidates' region?
 const REGION_CHECK = 2u;
 /// If not, they are rebuilt: first the overlapping boxes, and from those the pairs that can really come near.
 const BROAD_PHASE = 4u;
 const NARROW_PHASE = 8u;
-/// Lists the candidates that can come near during this move.
+/// Lists the candidates that can come near during this motion.
 const CCD_FILTER = 16u;
-/// Terms freeze their lagged values, such as friction's normal force, before the first move.
+/// Terms freeze their lagged values, such as friction's normal force, before the first sweep.
 const LAG = 32u;
-/// The pending move is shortened to what is safe, and made.
+/// Finds how much of the motion is safe.
 const CCD = 64u;
-/// Lists the pairs that are in or near contact at the new positions.
-const ACTIVE_SET = 128u;
-/// The preconditioner asks the terms for their blocks.
-const PRECONDITIONER_SETUP = 256u;
-const ITERATE = 512u;
-const FINISH = 1024u;
+/// Lists the pairs that are in or near contact at the trial point.
+const ROWS = 128u;
+/// The safe point advances, and the model is renewed: the true gradient is taken, and worn matrices are assembled.
+const RENEWAL = 256u;
+const PRECONDITIONER_SETUP = 512u;
+const ITERATE = 1024u;
+const FINISH = 2048u;
 const SOLVING = REGION_CHECK | BROAD_PHASE | NARROW_PHASE | CCD_FILTER
-  | LAG | CCD | ACTIVE_SET | PRECONDITIONER_SETUP | ITERATE;
-
-/// Setting the preconditioner up costs as much as a few iterations.
-const PASSES_PER_SETUP = 16u;
+  | LAG | CCD | ROWS | RENEWAL | PRECONDITIONER_SETUP | ITERATE;
 
 @once
 fn nextStage() {
@@ -45,10 +43,11 @@ fn nextStage() {
     next = 0u;
   } else if (stage == START) {
     control.passes = 0u;
+    atomicStore(&control.iterations, 0u);
     control.sweeps = 0u;
     control.rebuilds = 0u;
     control.rounds = 0u;
-    flags = (flags & ~CAPPED) | UNFINISHED;
+    flags &= ESCAPED;
     next = REGION_CHECK;
   } else if (stage == REGION_CHECK && (flags & ESCAPED) != 0u) {
     flags &= ~ESCAPED;
@@ -64,21 +63,29 @@ fn nextStage() {
     next = CCD;
   } else if (stage == CCD) {
     control.sweeps += 1u;
-    next = ACTIVE_SET;
-  } else if (stage == ITERATE && (flags & NEEDS_CCD) != 0u) {
-    control.passes += 1u;
-    flags &= ~NEEDS_CCD;
-    next = REGION_CHECK;
-  } else if (stage == ACTIVE_SET || stage == ITERATE) {
-    control.passes += u32(stage == ITERATE);
-    let isStale = control.hasVolatileBlocks != 0u && control.passes >= control.lastSetup + PASSES_PER_SETUP;
-    next = select(FINISH, select(ITERATE, PRECONDITIONER_SETUP, control.passes == 0u || isStale), (flags & UNFINISHED) != 0u);
-    flags &= ~UNFINISHED;
+    next = ROWS;
+  } else if (stage == ROWS) {
+    control.lastRenewal = control.passes;
+    next = RENEWAL;
+  } else if (stage == RENEWAL) {
+    next = select(PRECONDITIONER_SETUP, ITERATE, (flags & BLOCKED) != 0u);
   } else if (stage == PRECONDITIONER_SETUP) {
-    control.lastSetup = control.passes;
     next = ITERATE;
+  } else if (stage == ITERATE && (flags & BLOCKED) != 0u) {
+    // That was the retreat, which does not count as a pass.
+    flags &= ~(BLOCKED | UNFINISHED);
+    next = PRECONDITIONER_SETUP;
+  } else if (stage == ITERATE && (flags & UNFINISHED) != 0u) {
+    control.passes += 1u;
+    next = select(ITERATE, PRECONDITIONER_SETUP, (flags & MISFIT) != 0u);
+    flags &= ~(UNFINISHED | MISFIT);
+  } else if (stage == ITERATE) {
+    control.passes += 1u;
+    next = select(FINISH, REGION_CHECK, (flags & NEEDS_CCD) != 0u);
+    flags &= ~NEEDS_CCD;
   }
   atomicStore(&control.flags, flags);
+  control.isRenewing = u32(next == RENEWAL);
   gates.open = next;
 }
 

@@ -3,16 +3,19 @@
 
 import package::math::symmetric::{Symmetric};
 
-struct Slot {
+struct SteadySlot {
   /// The term's share of the node's gradient, in kg m.
   gradient: vec3f,
-  /// In kilograms. See `slots` and `liveSlots`.
+}
+
+struct Slot {
+  gradient: vec3f,
+  /// Its stiffness, in kilograms.
   block: Symmetric,
 }
 
-/// For *steady* terms, whose stiffness changes little in a step. They write `block` on request: see `aggregates.wgsl`.
-var<storage, read_write> slots: array<Slot>;
+/// For *steady* terms, which act within a body. They give their stiffness on request: see `matrix.wgsl`.
+var<storage, read_write> slots: array<SteadySlot>;
 
-/// For *live* terms, which tie a node to something outside its body. They write `block` along with `gradient` in every
-/// iteration, and it counts for every aggregate that holds the node.
+/// For *links*, which tie a node to something outside its body. They are evaluated in every iteration.
 var<storage, read_write> liveSlots: array<Slot>;

@@ -92,7 +92,8 @@ describe.each(BACKENDS)('on %s', (backend) => {
         { gap, candidateRadius, shapeRadius, touchesItself, ...ranges },
         bodies.length + 1,
       );
-      const { anchor, offset, direction } = tables.vertices;
+      const { anchor, offset } = tables.vertices;
+      const direction = tables.regions.motion;
       const vertices = await readRows(device, { anchor, offset, direction }, sum(surfaces.map(({ points }) => points)));
       const primitives = (await readRows(device, tables.primitives, sum(surfaces.map(({ count }) => count)))).map(
         (row) => {

@@ -12,7 +12,7 @@ import { nameOf, readCandidates, readRows } from './rows.ts';
 const CELL = 0.02;
 const ROOM = 20000;
 /** The solver's own kernel would overwrite the test's motion. */
-const CHECK = checkRegions(0).filter((operation) => !operation.kernels.includes('retraceVertices'));
+const CHECK = checkRegions(0);
 const SEARCH = [...broadPhase(0, []), ...narrowPhase(0)];
 
 /** Moving sheets of so many cells, one above another, then a rough static one below them, and a floor. */
@@ -27,10 +27,10 @@ async function openSheets(backend, random, sizes, groundCells = 3) {
   addFloor(world);
   await world.step();
 
-  const { gap, widestGap, candidateRadius, contactRadius, shapeRadius, thickness, isHalfSpace } = tables.surfaces;
+  const { gap, widestGap, candidateRadius, shapeRadius, thickness, isHalfSpace } = tables.surfaces;
   const { vertices, primitives } = tables.bodies;
   const ranges = { first: vertices.start, points: vertices.count, count: primitives.count };
-  const surfaces = { gap, widestGap, candidateRadius, contactRadius, shapeRadius, thickness, isHalfSpace };
+  const surfaces = { gap, widestGap, candidateRadius, shapeRadius, thickness, isHalfSpace };
   const bodies = await readRows(device, { ...surfaces, ...ranges }, sizes.length + 2);
   const rows = await readRows(device, tables.primitives, sum(bodies.map(({ count }) => count)));
   const all = rows.map(({ body, kind, vertices }) => ({
@@ -53,12 +53,12 @@ async function openSheets(backend, random, sizes, groundCells = 3) {
     await device.submit(CHECK);
     const hasSearched = (await readColumn(device, tables.control.flags, 0, 1))[0] === constants.ESCAPED;
     if (hasSearched) await device.submit(SEARCH);
-    for (const column of [tables.vertices.offset, tables.regions.travel])
-      write(
-        column,
-        (await read(column)).map((value, v) => add(value, scale(motion[v], fraction))),
-      );
-    fillColumn(device, tables.progress.fraction, 0, sizes.length, fraction);
+    const { offset } = tables.vertices;
+    write(
+      offset,
+      (await read(offset)).map((value, v) => add(value, scale(motion[v], fraction))),
+    );
+    fillColumn(device, tables.progress.safeShare, 0, sizes.length, fraction);
     await device.submit(centreRegions(0));
     return { hasSearched, at: (time) => start.map((point, v) => add(point, scale(motion[v], time))) };
   }
@@ -152,8 +152,8 @@ describe.each(BACKENDS)('on %s', (backend) => {
       if (hasSearched && carried > candidates.length / 3) partialSearches++;
 
       const unlisted = pairs.filter(({ name }) => !listed.has(name));
-      const contactRadii = owners.map((body) => bodies[body].contactRadius);
-      for (const time of [0, 0.5, 1]) expect(namesWithin(unlisted, at(time), contactRadii)).toEqual([]);
+      const noRadii = owners.map(() => 0);
+      for (const time of [0, 0.5, 1]) expect(namesWithin(unlisted, at(time), noRadii)).toEqual([]);
 
       // A pair is seldom lost in the very motion that needs it, so the regions are held to their promise too.
       const offsets = await read(tables.regions.offset);

@@ -94,8 +94,7 @@ test.each(Object.keys(BODIES))('a patched %s body is the one that its snapshot b
 
 test.each(Object.keys(BODIES))('the patched tables of a %s body step as fresh ones do', async (kind) => {
   const play = async (reloads) => {
-    // The order of the nodal volumes sways the last bits, and each iteration magnifies that.
-    const world = await openWorld('cpu', { maxIterations: 4 });
+    const world = await openWorld('cpu');
     const block = hang(world, BODIES[kind]);
     await world.step();
     for (const [turn, operate] of OPERATIONS.entries()) {
@@ -108,6 +107,7 @@ test.each(Object.keys(BODIES))('the patched tables of a %s body step as fresh on
     expect(await countCrossings(world, [block])).toBe(0);
     return (await world.read(block)).positions;
   };
+  // The order of the nodal volumes sways the last bits.
   expect(farthest(await play(false), await play(true))).toBeLessThan(1e-6);
 });
 

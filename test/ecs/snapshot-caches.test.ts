@@ -128,7 +128,7 @@ test('state that this release cannot read is refused by name', async () => {
   }
 });
 
-test('a plate that resists by bending alone takes the same iterations after a snapshot as without one', async () => {
+test('a plate that resists by bending alone takes about the same iterations after a snapshot as without one', async () => {
   const [world, restored] = [await openWorld('cpu'), await openWorld('cpu')];
   const pinned = { box: { min: [-1, -1, -1], max: [-0.07, 1, 1] } };
   const mesh = sheetMesh({ size: 0.2, cells: 8 });
@@ -137,8 +137,12 @@ test('a plate that resists by bending alone takes the same iterations after a sn
     await run(each, 3);
   }
   await restored.restore(await restored.snapshot());
+  let [usual, later] = [0, 0];
   for (let step = 0; step < 10; step++) {
     await Promise.all([world.step(), restored.step()]);
-    expect(restored.stats.iterations).toBe(world.stats.iterations);
+    usual += world.stats.iterations;
+    later += restored.stats.iterations;
   }
+  // The restored one assembles its matrix in other steps. With no bending in it, it would take several times as many.
+  expect(Math.abs(later / usual - 1)).toBeLessThan(0.2);
 });

@@ -4,11 +4,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { createBackend } from '../../engine/compute/create.ts';
 import { tables } from '../../engine/compute/generated/layout.ts';
 import { library } from '../../engine/compute/generated/library.ts';
-import { allocateRows, readColumn } from '../../engine/compute/rows.ts';
+import { allocateRows, readColumn, writeRow } from '../../engine/compute/rows.ts';
 import { hollowSphereMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
 import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
 import { blade } from '../cutting/support.ts';
-import { addNeedle, addPhantom } from '../needles/support.ts';
+import { addNeedle, addPhantom, line } from '../needles/support.ts';
 import { seeded } from '../support/random.ts';
 import { buildTissues } from '../support/tissues.ts';
 import { buildWorkshop } from '../support/workshop.ts';
@@ -91,7 +91,7 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   }
   // Kernels that reduce into one target stay together, since a run overwrites it.
   const splitRun = (operation) =>
-    !operation.kernels || operation.kernels.some((name) => ['measureReach', 'pairLoad'].includes(name))
+    !operation.kernels || operation.kernels.some((name) => ['applyMatrix', 'gatherPairRows'].includes(name))
       ? [operation]
       : operation.kernels.map((kernel) => ({ gate: operation.gate, kernels: [kernel] }));
   const twinOf = (backend) =>
@@ -138,8 +138,8 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
       transform: { position: [1, 0, 0] },
       membrane: { ...balloon, pressure: { type: 'gas', pressure: 3e4 } },
     });
-    await run(world, 1);
     isWatching = true;
+    await run(world, 1);
     // These now have other work to do.
     for (const name of ['chooseStepLength', 'directNodes']) matched.delete(name);
     await run(world, 1);
@@ -154,7 +154,7 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   await run(lively, 2);
   isWatching = true;
   for (const name of [
-    'precondition',
+    'correctByClusters',
     'directNodes',
     'contactGradient',
     'frictionGradient',
@@ -176,11 +176,11 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   const { world: living } = await openRig(twinOf(cpu), { maxIterations: 12 });
   const tissues = buildTissues(living);
   addCube(living, [0, 1, 0], { material: 'liver', pinned: { box: { min: [-1, -1, -1], max: [1, 1.01, 1] } } });
-  // The blocks are summed in the first step, and only the second has a history.
+  // Only the second step has a history.
   isWatching = true;
   await run(living, 1);
   for (const name of ['prepareTissue', 'tissueGradient', 'simpleTissueGradient']) matched.delete(name);
-  for (const name of ['measureTissueLines', 'measureSimpleTissueLines', 'finishTissue']) matched.delete(name);
+  matched.delete('finishTissue');
   await run(living, 1);
   await Promise.all([living.energy(), living.stress(tissues[1])]);
   // Only a body's later cuts copy elements on the device, and nothing waits for that.
@@ -197,10 +197,25 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   moveTo([0.005, -0.031, 0.003]);
   await run(pierced, 2);
   isWatching = true;
-  for (const name of ['tieGradient', 'tieCurvature', 'precondition']) matched.delete(name);
+  for (const name of ['tieGradient', 'tieCurvature', 'assembleColumns']) matched.delete(name);
   moveTo([0.008, -0.033, 0.004]);
   await run(pierced, 1);
   await pierced.energy();
+
+  // A thread on the floor has pairs, and a free metal cube of over 64 nodes has clusters.
+  for (const preconditioner of ['multilevel', 'jacobi']) {
+    cpu = await createBackend({ backend: 'cpu' });
+    const { world: spinning } = await openRig(twinOf(cpu), { listCapacity: 6000, maxIterations: 3, preconditioner });
+    addFloor(spinning);
+    spinning.spawn({ strand: { mesh: line([0, 0.0021, 0], [0.1, 0.0021, 0], 4), radius: 0.002 } });
+    addCube(spinning, [1, 1, 0], { cells: 4, material: 'titanium', angularVelocity: [1, 2, 3] });
+    await run(spinning, 1);
+  }
+  // The guard acts only after many rounds, in a step that is capped.
+  writeRow(cpu, tables.control, 0, { sweeps: 20 });
+  writeRow(cpu, tables.progress, 2, { passes: 20, rewinds: 1, isFinished: 0 });
+  writeRow(cpu, tables.nodes, 50, { start: [0.01, 0, 0] });
+  await interpret([{ gate: 0, kernels: ['measureMoves', 'rewindNodes'] }]);
 
   // One step of a second is enough for a body that is held to fall asleep.
   cpu = await createBackend({ backend: 'cpu' });

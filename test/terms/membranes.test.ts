@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { bending } from '../../engine/features/membrane/bending.ts';
 import { drag } from '../../engine/features/membrane/drag.ts';
 import { pressure } from '../../engine/features/membrane/pressure.ts';
-import { projectedStretch, stretch } from '../../engine/features/membrane/stretch.ts';
+import { stretch } from '../../engine/features/membrane/stretch.ts';
 import { targets } from '../../engine/features/targets/terms.ts';
 import { add, chunks, cross, dot, mean, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { seeded } from '../support/random.ts';
@@ -67,7 +67,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
             2 * mu * mean(hidden.map((e) => e * e)))
         );
       });
-      const term = solver === 'pncg' ? stretch : projectedStretch;
+      const term = solver === 'pncg' ? stretch : stretch.projected;
       const random = seeded(1);
       for (const stretches of [
         [1.5, 1, 1.1],

@@ -7,6 +7,7 @@ import { REGISTER } from '../../engine/features/index.ts';
 import { PHYSICS } from '../../engine/features/physics.ts';
 import { stepStages } from '../../engine/solver/program.ts';
 import { assembleSolver } from '../../engine/solver/register.ts';
+import { pairRows } from '../../engine/terms/pair-rows.ts';
 import { add, chunks, norm, scale, subtract, sum } from '../support/geometry.ts';
 import { openRig } from '../support/worlds.ts';
 
@@ -44,9 +45,10 @@ export async function openProbe(backend, descriptions, options = {}) {
   device.submit = submit;
   fillColumn(device, tables.bodies.age, 0, entities.length, 1);
   await submit(stages.start);
-  fillColumn(device, tables.progress.stepLength, 0, entities.length, 0);
-  await submit(stages.advance);
-  expect((await readColumn(device, tables.gates.open, 0, 1))[0]).toBe(constants.ITERATE);
+  device.write(tables.nodes.offset, 0, await readColumn(device, tables.nodes.start, 0, rows.length));
+  // The renewal is left out, since it would fill every term's slots.
+  await submit(stages.renew.filter(({ gate }) => gate !== constants.RENEWAL));
+  expect((await readColumn(device, tables.gates.open, 0, 1))[0]).toBe(constants.RENEWAL);
   writeRow(device, tables.gates, 0, { open: 0 });
 
   const offsets = await read(tables.nodes.offset);
@@ -60,11 +62,16 @@ export async function openProbe(backend, descriptions, options = {}) {
     /** Only for one term in each probe, since the others' slots must stay zero. */
     async gradient(term, displacement) {
       device.write(tables.nodes.offset, 0, toDevice(add(offsets, displacement)));
+      // Pairs take their planes where a sweep ends, and this one is not checked.
+      if (term.select || term.lag)
+        await submit([run(0, 'aimVertices'), ...(term.select?.(0) ?? []), ...pairRows.select(0)]);
+      if (term.lag) fillColumn(device, tables.pairRows.gradient, 0, device.capacity('pairRows'), 0);
       const kernels = [
-        'placeVertices',
+        ...[term.kernels.afterRenew ?? []].flat(),
         ...[term.kernels.beforeGradient ?? []].flat(),
         ...[term.kernels.gradient].flat(),
-        'gatherPairSlots',
+        'gatherPairRows',
+        'findLoadedNodes',
         'gatherGradient',
       ];
       await submit(kernels.map((kernel) => run(0, kernel)));
@@ -80,11 +87,11 @@ export async function openProbe(backend, descriptions, options = {}) {
       await submit([run(0, 'directVertices', ...direct), run(0, ...curving)]);
       const total = async (field) =>
         Array.from(await readColumn(device, tables.progress.line[field], 0, entities.length));
-      const [curvature, indefinite, cubic, quartic] = (
-        await Promise.all(['curvature', 'indefinite', 'cubic', 'quartic'].map(total))
+      const [curvature, indefinite, loaded, cubic, quartic] = (
+        await Promise.all(['curvature', 'indefinite', 'loaded', 'cubic', 'quartic'].map(total))
       ).map(sum);
       const collective = sum(chunks(await total('collective'), 2).map(([linear]) => linear ** 2));
-      return { curvature: curvature + indefinite + collective, cubic, quartic };
+      return { curvature: curvature + indefinite + loaded + collective, cubic, quartic };
     },
 
     async curvature(term, direction) {

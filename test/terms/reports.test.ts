@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { bending } from '../../engine/features/membrane/bending.ts';
 import { pressure } from '../../engine/features/membrane/pressure.ts';
-import { projectedStretch, stretch } from '../../engine/features/membrane/stretch.ts';
+import { stretch } from '../../engine/features/membrane/stretch.ts';
 import { elasticity } from '../../engine/features/solid/elasticity.ts';
 import { boxMesh } from '../../engine/index.ts';
 import { MATERIAL_MODELS } from '../../engine/materials/models.ts';
@@ -231,7 +231,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
     ]) {
       const x = deformed(flat, random, stretches, 0.002);
       const body = place(description, x);
-      for (const term of [stretch, projectedStretch])
+      for (const term of [stretch, stretch.projected])
         expect(relativeError(await body.energy([term]), energy(x))).toBeLessThan(ROUNDING);
     }
     const x = deformed(flat, random, [1 + SMALL_STRAIN, 1, 1 + SMALL_STRAIN / 2], 0);

@@ -32,6 +32,7 @@ export const ties: Term = {
   name: 'ties',
   kernels: {
     connect: 'connectTies',
+    bridge: 'bridgeTies',
     gradient: 'tieGradient',
     gather: ['gatherTies', 'tieLoad'],
     curvature: 'tieCurvature',
@@ -184,6 +185,8 @@ class TieRows implements TermState {
     this.#ranges.set(id, range);
     storage.clear('ties', range);
     storage.fit('tieSlots', 8 * end);
+    for (const table of ['bridges', 'spans']) storage.fit(table, end);
+    writeRow(storage.backend, tables.counts, 0, { bridges: end });
     writeRow(storage.backend, tieCounts, 0, { ties: end, tieSlots: 8 * end });
     return range;
   }

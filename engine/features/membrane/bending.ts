@@ -1,5 +1,6 @@
 import { tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
+import { firstPairs, pairsWithin } from '../../terms/matrix.ts';
 import type { Term } from '../../terms/term.ts';
 import { type MembraneData, membraneOf } from './membrane.ts';
 
@@ -16,6 +17,10 @@ export const bending: Term = {
   },
   isNeededBy: (body) => membraneOf(body)?.bends !== undefined,
   slots: (body) => membraneOf(body)?.bends?.nodes,
+  couplings(body) {
+    const bends = membraneOf(body)?.bends;
+    return bends && pairsWithin(bends);
+  },
 
   addStiffness(body, timeStep, effectiveStiffnesses) {
     const membrane = membraneOf(body);
@@ -28,7 +33,7 @@ export const bending: Term = {
           rigidity * areas[bend] * Math.hypot(...secondWeights.subarray(3 * bond, 3 * bond + 3)) ** 2;
   },
 
-  upload(bodyRows, body, { slots }) {
+  upload(bodyRows, body, { slots, couplings }) {
     const membrane = membraneOf(body);
     bodyRows.mirror('plates', 'bodies');
     if (!membrane?.bends) return;
@@ -41,6 +46,9 @@ export const bending: Term = {
     bodyRows.write(tables.bends.bonds.count, counts);
     bodyRows.write(tables.bends.area, areas);
     bodyRows.write(tables.bends.restCurvature, curvatures);
+    bodyRows.write(tables.bends.couplings, firstPairs(membrane.bends));
+    bodyRows.claim(tables.plates.bendCouplings, couplings.length);
+    bodyRows.write(tables.bendCouplings, couplings);
     bodyRows.claim(tables.plates.bendBonds, nodes.length);
     bodyRows.write(tables.bendBonds.node, nodes);
     bodyRows.write(tables.bendBonds.slot, slots);

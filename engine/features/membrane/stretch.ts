@@ -3,7 +3,8 @@ import type { BodyRows } from '../../bodies/storage.ts';
 import { tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
 import { writeRow } from '../../compute/rows.ts';
-import type { Term } from '../../terms/term.ts';
+import { firstPairs, pairsWithin } from '../../terms/matrix.ts';
+import type { Granted, Term } from '../../terms/term.ts';
 import { MEMBRANE_MODELS, planeStressConstants } from './material.ts';
 import { familiesOfTriangles, membraneOf } from './membrane.ts';
 
@@ -18,6 +19,13 @@ const KERNELS = { prepare: 'prepareStretch', curvature: 'stretchCurvature', ener
 const common: Omit<Term, 'kernels'> = {
   name: 'stretch',
   isNeededBy: (body) => membraneOf(body) !== undefined,
+  isVolatile: (body) => membraneOf(body) !== undefined,
+  slots: (body) => membraneOf(body)?.families.nodes,
+  couplings(body) {
+    const membrane = membraneOf(body);
+    return membrane && pairsWithin(membrane.families);
+  },
+  upload: uploadFamilies,
 
   addStiffness(body, timeStep, effectiveStiffnesses) {
     const membrane = membraneOf(body);
@@ -40,24 +48,13 @@ const common: Omit<Term, 'kernels'> = {
   },
 };
 
-/** The same energy, by the projective solver's local step. */
-export const projectedStretch: Term = {
-  ...common,
-  kernels: { ...KERNELS, gradient: 'projectStretch' },
-  liveSlots: (body) => membraneOf(body)?.families.nodes,
-  upload: (bodyRows, body, { liveSlots }) => uploadFamilies(bodyRows, body, liveSlots),
-};
-
 export const stretch: Term = {
   ...common,
   kernels: { ...KERNELS, blocks: 'stretchBlocks', gradient: 'stretchGradient' },
-  slots: (body) => membraneOf(body)?.families.nodes,
-  upload: (bodyRows, body, { slots }) => uploadFamilies(bodyRows, body, slots),
-  isVolatile: (body) => membraneOf(body) !== undefined,
-  projected: projectedStretch,
+  projected: { ...common, kernels: { ...KERNELS, blocks: 'projectBlocks', gradient: 'projectStretch' } },
 };
 
-function uploadFamilies(bodyRows: BodyRows, body: Body, slots: Uint32Array): void {
+function uploadFamilies(bodyRows: BodyRows, body: Body, { slots, couplings }: Granted): void {
   const membrane = membraneOf(body);
   bodyRows.mirror('sheets', 'bodies');
   if (!membrane) return;
@@ -75,6 +72,9 @@ function uploadFamilies(bodyRows: BodyRows, body: Body, slots: Uint32Array): voi
   bodyRows.write(tables.families.bonds.count, families.counts);
   const volumes = families.areas.map((area) => area * thickness);
   bodyRows.write(tables.families.volume, volumes);
+  bodyRows.write(tables.families.couplings, firstPairs(families));
+  bodyRows.claim(tables.sheets.familyCouplings, couplings.length);
+  bodyRows.write(tables.familyCouplings, couplings);
   bodyRows.claim(tables.sheets.bonds, families.nodes.length);
   bodyRows.write(tables.bonds.node, families.nodes);
   bodyRows.write(tables.bonds.slot, slots);

@@ -16,13 +16,14 @@ const SHRINKAGE = 0.1;
 /** In radians. Beyond pi, a move's turn could not be told from a shorter one the other way. */
 const LONGEST_CHORD = 2.5;
 
-/** The inertia and orthogonality energies of rigid bodies. It also gathers other terms' loads onto their nodes. */
+/** The inertia of rigid bodies, and their moves. */
 export const rigidMotion = {
   name: 'rigid',
   kernels: {
     prepare: 'prepareRigids',
-    beforeGradient: 'measureRigids',
-    gather: 'pairLoad',
+    place: 'placeRigids',
+    renew: 'measureRigids',
+    move: 'moveRigids',
     curvature: 'rigidCurvature',
     finish: ['finishRigids', 'boundRigids'],
   },
@@ -32,8 +33,6 @@ export const rigidMotion = {
     owner: 'rigid',
     revision: 1,
     body: {
-      barrierScale: tables.surfaces.barrierScale,
-      tightness: tables.rigids.tightness,
       linearChange: freeMotions.change.linear,
       angularChange: freeMotions.change.angular,
       linearMemory: freeMotions.memory.linear,

@@ -24,6 +24,10 @@ export const elasticity: Term = {
   isNeededBy: (body) => solidOf(body) !== undefined && !tissueOf(body),
   slots: (body) => solidOf(body)?.corners,
   patchedSlots: ({ corners }) => corners,
+  couplings(body) {
+    const solid = solidOf(body);
+    return solid && edgesOf(solid.corners);
+  },
 
   addStiffness(body, timeStep, effectiveStiffnesses, patch) {
     const solid = solidOf(body);
@@ -33,7 +37,7 @@ export const elasticity: Term = {
     for (const run of runsToSum(solid, patch)) addElasticStiffness(solid, run, modulus, effectiveStiffnesses);
   },
 
-  upload(bodyRows, body, { slots, patch }) {
+  upload(bodyRows, body, { slots, couplings, patch }) {
     bodyRows.mirror('solids', 'bodies');
     const solid = solidOf(body);
     if (!solid) return;
@@ -49,6 +53,8 @@ export const elasticity: Term = {
     bodyRows.writeRuns(tables.tetrahedra.restInverse, restInverses, patch ? runsOver(patch.rows) : runs);
     // A patch may have reassigned any slot.
     bodyRows.write(tables.tetrahedra.slots, slots);
+    bodyRows.write(tables.tetrahedra.nearCouplings, couplings.subarray(0, 3 * volumes.length));
+    bodyRows.write(tables.tetrahedra.farCouplings, couplings.subarray(3 * volumes.length));
   },
 
   stresses({ body }) {
@@ -56,6 +62,20 @@ export const elasticity: Term = {
     return count === undefined ? undefined : { count, program: [run(0, 'measureTetrahedra')] };
   },
 };
+
+/** The edges at every tetrahedron's first corner, and then those of its opposite face. */
+function edgesOf(corners: Uint32Array): Uint32Array {
+  const ends = new Uint32Array(3 * corners.length);
+  const half = ends.length / 2;
+  for (let first = 0, at = 0; first < corners.length; first += 4)
+    for (let edge = 0; edge < 3; edge++, at += 2) {
+      ends[at] = corners[first];
+      ends[at + 1] = corners[first + 1 + edge];
+      ends[half + at] = corners[first + 1 + (edge >> 1)];
+      ends[half + at + 1] = corners[first + 2 + Math.min(edge, 1)];
+    }
+  return ends;
+}
 
 /**
  * A corner's block at rest is h^2 V (mu |w|^2 I + (lambda + mu) w w^T), with w its shape gradient. `modulus` is the

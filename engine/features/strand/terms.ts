@@ -53,12 +53,12 @@ export const rod: Term = {
 /** A strand's Hessian is a band, which is solved exactly. See `kernels/features/strand/solver/band.wgsl`. */
 const band: Preconditioner = {
   claims: (body) => strandOf(body) !== undefined,
-  upload(bodyRows, isClaimed) {
+  upload({ bodyRows }, isClaimed) {
     if (!isClaimed) return;
     bodyRows.mirror('eliminations', 'segments');
     bodyRows.mirror('chainCorrections', 'nodes');
   },
-  solve: ['solveChains'],
+  solve: ['gatherChainVertices', 'gatherChainNodes', 'solveChains'],
   correct: 'correctChains',
 };
 

@@ -1,4 +1,4 @@
-// VTK's XML formats for unstructured grids (.vtu) and polygonal data (.vtp).
+// VTK's XML formats for unstructured regions (.vtu) and polygonal data (.vtp).
 import type { Mesh } from '../../mesh/types.ts';
 import { MOST_ITEMS, overLimit } from '../limits.ts';
 import { quote } from '../scanning/text.ts';

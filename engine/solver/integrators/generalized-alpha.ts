@@ -19,7 +19,6 @@ const alphaInertia: Term = {
     afterFinish: 'judgeSmoothness',
   },
   select: (gate) => [run(gate, 'chooseSchemes'), run(gate, 'prepareAlpha')],
-  finishesWithLoads: true,
   cache: {
     owner: 'generalizedAlpha',
     revision: 1,
@@ -47,6 +46,5 @@ export const generalizedAlpha: Integrator = {
     spectralRadius: LIVELIEST * liveliness,
   }),
   correctsWork: true,
-  hasFixedWeights: false,
   program: minimisingProgram,
 };

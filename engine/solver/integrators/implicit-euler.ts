@@ -8,7 +8,6 @@ export const inertia: Term = {
   name: 'inertia',
   kernels: {
     prepare: 'prepareInertia',
-    blocks: 'inertiaBlocks',
     gradient: 'inertiaGradient',
     curvature: 'inertiaCurvature',
     finish: 'finishInertia',
@@ -32,6 +31,5 @@ export const implicitEuler: Integrator = {
   inertia,
   weights: (timeStep) => ({ loadWeight: timeStep ** 2, loadMemory: 0, spectralRadius: 0 }),
   correctsWork: false,
-  hasFixedWeights: true,
   program: minimisingProgram,
 };

@@ -3,7 +3,7 @@
 // if `least` is -1, and if it is 0, a tip that pushes until it cuts.
 
 import package::bodies::bodies::{settings};
-import package::bodies::progress::{Line, SAMPLED_STEPS, quadraticLine};
+import package::bodies::progress::{Line, SAMPLED_STEPS, loadedLine};
 import package::math::symmetric::{Symmetric, directedBlock};
 
 struct Slide {
@@ -43,7 +43,7 @@ fn slideLine(slide: Slide, k: f32, q: vec3f) -> Line {
   let across = q - along * slide.axis;
   let isSlipping = abs(slide.strain) > 1.0 && slide.strain * along > 0.0;
   let axial = select(slideSecant(slide) * along * along, 0.0, isSlipping);
-  var line = quadraticLine(k * dot(across, across) + axial);
+  var line = loadedLine(k * dot(across, across) + axial);
   let strains = clamp(slide.strain + along / slide.reach * SAMPLED_STEPS, vec4f(slide.least), vec4f(1.0));
   let gains = settings.loadWeight * slide.limit * along * (strains - clamp(slide.strain, slide.least, 1.0));
   // Where it sticks throughout, the difference would be only rounding.

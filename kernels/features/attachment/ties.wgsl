@@ -1,7 +1,7 @@
 // The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::progress::{Line, isDone, noLine, progress};
+import package::bodies::progress::{Line, control, isDone, noLine, progress};
 import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
@@ -12,6 +12,7 @@ import package::math::matrix::{TINY, unit};
 import package::math::rotation::{rotate};
 import package::math::screw::{motionAt};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock, isotropicBlock, scaleBlock};
+import package::terms::bridges::{BridgeEnd, bridges};
 import package::terms::slots::{Slot, liveSlots};
 
 /// A blend of rows of `nodes`, or a place in a rigid body's frame, or in the world's if the body is NONE.
@@ -95,6 +96,9 @@ fn gatherTies(node: u32, body: u32) {
   if (isDone(body) || isRigid(body)) {
     return;
   }
+  if (control.isRenewing == 0u && !isTied(node)) {
+    return;
+  }
   var sum = Slot();
   for (var index = firstTieSlots[node]; index < firstTieSlots[node + 1u]; index++) {
     let slot = tieSlots[index].sorted;
@@ -134,10 +138,10 @@ fn tieCurvature(node: u32, body: u32) -> Line {
       let q = endDirection(tie.first) - endDirection(tie.second);
       if (tie.slide.reach > 0.0) {
         let own = slideLine(tie.slide, settings.loadWeight * tie.stiffness, q);
-        line.curvature += own.curvature;
+        line.loaded += own.loaded;
         line.surplus += own.surplus;
       } else {
-        line.curvature += dot(q, blockMatrix(tie.block) * q);
+        line.loaded += dot(q, blockMatrix(tie.block) * q);
       }
     }
   }
@@ -149,6 +153,30 @@ fn breakTies(tie: u32) {
   if (length(ties[tie].gradient) > settings.loadWeight * ties[tie].strength) {
     ties[tie].stiffness = 0.0;
   }
+}
+
+fn isTied(node: u32) -> bool {
+  return firstTieSlots[node + 1u] > firstTieSlots[node];
+}
+
+/// At each set-up of the preconditioner.
+@each(ties, tieCounts.ties) @serial
+fn bridgeTies(tie: u32) {
+  let own = ties[tie];
+  bridges[tie].block = isotropicBlock(0.0);
+  if (own.stiffness > 0.0 && own.second.body != NONE) {
+    bridges[tie].block = own.block;
+    bridges[tie].first = bridgeEnd(own.first);
+    bridges[tie].second = bridgeEnd(own.second);
+  }
+}
+
+fn bridgeEnd(end: TieEnd) -> BridgeEnd {
+  var arm = vec3f(0.0);
+  if (isRigid(end.body)) {
+    arm = armOf(end);
+  }
+  return BridgeEnd(end.body, end.nodes, end.weights, arm);
 }
 
 fn armOf(end: TieEnd) -> vec3f {

@@ -3,7 +3,7 @@
 // rotations (fully, across the axis or not at all). Limits and a motor act on one remaining coordinate.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
@@ -164,6 +164,8 @@ fn jointLoad(node: u32, body: u32) -> Load {
     load.size += length(joint.gradient.torque) / rigids[body].reach;
     let arms = length(spring.arm) + length(spring.parentArm) + joint.lever;
     load.rounding += roundingOf(settings.loadWeight * joint.stiffness, arms);
+    // A torque counts as a force at the body's reach, which may be far shorter than the lever.
+    load.rounding.x += roundingOf(settings.loadWeight * joint.stiffness, joint.lever).x * joint.lever / rigids[body].reach;
     end = select(joint.next.y, joint.next.x, isFirst);
   }
   return load;
@@ -195,7 +197,7 @@ fn jointCurvature(node: u32, body: u32) -> Line {
     }
     end = select(joint.next.y, joint.next.x, isFirst);
   }
-  return quadraticLine(curvature);
+  return loadedLine(curvature);
 }
 
 /// A blocked motor lets its goal slip, so that it does not rush to catch up when it comes free.

@@ -7,16 +7,16 @@ import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
 import package::features::membrane::laws::{Tangents, addBond, alongTangents};
-import package::math::matrix::{TINY, contract, outer, zeroMatrix};
-import package::math::symmetric::{isotropicBlock};
-import package::terms::aggregates::{MOST_PARTITIONS, blockRequests, movesWith, wantsBlocks};
+import package::math::matrix::{contract, diagonalMatrix, outer, zeroMatrix};
 import package::terms::energy::{energies};
+import package::terms::matrix::{matrices, wantsBlocks, writeCoupling};
 import package::terms::slots::{slots};
 
 /// One row for each body.
 struct Plate {
   bends: Range,
   bendBonds: Range,
+  bendCouplings: Range,
   /// D, in newton metres.
   rigidity: f32,
   poissonRatio: f32,
@@ -27,6 +27,8 @@ struct Bend {
   body: u32,
   /// The first row stands for the node itself, with minus the sums of the others' weights.
   bonds: Range,
+  /// Its first row in `bendCouplings`, which has the slot for each two of its nodes.
+  couplings: u32,
   area: f32,
   restCurvature: vec3f,
   /// Where the gradient was last taken.
@@ -39,46 +41,28 @@ struct BendBond {
   /// The bond's weights in the first and the second derivatives.
   first: vec2f,
   second: vec3f,
-  /// Its blocks for the first four partitions and for the last. They are constant, and zero until first asked for.
-  blocks: vec4f,
-  lastBlock: f32,
 }
 
 var<storage, read_write> plates: array<Plate>;
 var<storage, read_write> bends: array<Bend>;
 var<storage, read_write> bendBonds: array<BendBond>;
+var<storage, read_write> bendCouplings: array<u32>;
 
+/// They are those of a flat rest shape, which never change.
 @each(bends, plates.bends) @serial
 fn bendingBlocks(bend: u32, body: u32) {
-  if (!wantsBlocks(body)) {
+  if (!wantsBlocks(body) || matrices[body].isNew == 0u) {
     return;
   }
   let own = bendBondsOf(bend, body);
-  let isAsked = vec4u(blockRequests[body].partitionIndex) == vec4u(0u, 1u, 2u, 3u);
-  let isLast = blockRequests[body].partitionIndex == MOST_PARTITIONS - 1u;
-  for (var bond = own.start; bond < own.start + own.count; bond++) {
-    var kept = select(dot(bendBonds[bond].blocks, vec4f(isAsked)), bendBonds[bond].lastBlock, isLast);
-    if (kept == 0.0) {
-      kept = max(aggregateStiffness(bend, bond, body), TINY);
-      bendBonds[bond].blocks = select(bendBonds[bond].blocks, vec4f(kept), isAsked);
-      bendBonds[bond].lastBlock = select(bendBonds[bond].lastBlock, kept, isLast);
+  var slot = plates[body].bendCouplings.start + bends[bend].couplings;
+  for (var second = own.start + 1u; second < own.start + own.count; second++) {
+    let M = moments(bend, body, outer(vec3f(1.0), bendBonds[second].second));
+    for (var first = own.start; first < second; first++) {
+      writeCoupling(bendCouplings[slot], body, diagonalMatrix(M * bendBonds[first].second));
+      slot++;
     }
-    slots[bodies[body].slots.start + bendBonds[bond].slot].block = isotropicBlock(kept);
   }
-}
-
-/// The bond's share of the stiffness against moving its node's aggregate.
-fn aggregateStiffness(bend: u32, bond: u32, body: u32) -> f32 {
-  let own = bendBondsOf(bend, body);
-  var Q = vec3f(0.0);
-  var moved = 0.0;
-  for (var other = own.start; other < own.start + own.count; other++) {
-    let moves = movesWith(bentNode(other, body), bentNode(bond, body));
-    Q += moves * bendBonds[other].second;
-    moved += moves;
-  }
-  let H = outer(vec3f(1.0, 0.0, 0.0), Q);
-  return contract(moments(bend, body, H), H) / max(moved, 1.0);
 }
 
 @each(bends, plates.bends) @serial

@@ -12,6 +12,7 @@ import package::features::membrane::wrinkling::{Wrinkles, wrinkleSlope, wrinkles
 struct Sheet {
   families: Range,
   bonds: Range,
+  familyCouplings: Range,
   material: MembraneMaterial,
   /// The ratio of viscosity to stiffness, in seconds.
   damping: f32,
@@ -25,6 +26,8 @@ struct Family {
   body: u32,
   /// The first row stands for the family's own node, with minus the sum of the others' weights.
   bonds: Range,
+  /// Its first row in `familyCouplings`, which has the slot for each two of its nodes.
+  couplings: u32,
   volume: f32,
   /// F where the gradient was last taken, and C at the start of the step.
   deformation: Tangents,
@@ -44,6 +47,7 @@ struct Bond {
 var<storage, read_write> sheets: array<Sheet>;
 var<storage, read_write> families: array<Family>;
 var<storage, read_write> bonds: array<Bond>;
+var<storage, read_write> familyCouplings: array<u32>;
 
 fn bondsOf(family: u32, body: u32) -> Range {
   return Range(sheets[body].bonds.start + families[family].bonds.start, families[family].bonds.count);

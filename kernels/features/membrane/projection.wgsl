@@ -1,52 +1,64 @@
 // The local step of projective peridynamics (Lu, Guo, He and Liu), for the same energy as `stretch.wgsl`. With
 // F = U diag(s) W^T, each principal stress splits into P+, which pulls, and P-, which pushes. The global step takes
-// P+ implicitly, through the blocks U diag(P+/s) U^T, and P- explicitly.
+// P+ implicitly, through the blocks (G_a . G_b) U diag(P+/s) U^T, and P- explicitly.
 
-import package::bodies::bodies::{bodies, settings};
+import package::bodies::bodies::{settings};
 import package::bodies::progress::{isDone};
+import package::features::membrane::blocks::{TURNING};
 import package::features::membrane::families::{
-  bondGradient, bonds, bondsOf, deformationOf, families, familyWeight, sheets, totalSlope
+  bonds, bondsOf, deformationOf, families, familyCouplings, familyWeight, sheets
 };
-import package::features::membrane::laws::{alongTangents, majorAxis, metric, splitStress, squarePlane};
+import package::features::membrane::laws::{Tangents, alongTangents, majorAxis, metric, splitStress, squarePlane};
+import package::features::membrane::stretch::{writeForceState};
 import package::math::matrix::{unit};
-import package::math::symmetric::{addBlocks, directedBlock, isotropicBlock, scaleBlock};
-import package::terms::slots::{Slot, liveSlots};
+import package::math::symmetric::{addBlocks, blockMatrix, directedBlock};
+import package::terms::matrix::{wantsBlocks, writeCoupling};
+
+/// The first principal axis in the plane at rest, F along it and across it, and (P+, P-) over the stretch for each.
+struct Projection {
+  axis: vec2f,
+  principal: Tangents,
+  split: vec4f,
+}
+
+fn project(F: Tangents, body: u32) -> Projection {
+  let axis = majorAxis(metric(F, F));
+  let principal = Tangents(alongTangents(F, axis), alongTangents(F, vec2f(-axis.y, axis.x)));
+  return Projection(axis, principal, splitStress(sheets[body].material, metric(principal, principal).xy));
+}
 
 @each(families, sheets.families)
 fn projectStretch(family: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  let own = bondsOf(family, body);
-  let F = deformationOf(own, body);
-  families[family].deformation = F;
-  let C = metric(F, F);
-  let first = majorAxis(C);
-  let second = vec2f(-first.y, first.x);
-  let stretched = alongTangents(F, first);
-  let squeezed = alongTangents(F, second);
-  let material = sheets[body].material;
-  let split = splitStress(material, vec2f(dot(stretched, stretched), dot(squeezed, squeezed)));
-  let net = 0.5 * (split.xy - split.zw);
-  let slope = totalSlope(family, body, C, net.x * squarePlane(first) + net.y * squarePlane(second));
+  let F = deformationOf(bondsOf(family, body), body);
+  let local = project(F, body);
+  let net = 0.5 * (local.split.xy - local.split.zw);
+  writeForceState(family, body, F, net.x * squarePlane(local.axis) + net.y * squarePlane(vec2f(-local.axis.y, local.axis.x)));
+}
 
-  // Along the normal, the paper's virtual bond has a stretch of one.
-  let unstretched = splitStress(material, vec2f(1.0)).x;
-  let extra = material.mu * sheets[body].damping / settings.timeStep + sheets[body].stabiliser;
-  let inPlane = addBlocks(
-    directedBlock(0.0, split.x - unstretched, unit(stretched)),
-    directedBlock(0.0, split.y - unstretched, unit(squeezed)),
-  );
-  let block = scaleBlock(addBlocks(isotropicBlock(unstretched + extra), inPlane), familyWeight(family, body));
-
-  let firstSlot = bodies[body].liveSlots.start;
-  var reaction = vec3f(0.0);
-  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    let gradient = bondGradient(family, bond, body, F, slope);
-    let G = bonds[bond].weight;
-    liveSlots[firstSlot + bonds[bond].slot] = Slot(gradient, scaleBlock(block, dot(G, G)));
-    reaction -= gradient;
+/// The paper gives the normal a virtual bond as stiff as the others. The coarse solve would then take a fold for a
+/// stretch, so here the normal has only the tension, and the allowance for turning.
+@each(families, sheets.families)
+fn projectBlocks(family: u32, body: u32) {
+  if (!wantsBlocks(body)) {
+    return;
   }
-  let origin = bonds[own.start];
-  liveSlots[firstSlot + origin.slot] = Slot(reaction, scaleBlock(block, dot(origin.weight, origin.weight)));
+  let own = bondsOf(family, body);
+  let local = project(families[family].deformation, body);
+  let mu = sheets[body].material.mu;
+  let pulls = local.split.xy + mu * sheets[body].damping / settings.timeStep + sheets[body].stabiliser;
+  let across = max(local.split.x - local.split.z, 0.0) + TURNING * mu;
+  let block = addBlocks(
+    directedBlock(across, pulls.x, unit(local.principal.u)), directedBlock(0.0, pulls.y, unit(local.principal.v))
+  );
+  var slot = sheets[body].familyCouplings.start + families[family].couplings;
+  for (var second = own.start + 1u; second < own.start + own.count; second++) {
+    for (var first = own.start; first < second; first++) {
+      let share = familyWeight(family, body) * dot(bonds[first].weight, bonds[second].weight);
+      writeCoupling(familyCouplings[slot], body, share * blockMatrix(block));
+      slot++;
+    }
+  }
 }

@@ -1,18 +1,16 @@
 // The stretching of a membrane: E = h^2 V Psi(F^T F) for each family.
 
-import package::bodies::bodies::{bodies, settings};
+import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress};
 import package::features::membrane::families::{
-  bondDirection, bondGradient, bondStrain, bondVector, bondedNode, bonds, bondsOf, deformationOf, families,
-  familyWeight, familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
+  bondDirection, bondGradient, bondStrain, bondVector, bonds, bondsOf, deformationOf, families, familyWeight,
+  familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
 };
 import package::features::membrane::laws::{
-  Tangents, addBond, alongTangents, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric, squarePlane
+  Tangents, addBond, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric
 };
 import package::features::membrane::wrinkling::{wrinkleCurvature, wrinkleEnergy, wrinkleSlope};
-import package::math::matrix::{TINY, unit};
-import package::math::symmetric::{addBlocks, directedBlock, scaleBlock};
-import package::terms::aggregates::{movesWith, wantsBlocks};
+import package::math::matrix::{TINY};
 import package::terms::energy::{energies};
 import package::terms::slots::{slots};
 
@@ -22,54 +20,21 @@ fn prepareStretch(family: u32, body: u32) {
   families[family].history = metric(F, F);
 }
 
-/// The plane turns between preconditioner setups, and blocks with no stiffness along the old normal would then be wrong
-/// a thousandfold. So they allow for a turn whose squared sine is this.
-const TURNING = 0.1;
-
-/// Small-strain stiffness in the current plane, and the stiffness that tension gives in every direction.
-@each(families, sheets.families)
-fn stretchBlocks(family: u32, body: u32) {
-  if (!wantsBlocks(body)) {
-    return;
-  }
-  let own = bondsOf(family, body);
-  let F = deformationOf(own, body);
-  let C = metric(F, F);
-  let material = sheets[body].material;
-  let slope = lawSlope(lawAt(material, C), C);
-  let normal = unit(cross(F.u, F.v));
-  let mu = material.mu * (1.0 + sheets[body].damping / settings.timeStep);
-  for (var bond = own.start; bond < own.start + own.count; bond++) {
-    let node = bondedNode(bond, body);
-    let origin = movesWith(bondedNode(own.start, body), node);
-    var w = vec2f(0.0);
-    var moved = 0.0;
-    var torn = 0.0;
-    for (var other = own.start; other < own.start + own.count; other++) {
-      let moves = movesWith(bondedNode(other, body), node);
-      w += moves * bonds[other].weight;
-      moved += moves;
-      torn += abs(moves - origin) / max(bonds[other].restSquared, TINY);
-    }
-    let shear = mu * dot(w, w) + 0.5 * stabiliserShare(own, body) * torn;
-    let tension = max(2.0 * contractPlane(slope, squarePlane(w)), 0.0);
-    let along = directedBlock(0.0, mu * (1.0 + 2.0 * material.gamma) * dot(w, w), unit(alongTangents(F, w)));
-    let block = addBlocks(directedBlock(shear + tension, (TURNING - 1.0) * shear, normal), along);
-    let share = familyWeight(family, body) / max(moved, 1.0);
-    slots[bodies[body].slots.start + bonds[bond].slot].block = scaleBlock(block, share);
-  }
-}
-
 @each(families, sheets.families)
 fn stretchGradient(family: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  let own = bondsOf(family, body);
-  let F = deformationOf(own, body);
-  families[family].deformation = F;
+  let F = deformationOf(bondsOf(family, body), body);
   let C = metric(F, F);
-  let slope = totalSlope(family, body, C, lawSlope(lawAt(sheets[body].material, C), C));
+  writeForceState(family, body, F, lawSlope(lawAt(sheets[body].material, C), C));
+}
+
+/// Given the material's own dPsi/dC.
+fn writeForceState(family: u32, body: u32, F: Tangents, elastic: vec3f) {
+  families[family].deformation = F;
+  let own = bondsOf(family, body);
+  let slope = totalSlope(family, body, metric(F, F), elastic);
   var reaction = vec3f(0.0);
   for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
     let gradient = bondGradient(family, bond, body, F, slope);

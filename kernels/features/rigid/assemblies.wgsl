@@ -1,6 +1,6 @@
 // Rigid bodies that are coupled, as by joints, form an assembly, which the host arranges as a tree.
 
-import package::math::screw::{SpatialSystem, Twist, Wrench};
+import package::math::screw::{SpatialSystem, Twist};
 import package::math::symmetric::{Symmetric};
 
 /// A spring between a member and its parent, about a pivot.
@@ -21,7 +21,6 @@ struct Member {
   coupling: Coupling,
   /// With its children eliminated.
   system: SpatialSystem,
-  gradient: Wrench,
   correction: Twist,
 }
 

@@ -1,13 +1,11 @@
 // The springs that pull a driven body's centre and rotation to a target, each up to a limit (Huber's energy).
 
 import package::bodies::bodies::{bodies, counts, nodes};
-import package::bodies::progress::{Line, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{frames};
 import package::features::rigid::aiming::{approach, coasting, lead, steady};
 import package::features::rigid::loads::{Load, loads, roundingOf};
-import package::features::rigid::rigid::{
-  Place, gyration, inertiaTensor, isUnfinishedRigid, placeDifference, rigidPlace, rigids
-};
+import package::features::rigid::rigid::{Place, gyration, inertiaTensor, isRigid, placeDifference, rigidPlace, rigids};
 import package::math::matrix::{diagonalMatrix, unit};
 import package::math::rotation::{compose, inverted, rotate, rotationBy, turnBetween};
 import package::math::screw::{Twist, Wrench};
@@ -64,7 +62,7 @@ fn paceOf(drive: Drive) -> Twist {
 @each(nodes, bodies.nodes) @into(loads) @serial
 fn driveLoad(node: u32, body: u32) -> Load {
   var load = Load();
-  if (!isDriven(body)) {
+  if (!isDriven(body) || isDone(body)) {
     return load;
   }
   if (node == bodies[body].nodes.start) {
@@ -83,7 +81,7 @@ fn driveLoad(node: u32, body: u32) -> Load {
 
 @each(nodes, bodies.nodes) @into(progress.line) @serial
 fn driveCurvature(node: u32, body: u32) -> Line {
-  if (!isDriven(body)) {
+  if (!isDriven(body) || isDone(body)) {
     return noLine();
   }
   if (node != bodies[body].nodes.start) {
@@ -91,7 +89,7 @@ fn driveCurvature(node: u32, body: u32) -> Line {
   }
   let miss = missOf(body);
   let p = frames[body].direction;
-  return quadraticLine(
+  return loadedLine(
     springCurvature(drives[body].linear, miss.linear, p.linear)
       + springCurvature(drives[body].angular, miss.angular, p.angular)
   );
@@ -106,7 +104,7 @@ fn finishDrives(body: u32) {
 }
 
 fn isDriven(body: u32) -> bool {
-  return isUnfinishedRigid(body) && drives[body].linear.reach > 0.0;
+  return isRigid(body) && drives[body].linear.reach > 0.0;
 }
 
 fn missOf(body: u32) -> Twist {

@@ -9,14 +9,6 @@ struct Load {
   system: SpatialSystem,
   /// The stiffness against turning that comes from being pulled, as a pendulum is.
   tension: Symmetric,
-  /// The trace of the stiffness that acts through the surface, and so also on the body's strain, with each barrier
-  /// taken at no less than a third of its gap; and the work of that gradient on the strain.
-  grip: f32,
-  straining: f32,
-  /// The greatest share of a pair's clearance that undoing the body's strain would use up.
-  @max crowding: f32,
-  /// The maxima over its pairs of 1 / clearance and of gap / clearance.
-  @max closeness: vec2f,
   /// The sum of the gradients' lengths, to which the tolerance is relative.
   size: f32,
   /// How much of the gradient, and of g . P g, may be rounding.
@@ -25,13 +17,9 @@ struct Load {
 
 var<storage, read_write> loads: array<Load>;
 
-/// A body with no pairs has no maxima, and is not close to anything.
-fn closenessOf(body: u32) -> vec2f {
-  return max(loads[body].closeness, vec2f(0.0));
-}
-
-/// The rounding of a point on a rigid body, as a share of its distance from the centre.
-const ARM_ROUNDING = 2e-7;
+/// The rounding of a point on a rigid body, as a share of its distance from the centre. A pass corrects the error that
+/// it finds and adds a new one, so this is twice that of a rotation in f32.
+const ARM_ROUNDING = 4e-7;
 
 fn roundingOf(stiffness: f32, arm: f32) -> vec2f {
   let error = ARM_ROUNDING * arm;

@@ -2,13 +2,12 @@
 // moves along straight lines like any other. The nodes are alternate corners of a box whose half-sides are the radii
 // of gyration, and with a quarter of the mass each they have exactly the body's inertia.
 
-import package::bodies::bodies::{bodies, counts, nodes};
+import package::bodies::bodies::{bodies, nodes};
 import package::bodies::progress::{isDone};
-import package::bodies::reduced::{frames};
 import package::compute::tables::{Range};
-import package::math::matrix::{contract, diagonalMatrix};
+import package::math::matrix::{diagonalMatrix};
 import package::math::polar::{polarDecomposition};
-import package::math::rotation::{inverted, quaternionOf, rotate, rotationMatrix, turnBetween};
+import package::math::rotation::{quaternionOf, rotate, rotationMatrix};
 import package::math::screw::{Twist};
 
 /// One row for each body. Its frame is that of its principal axes, about its centre of mass.
@@ -26,13 +25,11 @@ struct Rigid {
   /// The centre is measured from the first node's anchor.
   center: vec3f,
   rotation: vec4f,
-  /// How far its axes are from those of the nearest rigid placement.
-  strain: mat3x3f,
-  /// The search direction's change to those axes, and k. See `orthogonality.wgsl`.
-  straightening: mat3x3f,
-  stiffness: f32,
-  /// The greatest ratio of gap to clearance among its pairs.
-  tightness: f32,
+  /// Its move in this round, which the nodes make only at the round's end.
+  shift: vec3f,
+  turn: vec4f,
+  /// The `travel` of the safe point.
+  safeTravel: Twist,
 }
 
 var<storage, read_write> rigids: array<Rigid>;
@@ -88,11 +85,6 @@ fn rigidPart(body: u32, field: Affine) -> Twist {
   return Twist(field.mean, rotate(rigids[body].rotation, momentum / gyration(body)));
 }
 
-/// What is left of a field's axes without that twist.
-fn strainPart(body: u32, field: Affine) -> mat3x3f {
-  return field.axes - twistField(body, rigidPart(body, field)).axes;
-}
-
 /// The principal moments of inertia over the mass.
 fn gyration(body: u32) -> vec3f {
   let squares = rigids[body].radii * rigids[body].radii;
@@ -108,33 +100,6 @@ fn locate(body: u32) {
   let field = placement(body);
   rigids[body].center = field.mean;
   rigids[body].rotation = quaternionOf(polarDecomposition(field.axes * diagonalMatrix(1.0 / rigids[body].radii)).rotation);
-}
-
-@each(bodies, counts.bodies)
-fn measureRigids(body: u32) {
-  if (!isUnfinishedRigid(body)) {
-    return;
-  }
-  let before = rigids[body].rotation;
-  locate(body);
-  var shift = vec3f(0.0);
-  for (var corner = 0u; corner < 4u; corner++) {
-    let node = bodies[body].nodes.start + corner;
-    shift += 0.25 * (nodes[node].offset - nodes[node].start);
-  }
-  frames[body].travel = Twist(shift, frames[body].travel.angular + turnBetween(before, rigids[body].rotation));
-  let excess = placement(body).axes - rigidAxes(body, rigids[body].rotation);
-  rigids[body].strain = strainPart(body, Affine(vec3f(0.0), excess));
-}
-
-fn strainOf(body: u32) -> f32 {
-  let relative = rigids[body].strain * diagonalMatrix(1.0 / rigids[body].radii);
-  return sqrt(contract(relative, relative));
-}
-
-/// How far that strain has moved a point of the body.
-fn strainAt(body: u32, arm: vec3f) -> vec3f {
-  return rigids[body].strain * (rotate(inverted(rigids[body].rotation), arm) / rigids[body].radii);
 }
 
 /// A point in the world, split like a node's position.

@@ -2,15 +2,14 @@
 // serve bodies of one plain material, and `tissue/` all others, on the same tetrahedra.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes, settings};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::compute::tables::{Range};
 import package::materials::lame::{Lame};
 import package::materials::models::{Elasticity, modelCurvature, modelEnergy, modelStress};
 import package::materials::viscosity::{viscousCurvature, viscousStress};
-import package::math::matrix::{TINY, cofactor, contract};
-import package::math::symmetric::{Symmetric, directedBlock};
-import package::terms::aggregates::{aggregates, wantsBlocks};
+import package::math::matrix::{TINY, contract, crossMatrix};
 import package::terms::energy::{energies};
+import package::terms::matrix::{matrices};
 import package::terms::slots::{slots};
 
 /// One row for each body.
@@ -29,6 +28,9 @@ struct Tetrahedron {
   body: u32,
   corners: vec4u,
   slots: vec4u,
+  /// Its slots in the matrix: between corner 0 and each other one, and between 1 and 2, 1 and 3, and 2 and 3.
+  nearCouplings: vec3u,
+  farCouplings: vec3u,
   /// Its rows are the gradients of the shape functions of corners 1 to 3.
   restInverse: mat3x3f,
   /// The element's weight: its rest volume, or the part of it that is material.
@@ -59,39 +61,9 @@ fn prepareTetrahedron(tetrahedron: u32, body: u32) {
   tetrahedra[tetrahedron].isPinned = u32(all(mobilitiesAt(c) == vec4f(0.0)));
 }
 
-/// Moving a set of corners together acts like moving one whose shape gradient w is the sum of theirs. The block
-/// mu |w|^2 I + (lambda + mu) (cof F w)(cof F w)^T is exact for stable neo-Hookean material, and for every model
-/// at small strain. It only preconditions, so the others use it too.
-@each(tetrahedra, solids.tetrahedra)
-fn solidBlocks(tetrahedron: u32, body: u32) {
-  if (!wantsBlocks(body) || isTissue(body)) {
-    return;
-  }
-  let C = cofactor(deformationAt(tetrahedron, body));
-  let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
-  for (var corner = 0; corner < 4; corner++) {
-    let w = aggregateGradient(tetrahedron, body, corner);
-    slots[slot[corner]].block = elasticBlock(solids[body].elasticity.lame, C, w, body);
-  }
-}
-
-/// w for the corners in this one's aggregate, and in the last component this corner's share of h^2 V.
-fn aggregateGradient(tetrahedron: u32, body: u32, corner: i32) -> vec4f {
-  let c = cornersOf(tetrahedron, body);
-  let owners = vec4u(aggregates[c.x], aggregates[c.y], aggregates[c.z], aggregates[c.w]);
-  let moved = select(vec4f(0.0), mobilitiesAt(c), owners == vec4u(owners[corner]));
-  let share = weightOf(tetrahedron, body) / max(dot(moved, vec4f(1.0)), 1.0);
-  return vec4f((moved.yzw - moved.x) * tetrahedra[tetrahedron].restInverse, share);
-}
-
-fn elasticBlock(lame: Lame, C: mat3x3f, w: vec4f, body: u32) -> Symmetric {
-  let share = (1.0 + solids[body].damping / settings.timeStep) * w.w;
-  return directedBlock(share * lame.mu * dot(w.xyz, w.xyz), share * (lame.lambda + lame.mu), C * w.xyz);
-}
-
 @each(tetrahedra, solids.tetrahedra)
 fn solidGradient(tetrahedron: u32, body: u32) {
-  if (isDone(body) || isTissue(body)) {
+  if (skipsSteadyTerms(body) || isTissue(body)) {
     return;
   }
   if (isPinned(tetrahedron)) {
@@ -102,11 +74,15 @@ fn solidGradient(tetrahedron: u32, body: u32) {
   if (solids[body].damping > 0.0) {
     stress += viscousStress(viscosityOf(solids[body].elasticity.lame, body), F, tetrahedra[tetrahedron].history);
   }
-  writeGradients(tetrahedron, body, stress);
+  writeGradients(tetrahedron, body, F, stress);
 }
 
-fn writeGradients(tetrahedron: u32, body: u32, stress: mat3x3f) {
-  let gradients = (weightOf(tetrahedron, body) * stress) * transpose(tetrahedra[tetrahedron].restInverse);
+fn writeGradients(tetrahedron: u32, body: u32, F: mat3x3f, stress: mat3x3f) {
+  var P = stress;
+  if (matrices[body].isOverstiff != 0u) {
+    P = withoutTorque(stress, F);
+  }
+  let gradients = (weightOf(tetrahedron, body) * P) * transpose(tetrahedra[tetrahedron].restInverse);
   let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
   slots[slot.x].gradient = -(gradients[0] + gradients[1] + gradients[2]);
   slots[slot.y].gradient = gradients[0];
@@ -114,12 +90,18 @@ fn writeGradients(tetrahedron: u32, body: u32, stress: mat3x3f) {
   slots[slot.w].gradient = gradients[2];
 }
 
+/// P F^T is symmetric but for rounding, whose torque would spin a very stiff body.
+fn withoutTorque(P: mat3x3f, F: mat3x3f) -> mat3x3f {
+  let torque = cross(F[0], P[0]) + cross(F[1], P[1]) + cross(F[2], P[2]);
+  return P - crossMatrix((1.5 / max(contract(F, F), 3.0)) * torque, F);
+}
+
 /// The line search uses a quadratic model, so no iteration may change F by more than this, in norm.
 const MOST_STRAIN_CHANGE = 1.0;
 
 @each(tetrahedra, solids.tetrahedra) @into(progress.line)
 fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
-  if (isDone(body) || isTissue(body)) {
+  if (skipsSteadyTerms(body) || isTissue(body)) {
     return noLine();
   }
   if (isPinned(tetrahedron)) {

@@ -1,7 +1,7 @@
 // Force-limited springs that pull nodes to targets.
 
 import package::bodies::bodies::{bodies, nodes};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, isDone, loadedLine, noLine, progress};
 import package::math::symmetric::{isotropicBlock};
 import package::terms::saturation::{Spring, springCurvature, springSecant};
 import package::terms::slots::{Slot, liveSlots};
@@ -33,7 +33,7 @@ fn targetCurvature(node: u32, body: u32) -> Line {
   if (isDone(body)) {
     return noLine();
   }
-  return quadraticLine(springCurvature(Spring(pulls[node].limit, FULL_PULL), miss(node), nodes[node].direction));
+  return loadedLine(springCurvature(Spring(pulls[node].limit, FULL_PULL), miss(node), nodes[node].direction));
 }
 
 fn miss(node: u32) -> vec3f {

@@ -7,7 +7,6 @@
 import package::bodies::bodies::{STANDARD_GRAVITY, bodies, counts, nodes, settings};
 import package::bodies::progress::{control, progress};
 import package::bodies::reduced::{isReduced};
-import package::collision::ccd::{fractions};
 import package::math::matrix::{TINY};
 import package::solver::integrators::implicit_euler::{freeGoal, inertias};
 import package::terms::gather::{nodeSums};
@@ -62,8 +61,8 @@ fn accelerationFor(scheme: Scheme, old: Memory, force: vec3f) -> vec3f {
 /// Runs after the step's first CCD. If that shortened the predictor, there is an impact.
 @each(bodies, counts.bodies)
 fn chooseSchemes(body: u32) {
-  if (control.passes == 0u) {
-    let isHit = bitcast<f32>(atomicLoad(&fractions[progress[body].island])) < 1.0;
+  if (control.sweeps == 1u) {
+    let isHit = progress[body].safeShare < 1.0;
     spectra[body].radius = select(spectra[body].radius, 0.0, isHit);
     let scheme = schemeOf(body);
     let share = scheme.beta * (1.0 - scheme.forceWeight) / (1.0 - scheme.massWeight);
@@ -74,7 +73,7 @@ fn chooseSchemes(body: u32) {
 /// Where the node would go with no new force. With r = 0 the loads' old acceleration cancels here.
 @each(nodes, bodies.nodes)
 fn prepareAlpha(node: u32, body: u32) {
-  if (control.passes != 0u) {
+  if (control.sweeps != 1u) {
     return;
   }
   let scheme = schemeOf(body);

@@ -1,10 +1,8 @@
 // Inertia and external forces under implicit Euler: E = m/2 |x - (x_n + h v_n + h^2 a)|^2.
 
 import package::bodies::bodies::{bodies, freeFall, nodes, settings};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::bodies::reduced::{isReduced};
-import package::math::symmetric::{isotropicBlock};
-import package::terms::aggregates::{wantsBlocks};
 import package::terms::slots::{slots};
 
 /// One row for each node.
@@ -26,15 +24,8 @@ fn freeGoal(node: u32, body: u32) -> vec3f {
 }
 
 @each(nodes, bodies.nodes)
-fn inertiaBlocks(node: u32, body: u32) {
-  if (wantsBlocks(body)) {
-    slots[bodies[body].slots.start + inertias[node].slot].block = isotropicBlock(nodes[node].mass);
-  }
-}
-
-@each(nodes, bodies.nodes)
 fn inertiaGradient(node: u32, body: u32) {
-  if (!isDone(body)) {
+  if (!skipsSteadyTerms(body)) {
     let lag = nodes[node].offset - inertias[node].goal;
     slots[bodies[body].slots.start + inertias[node].slot].gradient = nodes[node].mass * lag;
   }
@@ -42,7 +33,7 @@ fn inertiaGradient(node: u32, body: u32) {
 
 @each(nodes, bodies.nodes) @into(progress.line)
 fn inertiaCurvature(node: u32, body: u32) -> Line {
-  if (isDone(body)) {
+  if (skipsSteadyTerms(body)) {
     return noLine();
   }
   let p = nodes[node].direction;

@@ -1,53 +1,52 @@
-// The global step of the projective solver: Chebyshev acceleration (Wang 2015) of block-Jacobi sweeps, x - B^-1 g.
-// B holds the masses and the blocks of the local step, and of any other terms.
+// The global step of the projective solver: Chebyshev acceleration (Wang 2015) of the sweeps x - P g.
 
 import package::bodies::bodies::{bodies, counts};
-import package::bodies::progress::{control, isDone};
-import package::collision::neighbours::{leadsIsland};
+import package::bodies::progress::{control};
 import package::solver::convergence::{sumIsland};
-import package::solver::direction::{Direction, steerIsland};
+import package::solver::direction::{Direction, goesOn, isRestarting, steerIsland};
 import package::solver::search::{searches};
 
-/// One row for each body, used by the island's leader.
+/// Bounds on the eigenvalues of P H, and the recurrence that they give. One row for each body, used by the island's leader.
 struct Acceleration {
   /// omega, or 0 when the recurrence starts afresh.
   weight: f32,
-  /// A bound on the eigenvalues of B^-1 H.
+  least: f32,
   largest: f32,
+  /// p . P^-1 p
+  length: f32,
 }
 
 var<storage, read_write> accelerations: array<Acceleration>;
 
-/// No eigenvalue of B^-1 H exceeds the number of nodes that one element couples, and this is more than the widest
-/// stencil has. The estimate needs the bound: rounding raises it, which shortens the moves, which leaves more rounding.
-const MOST_EIGENVALUE = 32.0;
-
-/// The recurrence needs the spectrum of B^-1 H. The lower bound is the rigid motions', mass over blocks. The upper one
-/// is raised whenever the last iteration met a stiffer mode, and decays a little in each time step.
+/// The recurrence needs the spectrum of P H, which the paper has its user estimate. Here the last move does. It raises
+/// the upper bound when it meets a stiffer mode, and lowers the other when its own curvature shows a softer one.
 @each(bodies, counts.bodies) @serial
 fn chooseAcceleration(island: u32) {
-  if (!leadsIsland(island) || isDone(island)) {
+  if (!goesOn(island)) {
     return;
   }
   let total = sumIsland(island);
   let sum = total.sum;
   let taken = searches[island].taken;
   var state = accelerations[island];
-  if (control.passes == 0u) {
-    state = Acceleration(0.0, max(0.9 * state.largest, 2.0));
-  } else if (taken * sum.yp > 0.0) {
-    state.largest = max(state.largest, min(1.2 * sum.yPy / (taken * sum.yp), 1.2 * state.largest));
+  if (control.passes == 0u || state.largest == 0.0) {
+    state = Acceleration(0.0, 0.5, 2.0, 0.0);
+  } else if (taken * sum.yp > 0.0 && !isRestarting(island)) {
+    state.largest = clamp(1.2 * sum.yPy / (taken * sum.yp), state.largest, 1.2 * state.largest);
+    // The Rayleigh quotient of the move, in the norm of P^-1.
+    state.least = min(state.least, sum.yp / (taken * state.length));
   }
-  state.largest = min(state.largest, MOST_EIGENVALUE);
-  let least = min(total.mass / sum.blocks, 1.0);
-  let radius = (state.largest - least) / (state.largest + least);
+  let radius = (state.largest - state.least) / (state.largest + state.least);
   // Starting from 2, this gives Chebyshev's sequence 2 / (2 - radius^2), and so on.
   var weight = 4.0 / (4.0 - radius * radius * select(state.weight, 2.0, state.weight == 1.0));
-  let relaxation = 2.0 / (state.largest + least);
-  if (state.weight == 0.0 || (weight - 1.0) * taken * sum.gp >= weight * relaxation * sum.gz) {
+  let relaxation = 2.0 / (state.largest + state.least);
+  if (state.weight == 0.0 || isRestarting(island) || (weight - 1.0) * taken * sum.gp >= weight * relaxation * sum.gz) {
     weight = 1.0;
   }
-  accelerations[island] = Acceleration(weight, state.largest);
-  // B^-1 shrinks the slowest modes by `least`, which the estimate of the error has to undo.
-  steerIsland(island, total, sum.gz / least, Direction((weight - 1.0) * taken, weight * relaxation, true));
+  let beta = (weight - 1.0) * taken;
+  let gain = weight * relaxation;
+  // p . P^-1 p follows from p = beta p - gain P g.
+  state.length = beta * beta * state.length - 2.0 * beta * gain * sum.gp + gain * gain * sum.gz;
+  accelerations[island] = Acceleration(weight, state.least, state.largest, state.length);
+  steerIsland(island, total, Direction(beta, gain, true));
 }

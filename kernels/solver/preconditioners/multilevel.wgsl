@@ -1,23 +1,29 @@
-// An additive multilevel preconditioner: P g = B^-1 g + the sum over clusters of Z (Z^T H Z)^-1 Z^T g, where B holds
-// the 3x3 diagonal blocks and Z a cluster's six rigid motions. Without the clusters a stiff body would hardly
-// fall, turn or bend, since its nodes can only do so together.
+// An additive multilevel preconditioner: P g = B^-1 g + the sum over clusters of Z (Z^T H Z)^-1 Z^T g + the coarse
+// solve. B holds the 3x3 diagonal blocks, and Z a cluster's six rigid motions. The clusters are the runs of 8, 64,
+// 512... nodes that are shorter than the body's aggregates. Those of 8 are the leaves, whose sums the others share.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{isDone};
+import package::bodies::surface::{vertices};
 import package::compute::tables::{Range};
-import package::math::matrix::{diagonalMatrix, solveDefinite, trace};
 import package::math::screw::{
-  SpatialMatrix, SpatialSystem, Twist, Wrench, addAt, factorise, motionAt, pointSystem, solveSpatial
+  Factors, SpatialMatrix, Twist, Wrench, addMatrices, addMatrixAt, addTwists, addWrenchAt, factorise, motionAt,
+  solveSpatial
 };
-import package::math::symmetric::{blockMatrix};
-import package::solver::preconditioners::blocks::{nodeBlock, requestBlocks};
+import package::math::spatial_block::{blockBetween, lowerPart};
+import package::math::symmetric::{Symmetric, blockMatrix};
+import package::solver::model::{mayFreeze};
+import package::solver::preconditioners::aggregates::{Lever, aggregates, aggregations, vertexLevers};
+import package::solver::preconditioners::blocks::{solveBlock};
+import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix};
 import package::solver::search::{Products, correct, needsDefaultCorrection, searches};
-import package::terms::aggregates::{MOST_PARTITIONS, blockRequests, wantsBlocks};
 import package::terms::gather::{nodeSums};
+import package::terms::matrix::{matrixRows, wantsBlocks};
 
-/// Levels hold clusters of 1, 8, 64 and 512 consecutive nodes, and the last one the whole body.
-const LEVELS = MOST_PARTITIONS;
-const LEAF_SIZE = 8u;
+const LEAF_SHIFT = 3u;
+const LEAF_SIZE = 1u << LEAF_SHIFT;
+/// The levels correct much the same motions, so at full weight their sum would overshoot.
+const LEVEL_WEIGHT = 0.6;
 
 /// One row for each body.
 struct Hierarchy {
@@ -25,108 +31,189 @@ struct Hierarchy {
   clusters: Range,
 }
 
-/// The level whose blocks are asked for next. It is back at 0 after each set-up.
-struct LevelCursor {
-  level: u32,
-}
-
-/// The sums over LEAF_SIZE consecutive nodes, from which every cluster takes its own.
+/// Matrices and wrenches are about a leaf's or a cluster's first node, and corrections about the body's.
 struct Leaf {
   body: u32,
+  /// Where that node was at the assembly, and its `modelArm` now.
   origin: vec3f,
-  system: SpatialSystem,
-}
-
-/// A body lists its clusters level by level, from level 1.
-struct Cluster {
-  body: u32,
-  level: u32,
-  leaves: Range,
-  /// Z^T H Z of the steady terms, about its first node.
+  pivot: vec3f,
   steady: SpatialMatrix,
-  /// About the body's first node.
+  /// The stiffness of its links, and that of its links and pairs together.
+  linked: SpatialMatrix,
+  loaded: SpatialMatrix,
+  factors: Factors,
+  wrench: Wrench,
   correction: Twist,
 }
 
-var<storage, read_write> levelCursor: LevelCursor;
+/// A body lists its clusters level by level.
+struct Cluster {
+  body: u32,
+  leaves: Range,
+  steady: SpatialMatrix,
+  factors: Factors,
+  correction: Twist,
+}
+
 var<storage, read_write> hierarchies: array<Hierarchy>;
 var<storage, read_write> leaves: array<Leaf>;
 var<storage, read_write> clusters: array<Cluster>;
+/// The part of each aggregate's matrix that comes from the assembly.
+var<storage, read_write> steadyAggregates: array<SpatialMatrix>;
 
-/// A node's cluster is its index in the body, shifted right by this.
-fn clusterShift(level: u32) -> u32 {
-  return select(3u * level, 31u, level == LEVELS - 1u);
-}
+// After an assembly.
 
-/// A level that would hold the body in one cluster would only repeat the last.
-fn hasLevel(nodeCount: u32, level: u32) -> bool {
-  return level == 0u || level == LEVELS - 1u || nodeCount > (1u << clusterShift(level));
-}
-
-@each(nodes, bodies.nodes)
-fn requestClusterBlocks(node: u32, body: u32) {
-  let range = bodies[body].nodes;
-  let level = levelCursor.level;
-  requestBlocks(node, body, level, (node - range.start) >> clusterShift(level), hasLevel(range.count, level));
-}
-
-@once
-fn nextLevel() {
-  levelCursor.level = (levelCursor.level + 1u) % LEVELS;
-}
-
-@each(leaves, hierarchies.leaves)
-fn sumLeaves(leaf: u32, body: u32) {
-  if (!isDone(body)) {
-    sumLeaf(leaf, body);
-  }
-}
-
-@each(leaves, hierarchies.leaves)
-fn sumSteadyLeaves(leaf: u32, body: u32) {
-  if (blockRequests[body].partitionIndex > 0u && wantsBlocks(body)) {
-    sumLeaf(leaf, body);
+@each(leaves, hierarchies.leaves) @serial
+fn weighLeaves(leaf: u32, body: u32) {
+  if (wantsBlocks(body)) {
+    let own = nodesOf(Range(leaf - hierarchies[body].leaves.start, 1u), body);
+    leaves[leaf].origin = matrixRows[own.x].arm;
+    leaves[leaf].steady = galerkinMatrix(own.x, own.y, body);
   }
 }
 
 @each(clusters, hierarchies.clusters) @serial
-fn keepSteadyMatrices(cluster: u32, body: u32) {
-  if (wantsBlocks(body) && clusters[cluster].level == blockRequests[body].partitionIndex) {
-    clusters[cluster].steady = sumCluster(cluster, body, SpatialSystem()).matrix;
+fn weighClusters(cluster: u32, body: u32) {
+  if (wantsBlocks(body)) {
+    let own = nodesOf(clusters[cluster].leaves, body);
+    clusters[cluster].steady = galerkinMatrix(own.x, own.y, body);
   }
 }
 
-/// The levels below the whole body correct much the same motions, so at full weight their sum would overshoot.
-const LEVEL_WEIGHT = 0.6;
+@each(aggregates, aggregations.aggregates) @serial
+fn weighAggregates(aggregate: u32, body: u32) {
+  if (wantsBlocks(body)) {
+    let own = nodesOf(leavesOf(aggregate, body), body);
+    aggregates[aggregate].origin = matrixRows[own.x].arm;
+    steadyAggregates[aggregate] = galerkinMatrix(own.x, own.y, body);
+    aggregates[aggregate].neighbours = coupleAggregate(aggregate - aggregations[body].aggregates.start, own.x, own.y, body);
+  }
+}
 
-@each(clusters, hierarchies.clusters)
-fn solveClusters(cluster: u32, body: u32) {
+@each(vertices, bodies.vertices)
+fn weighVertices(vertex: u32, body: u32) {
+  if (!wantsBlocks(body)) {
+    return;
+  }
+  let blend = vertices[vertex].nodes;
+  var lever = vec4f(0.0);
+  for (var k = 0; k < 4; k++) {
+    let node = bodies[body].nodes.start + blend[k];
+    lever += vertices[vertex].weights[k] * nodes[node].mobility * vec4f(matrixRows[node].arm, 1.0);
+  }
+  vertexLevers[vertex] = Lever(lever, aggregations[body].aggregates.start + (blend.x >> aggregations[body].shift));
+}
+
+// At each set-up.
+
+@each(leaves, hierarchies.leaves)
+fn factorLeaves(leaf: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  var system = sumCluster(cluster, body, SpatialSystem(clusters[cluster].steady, Wrench()));
-  let isWhole = clusters[cluster].level == LEVELS - 1u;
-  system.matrix.angular += diagonalMatrix(vec3f(select(turnPadding(cluster, body, system.matrix), 0.0, isWhole)));
-  let twist = solveSpatial(factorise(system.matrix), system.wrench);
-  let origin = leaves[hierarchies[body].leaves.start + clusters[cluster].leaves.start].origin;
-  let weight = select(LEVEL_WEIGHT, 1.0, isWhole);
-  clusters[cluster].correction = Twist(weight * motionAt(twist, -origin), weight * twist.angular);
+  let own = nodesOf(Range(leaf - hierarchies[body].leaves.start, 1u), body);
+  var linked = SpatialMatrix();
+  var loaded = SpatialMatrix();
+  for (var node = own.x; node < own.y; node++) {
+    if ((nodeSums[node].isLinked | nodeSums[node].isTouched) != 0u) {
+      let arm = matrixRows[node].arm - leaves[leaf].origin;
+      loaded = addBlockAt(loaded, nodeSums[node].block, arm);
+      if (nodeSums[node].isLinked != 0u) {
+        linked = addBlockAt(linked, nodeSums[node].linkBlock, arm);
+      }
+    }
+  }
+  leaves[leaf].linked = linked;
+  leaves[leaf].loaded = loaded;
+  leaves[leaf].factors = factorise(addMatrices(leaves[leaf].steady, loaded));
 }
 
-const TURN_PADDING = 2e-2;
-/// A cluster counts as a point if its stiffness against turning is below this share of what its span would give.
-const POINTLIKE = 1e-2;
+fn addBlockAt(sum: SpatialMatrix, block: Symmetric, arm: vec3f) -> SpatialMatrix {
+  return addMatrices(sum, lowerPart(blockBetween(vec4f(arm, 1.0), blockMatrix(block), vec4f(arm, 1.0))));
+}
 
-/// Pins, or a lattice's barely filled cells, can put all of a cluster's stiffness on one line, about which it turns
-/// freely, and copies of a node can put it at one point. The steady matrix is older than the forces' lever arms, so
-/// without padding, forces on nodes that have left that line or point would spin the cluster.
-fn turnPadding(cluster: u32, body: u32, matrix: SpatialMatrix) -> f32 {
+@each(clusters, hierarchies.clusters)
+fn factorClusters(cluster: u32, body: u32) {
+  if (!isDone(body)) {
+    clusters[cluster].factors = factorise(addLeaves(clusters[cluster].steady, clusters[cluster].leaves, body, true));
+  }
+}
+
+@each(aggregates, aggregations.aggregates)
+fn linkAggregates(aggregate: u32, body: u32) {
+  if (needsDefaultCorrection(body)) {
+    aggregates[aggregate].matrix = addLeaves(steadyAggregates[aggregate], leavesOf(aggregate, body), body, false);
+  }
+}
+
+fn addLeaves(steady: SpatialMatrix, own: Range, body: u32, hasPairs: bool) -> SpatialMatrix {
+  let first = hierarchies[body].leaves.start + own.start;
+  var sum = steady;
+  for (var leaf = first; leaf < first + own.count; leaf++) {
+    var part = leaves[leaf].linked;
+    if (hasPairs) {
+      part = leaves[leaf].loaded;
+    }
+    if (part.linear[0].x + part.linear[1].y + part.linear[2].z > 0.0) {
+      sum = addMatrixAt(sum, part, leaves[leaf].origin - leaves[first].origin);
+    }
+  }
+  return sum;
+}
+
+// In each iteration.
+
+@each(leaves, hierarchies.leaves)
+fn solveLeaves(leaf: u32, body: u32) {
+  if (isDone(body)) {
+    return;
+  }
   let range = bodies[body].nodes;
-  let own = clusters[cluster].leaves;
-  let last = min(LEAF_SIZE * (own.start + own.count), range.count) - 1u;
-  let span = nodeDifference(range.start + last, range.start + LEAF_SIZE * own.start);
-  let spanned = trace(matrix.linear) * dot(span, span);
-  return select(TURN_PADDING * trace(matrix.angular), spanned, trace(matrix.angular) < POINTLIKE * spanned);
+  let first = range.start + LEAF_SIZE * (leaf - hierarchies[body].leaves.start);
+  let origin = modelArm(first, body);
+  leaves[leaf].pivot = origin;
+  var wrench = Wrench();
+  for (var k = 0u; k < LEAF_SIZE; k++) {
+    // The last leaf may be short. Repeating its last node with no weight keeps the lanes together.
+    let node = min(first + k, range.start + range.count - 1u);
+    let gradient = f32(node == first + k) * nodeSums[node].gradient;
+    wrench = addWrenchAt(wrench, Wrench(gradient, vec3f(0.0)), modelArm(node, body) - origin);
+  }
+  leaves[leaf].wrench = wrench;
+  let isAggregate = range.count <= LEAF_SIZE || aggregations[body].shift == LEAF_SHIFT;
+  leaves[leaf].correction = levelCorrection(leaves[leaf].factors, wrench, origin, select(LEVEL_WEIGHT, 0.0, isAggregate));
+}
+
+@each(clusters, hierarchies.clusters) @serial
+fn solveClusters(cluster: u32, body: u32) {
+  if (!isDone(body)) {
+    let own = clusters[cluster].leaves;
+    let origin = leaves[hierarchies[body].leaves.start + own.start].pivot;
+    clusters[cluster].correction = levelCorrection(clusters[cluster].factors, sumWrenches(own, body), origin, LEVEL_WEIGHT);
+  }
+}
+
+@each(aggregates, aggregations.aggregates) @serial
+fn loadAggregates(aggregate: u32, body: u32) {
+  if (needsDefaultCorrection(body)) {
+    let own = leavesOf(aggregate, body);
+    aggregates[aggregate].wrench = sumWrenches(own, body);
+    aggregates[aggregate].drift = leaves[hierarchies[body].leaves.start + own.start].pivot - aggregates[aggregate].origin;
+  }
+}
+
+fn levelCorrection(factors: Factors, wrench: Wrench, origin: vec3f, weight: f32) -> Twist {
+  let twist = solveSpatial(factors, wrench);
+  return Twist(weight * motionAt(twist, -origin), weight * twist.angular);
+}
+
+fn sumWrenches(own: Range, body: u32) -> Wrench {
+  let first = hierarchies[body].leaves.start + own.start;
+  var sum = Wrench();
+  for (var leaf = first; leaf < first + own.count; leaf++) {
+    sum = addWrenchAt(sum, leaves[leaf].wrench, leaves[leaf].pivot - leaves[first].pivot);
+  }
+  return sum;
 }
 
 @each(nodes, bodies.nodes) @into(searches.products)
@@ -138,48 +225,37 @@ fn correctByClusters(node: u32, body: u32) -> Products {
     return Products();
   }
   let range = bodies[body].nodes;
-  var coarse = Twist();
+  let index = node - range.start;
+  let own = aggregations[body];
+  var twist = addTwists(
+    leaves[hierarchies[body].leaves.start + (index >> LEAF_SHIFT)].correction,
+    aggregates[own.aggregates.start + (index >> own.shift)].correction,
+  );
   var first = hierarchies[body].clusters.start;
-  for (var level = 1u; level < LEVELS; level++) {
-    if (hasLevel(range.count, level)) {
-      let cluster = first + ((node - range.start) >> clusterShift(level));
-      coarse.linear += clusters[cluster].correction.linear;
-      coarse.angular += clusters[cluster].correction.angular;
-      first += ((range.count - 1u) >> clusterShift(level)) + 1u;
-    }
+  for (var shift = 2u * LEAF_SHIFT; shift < own.shift; shift += LEAF_SHIFT) {
+    twist = addTwists(twist, clusters[first + (index >> shift)].correction);
+    first += ((range.count - 1u) >> shift) + 1u;
   }
-  let fine = solveDefinite(nodeBlock(node), nodeSums[node].gradient);
-  return correct(node, body, fine + motionAt(coarse, placeOf(node, body)), 0.0);
+  return correct(node, body, solveBlock(node) + motionAt(twist, modelArm(node, body)));
 }
 
-/// The node's position from a point in its body, which keeps lever arms precise far from the origin.
-fn placeOf(node: u32, body: u32) -> vec3f {
-  return nodeDifference(node, bodies[body].nodes.start);
+/// An aggregate's leaves, counted from the body's first.
+fn leavesOf(aggregate: u32, body: u32) -> Range {
+  let size = 1u << (aggregations[body].shift - LEAF_SHIFT);
+  let first = size * (aggregate - aggregations[body].aggregates.start);
+  return Range(first, min(size, hierarchies[body].leaves.count - first));
 }
 
-fn sumLeaf(leaf: u32, body: u32) {
+/// The nodes of such leaves: the first, and the end.
+fn nodesOf(own: Range, body: u32) -> vec2u {
   let range = bodies[body].nodes;
-  let first = range.start + LEAF_SIZE * (leaf - hierarchies[body].leaves.start);
-  let origin = placeOf(first, body);
-  var sum = SpatialSystem();
-  for (var k = 0u; k < LEAF_SIZE; k++) {
-    // The last leaf may be short. Repeating its last node with no weight keeps the lanes together.
-    let node = min(first + k, range.start + range.count - 1u);
-    let weight = f32(node == first + k);
-    let part = pointSystem(weight * blockMatrix(nodeSums[node].block), weight * nodeSums[node].gradient);
-    sum = addAt(sum, part, placeOf(node, body) - origin);
-  }
-  leaves[leaf].origin = origin;
-  leaves[leaf].system = sum;
+  return range.start + min(LEAF_SIZE * vec2u(own.start, own.start + own.count), vec2u(range.count));
 }
 
-fn sumCluster(cluster: u32, body: u32, initial: SpatialSystem) -> SpatialSystem {
-  let first = hierarchies[body].leaves.start + clusters[cluster].leaves.start;
-  let end = first + clusters[cluster].leaves.count;
-  let origin = leaves[first].origin;
-  var sum = initial;
-  for (var leaf = first; leaf < end; leaf++) {
-    sum = addAt(sum, leaves[leaf].system, leaves[leaf].origin - origin);
+/// From the body's first node, in the shape whose rigid motions strain nothing: the matrix's, or a live body's own.
+fn modelArm(node: u32, body: u32) -> vec3f {
+  if (mayFreeze(body)) {
+    return matrixRows[node].arm;
   }
-  return sum;
+  return nodeDifference(node, bodies[body].nodes.start);
 }

@@ -1,12 +1,12 @@
 // A spring along each edge: E = h^2 k/2 (|d| - L)^2, where d runs from its first node to its second.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::compute::tables::{Range};
 import package::math::matrix::{TINY, unit};
-import package::math::symmetric::{Symmetric, blockMatrix, directedBlock, scaleBlock};
-import package::terms::aggregates::{movesWith, wantsBlocks};
+import package::math::symmetric::{Symmetric, blockMatrix, directedBlock};
 import package::terms::energy::{energies};
+import package::terms::matrix::{wantsBlocks, writeCoupling};
 import package::terms::slots::{slots};
 
 /// One row for each body.
@@ -20,6 +20,7 @@ struct Spring {
   body: u32,
   ends: vec2u,
   slots: vec2u,
+  coupling: u32,
   restLength: f32,
 }
 
@@ -28,7 +29,7 @@ var<storage, read_write> springs: array<Spring>;
 
 @each(springs, networks.springs)
 fn springGradient(spring: u32, body: u32) {
-  if (isDone(body)) {
+  if (skipsSteadyTerms(body)) {
     return;
   }
   let d = spanOf(spring, body);
@@ -38,21 +39,16 @@ fn springGradient(spring: u32, body: u32) {
   slots[outlets.y].gradient = gradient;
 }
 
-/// A spring resists an aggregate's motion only if that takes just one of its ends.
 @each(springs, networks.springs)
 fn springBlocks(spring: u32, body: u32) {
-  if (!wantsBlocks(body)) {
-    return;
+  if (wantsBlocks(body)) {
+    writeCoupling(springs[spring].coupling, body, -1.0 * blockMatrix(hessianOf(spring, body)));
   }
-  let ends = endsOf(spring, body);
-  let outlets = bodies[body].slots.start + springs[spring].slots;
-  slots[outlets.x].block = scaleBlock(hessianOf(spring, body), 1.0 - movesWith(ends.y, ends.x));
-  slots[outlets.y].block = scaleBlock(hessianOf(spring, body), 1.0 - movesWith(ends.x, ends.y));
 }
 
 @each(springs, networks.springs) @into(progress.line)
 fn springLine(spring: u32, body: u32) -> Line {
-  if (isDone(body)) {
+  if (skipsSteadyTerms(body)) {
     return noLine();
   }
   let ends = endsOf(spring, body);

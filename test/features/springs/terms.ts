@@ -20,13 +20,14 @@ const springs: Term = {
   kernels: { blocks: 'springBlocks', gradient: 'springGradient', curvature: 'springLine', energy: 'springEnergy' },
   isNeededBy: (body) => networkOf(body) !== undefined,
   slots: (body) => networkOf(body)?.ends,
+  couplings: (body) => networkOf(body)?.ends,
 
   addStiffness(body, timeStep, effectiveStiffnesses) {
     const { ends = [], stiffness = 0 } = networkOf(body) ?? {};
     for (const node of ends) effectiveStiffnesses[node] += (timeStep ** 2 * stiffness) / 3;
   },
 
-  upload(bodyRows, body, { slots }) {
+  upload(bodyRows, body, { slots, couplings }) {
     bodyRows.mirror('networks', 'bodies');
     const network = networkOf(body);
     if (!network) return;
@@ -34,6 +35,7 @@ const springs: Term = {
     bodyRows.claim(tables.networks.springs, network.restLengths.length);
     bodyRows.write(tables.springs.ends, network.ends);
     bodyRows.write(tables.springs.slots, slots);
+    bodyRows.write(tables.springs.coupling, couplings);
     bodyRows.write(tables.springs.restLength, network.restLengths);
   },
 };

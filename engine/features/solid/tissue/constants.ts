@@ -21,6 +21,8 @@ export interface Moduli {
   bulk: number;
   /** The bulk modulus that acts on its nodal volumes. */
   nodal: number;
+  /** What a round of the solver sees of that. */
+  softened: number;
 }
 
 /** Lambda over mu at `MOST_PLAIN_RATIO`, and what an element keeps as its material nears incompressibility. */
@@ -29,8 +31,15 @@ const LEAST_KEPT = 2.5;
 /** The bulk modulus over mu that a plastic element keeps. Flow keeps volume and meets little shear, so it locks at any ratio. */
 const PLASTIC_KEPT = 0.1;
 
-/** Averaging takes most of the nodal modulus out of a node's own motion. The preconditioner counts this share of it. */
-const NODAL_SHARE = 0.2;
+/** The most nodal modulus over mu that a round sees. More takes more iterations, and less more rounds. */
+const MOST_POOLED = 8;
+/** Plastic flow takes most of the shear modulus away. */
+const MOST_PLASTIC_POOLED = 2;
+/**
+ * The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
+ * never overshoots by more than it corrects.
+ */
+const NODAL_SHARE = 0.8;
 
 export function moduliAt({ substances, regions }: Tissue, element: number): Moduli {
   const { youngsModulus, poissonRatio, porosity, plasticity } = substances[regions[element]];
@@ -39,16 +48,32 @@ export function moduliAt({ substances, regions }: Tissue, element: number): Modu
     poissonRatio: valueAt(poissonRatio, element),
   });
   if (porosity)
-    return { mu, lambda: 0, bulk: porosity.drainedModulus ?? lambda + (2 / 3) * mu, nodal: porosity.fluidModulus };
-  if (plasticity) return { mu, lambda: 0, bulk: PLASTIC_KEPT * mu, nodal: lambda + (2 / 3 - PLASTIC_KEPT) * mu };
+    return {
+      mu,
+      lambda: 0,
+      bulk: porosity.drainedModulus ?? lambda + (2 / 3) * mu,
+      nodal: porosity.fluidModulus,
+      softened: porosity.fluidModulus,
+    };
+  const pooled = (nodal: number, most: number): Pick<Moduli, 'nodal' | 'softened'> => ({
+    nodal,
+    softened: Math.min(nodal, most * mu),
+  });
+  if (plasticity)
+    return {
+      mu,
+      lambda: 0,
+      bulk: PLASTIC_KEPT * mu,
+      ...pooled(lambda + (2 / 3 - PLASTIC_KEPT) * mu, MOST_PLASTIC_POOLED),
+    };
   const excess = lambda / (MOST_KEPT * mu);
   const kept = excess > 1 + 1e-6 ? mu * (LEAST_KEPT + (MOST_KEPT - LEAST_KEPT) / excess) : lambda;
-  return { mu, lambda: kept, bulk: 0, nodal: lambda - kept };
+  return { mu, lambda: kept, bulk: 0, ...pooled(lambda - kept, MOST_POOLED) };
 }
 
-/** Lame's lambda, for the preconditioner and the stiffness of contact. */
-export function effectiveLambdaOf({ mu, lambda, bulk, nodal }: Moduli): number {
-  return (bulk > 0 ? bulk - (2 / 3) * mu : lambda) + NODAL_SHARE * nodal;
+/** Lame's lambda, for the matrix and the stiffness of contact. */
+export function effectiveLambdaOf({ mu, lambda, bulk, softened }: Moduli): number {
+  return (bulk > 0 ? bulk - (2 / 3) * mu : lambda) + NODAL_SHARE * softened;
 }
 
 /** c_k and rate_k of `viscoelasticity.wgsl`. A dashpot is a mode that relaxes fully in one step. */

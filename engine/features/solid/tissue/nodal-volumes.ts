@@ -54,6 +54,7 @@ class NodalVolumes {
   #count = 0;
   #weights = new Float64Array();
   #lasting = new Float32Array();
+  #softening = new Float32Array();
   /** The elements of each nodal volume. */
   readonly #buckets = new Buckets();
   readonly #members: Uint32Array;
@@ -63,7 +64,7 @@ class NodalVolumes {
     this.#places = new Uint32Array(corners.length);
     this.#moduli = new Float32Array(material.regions.length);
     this.#nodeCount = nodeCount;
-    if (isPorous(material)) for (let node = 0; node < nodeCount; node++) this.#addRow(1);
+    if (isPorous(material)) for (let node = 0; node < nodeCount; node++) this.#addRow(1, 1);
     for (const run of runsOf(material)) this.#moduli.fill(moduliAt(material, run.first).nodal, run.first, run.end);
     const sharing = this.#sharingAmong(countTo(corners.length));
     const places = this.#addWeights(solid, sharing);
@@ -107,13 +108,16 @@ class NodalVolumes {
     bodyRows.write(tables.nodalVolumes.members.start, this.#buckets.starts.subarray(0, count));
     bodyRows.write(tables.nodalVolumes.members.count, this.#buckets.counts.subarray(0, count));
     bodyRows.write(tables.nodalVolumes.weight, new Float32Array(this.#weights.subarray(0, count)));
+    bodyRows.write(tables.nodalVolumes.softening, this.#softening.subarray(0, count));
     bodyRows.write(tables.nodalVolumes.lasting, this.#lasting.subarray(0, count));
   }
 
-  #addRow(lasting: number): number {
+  #addRow(lasting: number, softening: number): number {
     this.#weights = fitted(this.#weights, this.#count + 1);
     this.#lasting = fitted(this.#lasting, this.#count + 1);
+    this.#softening = fitted(this.#softening, this.#count + 1);
     this.#lasting[this.#count] = lasting;
+    this.#softening[this.#count] = softening;
     return this.#count++;
   }
 
@@ -128,7 +132,8 @@ class NodalVolumes {
   }
 
   /** Adds these corners' weights to their nodal volumes, and returns the row of each. */
-  #addWeights({ corners, volumes, material: { regions, substances } }: TissueSolid, sharing: Uint32Array): Uint32Array {
+  #addWeights({ corners, volumes, material }: TissueSolid, sharing: Uint32Array): Uint32Array {
+    const { regions, substances } = material;
     const places = new Uint32Array(sharing.length);
     let known: Uint32Array = new Uint32Array();
     for (let index = 0, region = -1; index < sharing.length; index++) {
@@ -140,7 +145,8 @@ class NodalVolumes {
       }
       if (known[node] === 0) {
         const { porosity, relaxation } = substances[region];
-        known[node] = 1 + (porosity ? node : this.#addRow(relaxation?.lasting ?? 1));
+        const { softened, nodal } = moduliAt(material, element);
+        known[node] = 1 + (porosity ? node : this.#addRow(relaxation?.lasting ?? 1, softened / nodal));
       }
       places[index] = this.#places[sharing[index]] = known[node] - 1;
       this.#weights[known[node] - 1] += (volumes[element] * this.#moduli[element]) / 4;

@@ -32,6 +32,7 @@ export const tissue: Term = {
     prepare: 'prepareTissue',
     blocks: 'tissueBlocks',
     curvature: 'sumTissueLines',
+    afterFinish: 'ageTissues',
     energy: 'tissueEnergy',
   },
   isNeededBy: (body) => tissueOf(body) !== undefined,

@@ -1,37 +1,56 @@
-// A rigid body's part in the minimiser. Its search direction is a twist, which is conjugated like any other, and a
-// correction of its axes' strain (the straightening), which is computed afresh in each iteration.
+// A rigid body's part in the minimiser. Its gradient is a wrench, and its search direction a twist.
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{CLOSING, progress};
 import package::bodies::reduced::{frames};
+import package::bodies::surface::{surfaces};
 import package::features::rigid::assemblies::{members};
-import package::features::rigid::barrier_scale::{raiseBarrierScale};
-import package::features::rigid::loads::{closenessOf, loads, roundingOf};
-import package::features::rigid::rigid::{Affine, affineAt, isUnfinishedRigid, placement, rigids, strainOf};
-import package::math::matrix::{contract, crossMatrix};
-import package::math::screw::{Twist, Wrench, work};
+import package::features::rigid::loads::{loads, roundingOf};
+import package::features::rigid::motion::{inertiaSystem};
+import package::features::rigid::rigid::{Affine, affineAt, gyration, isUnfinishedRigid, placement, rigids};
+import package::features::rigid::solver::tree::{aggregateOf, isLone};
+import package::math::matrix::{crossMatrix, trace};
+import package::math::rotation::{inverted, rotate};
+import package::math::screw::{Twist, Wrench, addTwists, addWrenchAt, scaleTwist, subtractWrench, work};
+import package::solver::preconditioners::aggregates::{aggregates, sides, sidesAt};
 import package::solver::search::{Products, method, searches};
+import package::solver::sweep::{isRetreating};
+import package::terms::pair_rows::{pairRows};
 
 /// One row for each body.
 struct Descent {
   /// As they were an iteration ago.
   gradient: Wrench,
   correction: Twist,
-  /// The correction to the body's axes.
-  straightening: mat3x3f,
+  /// The sum of the lengths of its loads' and its pairs' gradients.
+  load: f32,
 }
 
 var<storage, read_write> descents: array<Descent>;
 
-/// A step does not end with more strain than this, unless it is capped.
-const MOST_STRAIN = 2e-4;
-/// Less strain is rounding error, and undoing it would only disturb the contacts.
-const LEAST_STRAIN = 2e-6;
-/// Strain is undone whatever the loads, so it must close no pair faster than the barrier opens it.
-const MOST_CROWDING = 0.15;
+@each(bodies, counts.bodies) @serial
+fn gatherRigids(body: u32) {
+  if (!isUnfinishedRigid(body)) {
+    return;
+  }
+  var sum = addWrenchAt(inertiaSystem(body).wrench, loads[body].system.wrench, vec3f(0.0));
+  var load = loads[body].size;
+  let own = sidesAt(aggregateOf(body));
+  for (var index = own.x; index < own.y; index++) {
+    let lever = sides[sides[index].sorted].lever;
+    let gradient = pairRows[sides[index].sorted >> 1u].gradient;
+    sum = Wrench(sum.force + lever.w * gradient, sum.torque + cross(lever.xyz, gradient));
+    load += length(gradient);
+  }
+  aggregates[aggregateOf(body)].wrench = sum;
+  descents[body].load = load;
+  if (isRetreating()) {
+    frames[body].direction = addTwists(rigids[body].safeTravel, scaleTwist(frames[body].travel, -1.0));
+  }
+}
 
 /// The body's share of the products, at its first node.
-@each(nodes, bodies.nodes) @into(searches.products)
+@each(nodes, bodies.nodes) @into(searches.products) @serial
 fn correctRigids(node: u32, body: u32) -> Products {
   if (!isUnfinishedRigid(body)) {
     return Products();
@@ -39,57 +58,47 @@ fn correctRigids(node: u32, body: u32) -> Products {
   if (node != bodies[body].nodes.start) {
     return Products();
   }
-  if (method.isConjugate == 0u) {
-    // Its correction is already a Newton step, and the old direction would only spin a slender body about its length.
-    frames[body].direction = Twist();
+  let aggregate = aggregates[aggregateOf(body)];
+  let g = aggregate.wrench;
+  var z = aggregate.correction;
+  if (!isLone(body)) {
+    z = members[body].correction;
+    if (method.isConjugate == 0u && !isRetreating()) {
+      // That is already a Newton step, and the old direction would only spin a slender body about its length.
+      frames[body].direction = Twist();
+    }
   }
-  let load = loads[body];
-  let g = members[body].gradient;
-  let z = members[body].correction;
   let old = descents[body];
-  let y = Wrench(g.force - old.gradient.force, g.torque - old.gradient.torque);
-  let Py = Twist(z.linear - old.correction.linear, z.angular - old.correction.angular);
+  let y = subtractWrench(g, old.gradient);
+  let Py = addTwists(z, scaleTwist(old.correction, -1.0));
   let p = frames[body].direction;
+  descents[body].gradient = g;
+  descents[body].correction = z;
 
-  let share = select(0.0, MOST_CROWDING / max(load.crowding, MOST_CROWDING), strainOf(body) > LEAST_STRAIN);
-  let undone = share * rigids[body].strain;
-  let stiffness = bodies[body].mass + 10.0 * load.grip;
-  descents[body] = Descent(g, z, undone);
-  rigids[body].stiffness = stiffness;
-
-  let reach = rigids[body].reach;
-  raiseBarrierScale(body, closenessOf(body).y);
-  searches[body].rounding = load.rounding + vec2f(0.0, share * roundingOf(stiffness, reach).y);
-  searches[body].otherImbalance = length(g.torque) / reach;
-  searches[body].isInfeasible = u32(strainOf(body) > MOST_STRAIN);
-  // The multiplier cancels only the loads that oppose straightening. Those that assist it still count.
-  let gz = work(g, z) + 4.0 * stiffness * contract(undone, undone) + share * max(load.straining, 0.0);
-  return Products(gz, work(g, p), work(y, z), work(y, p), work(y, Py), g.force, load.size, bodies[body].mass, 0.0);
+  let rigid = rigids[body];
+  // Vertices move by small increments, so only a round body's turn rounds by much.
+  let rounded = surfaces[body].thickness + 0.02 * rigid.reach;
+  searches[body].rounding = loads[body].rounding + roundingOf(trace(aggregate.pairs.linear), rounded);
+  searches[body].otherImbalance = length(g.torque) / rigid.reach;
+  let swing = 2.0 * rotate(inverted(rigid.rotation), rigid.turn.xyz);
+  let moved = bodies[body].mass * (dot(rigid.shift, rigid.shift) + dot(swing * swing, gyration(body)));
+  return Products(work(g, z), work(g, p), work(y, z), work(y, p), work(y, Py), g.force, old.load, moved, 0.0);
 }
 
-/// The new direction's twist.
-fn nextTwist(body: u32) -> Twist {
-  let search = searches[body];
-  if (progress[body].phase == CLOSING) {
-    return Twist(search.translation, vec3f(0.0));
-  }
-  let p = frames[body].direction;
-  let z = members[body].correction;
-  return Twist(search.beta * p.linear - search.gain * z.linear, search.beta * p.angular - search.gain * z.angular);
-}
-
-/// The twist turns the current, possibly strained axes, so that the loads do exactly the work that they report.
+/// The twist turns the axes that the round began with, so that the rows do exactly the work that they report.
 @each(bodies, counts.bodies) @serial
 fn directRigids(body: u32) {
   if (!isUnfinishedRigid(body)) {
     return;
   }
-  let twist = nextTwist(body);
-  let straightening = select(-searches[body].gain, 0.0, progress[body].phase == CLOSING) * descents[body].straightening;
-  let field = Affine(twist.linear, crossMatrix(twist.angular, placement(body).axes) + straightening);
+  let search = searches[body];
+  var twist = Twist(search.translation, vec3f(0.0));
+  if (progress[body].phase != CLOSING) {
+    twist = addTwists(scaleTwist(frames[body].direction, search.beta), scaleTwist(descents[body].correction, -search.gain));
+  }
+  let field = Affine(twist.linear, crossMatrix(twist.angular, placement(body).axes));
   for (var corner = 0u; corner < 4u; corner++) {
     nodes[bodies[body].nodes.start + corner].direction = affineAt(field, corner);
   }
   frames[body].direction = twist;
-  rigids[body].straightening = straightening;
 }

@@ -2,17 +2,16 @@
 
 import package::bodies::bodies::{bodies, counts, freeFall, nodes, settings};
 import package::bodies::reduced::{frames};
-import package::features::rigid::barrier_scale::{lowerBarrierScale};
 import package::features::rigid::motion::{freeMotions, lagOf};
 import package::features::rigid::rigid::{
   Affine, affineAt, affineFrom, gyration, isRigid, locate, placement, rigidAxes, rigidPart, rigids, twistField
 };
 import package::math::matrix::{TINY, shortened};
 import package::math::rotation::{compose, inverted, rotate, rotationBy};
-import package::math::screw::{Twist};
+import package::math::screw::{Twist, mixTwists};
 import package::solver::integration::{motions};
 
-/// In radians a step. Each half radian costs an iteration.
+/// In radians a step. Each half radian costs a round.
 const MOST_TURN = 12.0;
 
 /// Also sets the predictor, which leads to a rigid placement.
@@ -32,6 +31,7 @@ fn prepareRigids(body: u32) {
   let turn = shortened(rotate(rotation, 0.5 * h * (before + after)), MOST_TURN);
   frames[body].travel = Twist();
   frames[body].direction = Twist();
+  rigids[body].safeTravel = Twist();
   freeMotions[body].travel = Twist(h * velocity.linear + freeFall(body), turn);
   freeMotions[body].velocity = Twist(
     velocity.linear + h * bodies[body].acceleration, rotate(compose(rotationBy(turn), rotation), after)
@@ -78,7 +78,6 @@ fn finishRigids(body: u32) {
   let kept = mixTwists(impulse, memory, 0.5);
   freeMotions[body].memory = Twist(kept.linear, rotate(inverted(rotation), kept.angular));
   freeMotions[body].change = change;
-  lowerBarrierScale(body);
   freeMotions[body].spin = velocity.angular;
   for (var corner = 0u; corner < 4u; corner++) {
     let node = bodies[body].nodes.start + corner;
@@ -95,8 +94,4 @@ fn freeSpin(body: u32) -> vec3f {
   let spin = freeMotions[body].velocity.angular;
   let own = rotate(inverted(rigids[body].rotation), spin);
   return spin * sqrt(min(SPIN_SLACK * freeMotions[body].spinEnergy / (dot(gyration(body) * own, own) + TINY), 1.0));
-}
-
-fn mixTwists(a: Twist, b: Twist, share: f32) -> Twist {
-  return Twist(mix(a.linear, b.linear, share), mix(a.angular, b.angular, share));
 }

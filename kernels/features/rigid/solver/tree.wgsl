@@ -1,27 +1,66 @@
-// The rigid bodies' preconditioner, which gives the Newton step. An assembly's Hessian is a tree of 6x6 blocks, solved
-// from the leaves to the root and back (Baraff 1996), so a joint's stiffness may far exceed its bodies' inertia.
+// The rigid bodies' preconditioner. A lone body is one aggregate of its island's coarse solve. An assembly's Hessian is
+// a tree of 6x6 blocks, which is solved by itself, from the leaves to the root and back (Baraff 1996), so a joint's
+// stiffness may far exceed its bodies' inertia.
 
 import package::bodies::bodies::{bodies, counts};
+import package::bodies::surface::{vertices};
 import package::compute::tables::{NONE};
 import package::features::rigid::assemblies::{Coupling, members};
-import package::features::rigid::loads::{closenessOf, loads};
+import package::features::rigid::loads::{loads};
 import package::features::rigid::motion::{inertiaSystem};
-import package::features::rigid::orthogonality::{turnLimit};
-import package::features::rigid::rigid::{isUnfinishedRigid, rigids};
-import package::math::matrix::{TINY, diagonalMatrix};
+import package::features::rigid::moves::{turnLimit};
+import package::features::rigid::rigid::{Place, isUnfinishedRigid, placeDifference, rigidPlace};
+import package::math::matrix::{diagonalMatrix};
 import package::math::screw::{
-  Factors, SpatialMatrix, SpatialSystem, Twist, Wrench, addAt, factorise, motionAt, solveSpatial
+  Factors, SpatialMatrix, SpatialSystem, Twist, Wrench, addAt, addMatrices, factorise, motionAt, solveSpatial
 };
 import package::math::symmetric::{blockMatrix};
+import package::solver::preconditioners::aggregates::{Lever, aggregates, aggregations, vertexLevers};
+
+fn isLone(body: u32) -> bool {
+  return members[body].parent == NONE && members[body].next == NONE;
+}
+
+fn aggregateOf(body: u32) -> u32 {
+  return aggregations[body].aggregates.start;
+}
+
+/// At each renewal.
+@each(vertices, bodies.vertices)
+fn leverRigids(vertex: u32, body: u32) {
+  if (isUnfinishedRigid(body)) {
+    let arm = placeDifference(Place(vertices[vertex].anchor, vertices[vertex].trial), rigidPlace(body, vec3f(0.0)));
+    vertexLevers[vertex] = Lever(vec4f(arm, 1.0), aggregateOf(body));
+  }
+}
+
+/// At each set-up.
+@each(bodies, counts.bodies)
+fn weighRigids(body: u32) {
+  if (isUnfinishedRigid(body)) {
+    aggregations[body].isCoupled = u32(isLone(body));
+    aggregates[aggregateOf(body)].matrix = ownMatrix(body);
+  }
+}
+
+/// Without its pairs. A slender body would spin about its length so fast that the round ended before anything else had
+/// moved, so the correction is damped to a turn that a round allows (Levenberg 1944).
+fn ownMatrix(body: u32) -> SpatialMatrix {
+  var matrix = addMatrices(inertiaSystem(body).matrix, loads[body].system.matrix);
+  let damping = length(aggregates[aggregateOf(body)].wrench.torque) / turnLimit(body);
+  matrix.angular += blockMatrix(loads[body].tension) + diagonalMatrix(vec3f(damping));
+  return matrix;
+}
 
 @each(bodies, counts.bodies) @serial
 fn solveAssemblies(root: u32) {
-  if (!isUnfinishedRigid(root) || members[root].parent != NONE) {
+  if (!isUnfinishedRigid(root) || members[root].parent != NONE || isLone(root)) {
     return;
   }
   var last = root;
   for (var body = root; body != NONE; body = members[body].next) {
-    assemble(body);
+    let pairs = aggregates[aggregateOf(body)].pairs;
+    members[body].system = SpatialSystem(addMatrices(ownMatrix(body), pairs), aggregates[aggregateOf(body)].wrench);
     last = body;
   }
   for (var body = last; body != root; body = members[body].previous) {
@@ -31,16 +70,6 @@ fn solveAssemblies(root: u32) {
   for (var body = members[root].next; body != NONE; body = members[body].next) {
     substitute(body);
   }
-}
-
-fn assemble(body: u32) {
-  var system = addAt(inertiaSystem(body), loads[body].system, vec3f(0.0));
-  // A turn closes a pair at second order, which the Hessian misses, and each move would halve the clearance. So the
-  // correction is damped to a turn that the clearance allows (Levenberg 1944).
-  let allowed = min(turnLimit(body), inverseSqrt(closenessOf(body).x * rigids[body].span + TINY));
-  system.matrix.angular += blockMatrix(loads[body].tension) + diagonalMatrix(vec3f(length(system.wrench.torque) / allowed));
-  members[body].system = system;
-  members[body].gradient = system.wrench;
 }
 
 /// A member with Hessian A and gradient g, on a spring K, adds K (K + A)^-1 A and K (K + A)^-1 g to its parent's.

@@ -3,7 +3,6 @@
 import package::materials::isochoric::{isochoricFactor};
 import package::math::jets::{Jet, Law, chainJet, productJet};
 import package::math::matrix::{cofactor, outer, volumeRatio};
-import package::math::symmetric::{Symmetric, directedBlock};
 
 struct Fiber {
   direction: vec3f,
@@ -59,10 +58,4 @@ fn directedCurvature(law: Law, a: vec3f, c: Jet, F: mat3x3f, D: mat3x3f) -> f32 
   let Fa = F * a;
   let Da = D * a;
   return chainJet(law, productJet(c, Jet(dot(Fa, Fa), 2.0 * dot(Fa, Da), 2.0 * dot(Fa, Da), 2.0 * dot(Da, Da)))).de;
-}
-
-/// For the preconditioner: the stiffness of a taut string, across itself and along, without the factor c.
-fn stringBlock(law: Law, a: vec3f, F: mat3x3f, w: vec4f) -> Symmetric {
-  let share = w.w * dot(a, w.xyz) * dot(a, w.xyz);
-  return directedBlock(2.0 * share * max(law.slope, 0.0), 4.0 * share * max(law.curvature, 0.0), F * a);
 }

@@ -37,11 +37,11 @@ fn isPorous(index: u32, body: u32) -> bool {
 /// sqrt c. In a crushed element c levels off: the model may apply a c of its own to A, and the two would overflow.
 fn shapeFactor(J: f32) -> Law {
   let depth = max(CRUSHED - J, 0.0);
-  let predictorDamping = 1.0 / (1.0 + depth * (2.0 / CRUSHED));
+  let fading = 1.0 / (1.0 + depth * (2.0 / CRUSHED));
   var c = isochoricFactor(max(J, CRUSHED));
   if (depth > 0.0) {
-    let slope = c.slope * predictorDamping * predictorDamping;
-    c = Law(c.value - c.slope * depth * predictorDamping, slope, (4.0 / CRUSHED) * slope * predictorDamping);
+    let slope = c.slope * fading * fading;
+    c = Law(c.value - c.slope * depth * fading, slope, (4.0 / CRUSHED) * slope * fading);
   }
   let root = sqrt(c.value);
   let slope = 0.5 * c.slope / root;
@@ -102,7 +102,7 @@ fn matrixStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
 }
 
 /// The second derivative along D, after `matrixStress`. The part that plastic flow takes away comes second, since it
-/// holds only while the element goes on flowing.
+/// holds only while the element goes on flowing. A direction that unloads it has none, or its step would overshoot.
 fn matrixCurvature(index: u32, body: u32, J: Jet, F: mat3x3f, D: mat3x3f) -> vec2f {
   let elasticity = elasticityAt(index, body);
   var A = F;
@@ -125,7 +125,7 @@ fn matrixCurvature(index: u32, body: u32, J: Jet, F: mat3x3f, D: mat3x3f) -> vec
   }
   let flow = flowAt(index, body, elasticity.lame.mu, w.value).law;
   let volumetric = chainJet(solidVolumeLaw(index, body, J.value), J).de;
-  return vec2f(flow.slope * (curvature + w.de) + volumetric, flow.curvature * w.d * w.d);
+  return vec2f(flow.slope * (curvature + w.de) + volumetric, flow.curvature * max(w.d, 0.0) * w.d);
 }
 
 /// At the end of a step, after `matrixStress`. A crushed element's change of shape means little, so it keeps none.

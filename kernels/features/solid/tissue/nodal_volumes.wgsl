@@ -5,9 +5,13 @@
 // - The bulk modulus that a nearly incompressible or plastic element does not keep for itself: s is that modulus, and
 //   f is theta^2 / 2. Each region has its own nodal volumes, so pressure may jump between regions.
 // - The fluid in a porous element: s is its modulus K, and f' is ln(1 + theta) less the fluid that has come in.
+//
+// A high bulk modulus would make the solver slow. So within a round the first kind is softened, to
+// f' = q + epsilon (theta - q), and each renewal takes that f' for the next q (the augmented Lagrangian method of
+// Hestenes 1969). Where that stops changing anything, q = theta and the law is the true one.
 
 import package::bodies::bodies::{bodies};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, control, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::compute::tables::{Range};
 import package::features::solid::solid::{currentDeformation, deformationAt, isPinned, solids, tetrahedra};
 import package::features::solid::tissue::drainage::{fluidLaw};
@@ -34,6 +38,9 @@ struct NodalVolume {
   weight: f32,
   /// The share of its energy that never relaxes.
   lasting: f32,
+  /// epsilon and q
+  softening: f32,
+  multiplier: f32,
   /// 1 + theta
   volume: f32,
   /// f' and f''
@@ -52,29 +59,39 @@ fn hasNodalVolumes(body: u32) -> bool {
   return tissues[body].shares.count > 0u;
 }
 
-/// A pinned element still weighs in the nodal volumes that it shares with free ones.
-fn preparePinnedShare(index: u32, body: u32) {
+/// Before a body's first step. A pinned element still weighs in the nodal volumes that it shares with free ones.
+fn prepareShare(index: u32, body: u32) {
   recordSwelling(index, body, tetrahedra[tetrahedronAt(index, body)].history);
   shares[tissues[body].shares.start + index].rate = 0.0;
 }
 
-/// A fluid's law is not yet known at the start of the step, so its rows never count as pinned.
+/// Whether an element's nodal volumes, if it has any, are all pinned.
+fn hasPinnedVolumes(index: u32, body: u32) -> bool {
+  if (!hasNodalVolumes(body)) {
+    return true;
+  }
+  let p = shares[tissues[body].shares.start + index].volumes + solids[body].nodalVolumes.start;
+  return (nodalVolumes[p.x].isPinned & nodalVolumes[p.y].isPinned & nodalVolumes[p.z].isPinned & nodalVolumes[p.w].isPinned) != 0u;
+}
+
+/// Before a body's first step. A fluid's law is not yet known at the start of the step, so its rows never count as pinned.
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn prepareNodalVolumes(row: u32, body: u32) {
+  if (tissues[body].hasStepped != 0u) {
+    return;
+  }
   var areAllPinned = row - solids[body].nodalVolumes.start >= solids[body].pores.count;
   let first = tissues[body].members + nodalVolumes[row].members.start;
   for (var member = first; areAllPinned && member < first + nodalVolumes[row].members.count; member++) {
     areAllPinned = isPinned(tetrahedronAt(volumeMembers[member], body));
   }
   nodalVolumes[row].isPinned = u32(areAllPinned);
-  if (areAllPinned) {
-    updateNodalVolume(row, body);
-  }
+  updateNodalVolume(row, body, 1.0);
 }
 
 @each(elements, solids.elements)
 fn measureSwelling(element: u32, body: u32) {
-  if (isDone(body) || !hasNodalVolumes(body)) {
+  if (skipsSteadyTerms(body) || !hasNodalVolumes(body)) {
     return;
   }
   if (!isPinnedElement(element, body)) {
@@ -106,31 +123,40 @@ fn shareWeight(index: u32, body: u32) -> f32 {
 
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn measureNodalVolumes(row: u32, body: u32) {
-  if (!isDone(body) && nodalVolumes[row].isPinned == 0u) {
-    updateNodalVolume(row, body);
+  if (!skipsSteadyTerms(body) && nodalVolumes[row].isPinned == 0u) {
+    // The predictor is no minimum, so its volume says nothing of the pressure.
+    let isRenewal = control.isRenewing != 0u && control.sweeps > 1u;
+    updateNodalVolume(row, body, select(0.0, nodalVolumes[row].softening, isRenewal));
   }
 }
 
 /// Between steps. It also stores each `strain` for a report of stresses.
 @each(nodalVolumes, solids.nodalVolumes) @serial @into(energies)
 fn nodalVolumeEnergy(row: u32, body: u32) -> f32 {
-  return nodalVolumes[row].lasting * nodalVolumes[row].weight * updateNodalVolume(row, body);
+  return nodalVolumes[row].lasting * nodalVolumes[row].weight * updateNodalVolume(row, body, f32(tissues[body].hasStepped == 0u));
 }
 
-/// Returns f.
-fn updateNodalVolume(row: u32, body: u32) -> f32 {
+fn thetaOf(row: u32, body: u32) -> f32 {
   var swelling = 0.0;
   let first = tissues[body].members + nodalVolumes[row].members.start;
   let end = first + nodalVolumes[row].members.count;
   for (var member = first; member < end; member++) {
     swelling += shares[tissues[body].shares.start + volumeMembers[member]].swelling;
   }
-  let theta = swelling / (nodalVolumes[row].weight + TINY);
-  var law = Law(0.5 * theta * theta, theta, 1.0);
+  return swelling / (nodalVolumes[row].weight + TINY);
+}
+
+/// First moves q by a share of the way to theta. Returns f.
+fn updateNodalVolume(row: u32, body: u32, share: f32) -> f32 {
+  let theta = thetaOf(row, body);
+  let q = mix(nodalVolumes[row].multiplier, theta, share);
+  let strain = mix(q, theta, nodalVolumes[row].softening);
+  var law = Law(0.5 * strain * strain, strain, nodalVolumes[row].softening);
   let node = row - solids[body].nodalVolumes.start;
   if (node < solids[body].pores.count) {
     law = fluidLaw(solids[body].pores.start + node, 1.0 + theta);
   }
+  nodalVolumes[row].multiplier = q;
   nodalVolumes[row].volume = 1.0 + theta;
   nodalVolumes[row].strain = law.slope;
   nodalVolumes[row].stiffness = law.curvature;
@@ -148,7 +174,7 @@ fn nodalTension(index: u32, body: u32) -> f32 {
 /// W f'' theta'^2. The elements add the rest, which is their tension times J''.
 @each(nodalVolumes, solids.nodalVolumes) @serial @into(progress.line)
 fn nodalVolumeCurvature(row: u32, body: u32) -> Line {
-  if (isDone(body) || nodalVolumes[row].isPinned != 0u) {
+  if (skipsSteadyTerms(body) || nodalVolumes[row].isPinned != 0u) {
     return noLine();
   }
   var rate = 0.0;

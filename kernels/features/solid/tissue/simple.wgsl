@@ -2,7 +2,7 @@
 // volumes, but with no fibres, muscle, pores or yield. It has the energy of `response.wgsl`, in half the time. The
 // gradient stores its partial derivatives, so the curvature evaluates no law and reads no nodal volume.
 
-import package::bodies::progress::{isDone};
+import package::bodies::progress::{skipsSteadyTerms};
 import package::features::solid::solid::{deformationAt, directionGradient, solids};
 import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension, recordRate};
 import package::features::solid::tissue::tables::{elements, indexOf, isPinnedElement, isSimple, tetrahedronAt, tissues};
@@ -39,7 +39,7 @@ fn prepareTangent(index: u32, body: u32) {
 
 @each(elements, solids.elements)
 fn simpleTissueGradient(element: u32, body: u32) {
-  if (isDone(body) || !isSimple(body)) {
+  if (skipsSteadyTerms(body) || !isSimple(body)) {
     return;
   }
   if (isPinnedElement(element, body)) {
@@ -80,7 +80,7 @@ fn simpleTissueGradient(element: u32, body: u32) {
 
 @each(elements, solids.elements)
 fn measureSimpleTissueLines(element: u32, body: u32) {
-  if (isDone(body) || !isSimple(body)) {
+  if (skipsSteadyTerms(body) || !isSimple(body)) {
     return;
   }
   if (isPinnedElement(element, body)) {

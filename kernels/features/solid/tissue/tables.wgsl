@@ -26,14 +26,18 @@ struct Tissue {
   activations: u32,
   members: u32,
   channels: u32,
+  /// Whether it has taken a step since these rows were written.
+  hasStepped: u32,
 }
 
 /// One row for each tetrahedron, in the same order.
 struct Element {
   body: u32,
   elasticity: Elasticity,
-  /// Lame's lambda for the preconditioner, including the element's volume law and nodal volumes.
+  /// Lame's lambda for the matrix, including the element's volume law and what stands in for its nodal volumes.
   effectiveLambda: f32,
+  /// Whether it is pinned, and has stopped changing. A step then passes over it altogether.
+  isDormant: u32,
   /// Its part of the line along the search direction.
   curvature: f32,
   softening: f32,
@@ -67,4 +71,8 @@ fn rowAt(layers: Layers, layer: u32, index: u32, body: u32) -> u32 {
 
 fn isPinnedElement(element: u32, body: u32) -> bool {
   return isPinned(tetrahedronAt(indexOf(element, body), body));
+}
+
+fn isDormant(element: u32, body: u32) -> bool {
+  return tissues[body].hasStepped != 0u && elements[element].isDormant != 0u;
 }

@@ -1,38 +1,34 @@
 // The term's kernels. Forces depend on the nodal volumes, so the gradient takes three passes: `measureSwelling`,
 // `measureNodalVolumes` and `tissueGradient`. The curvature is `measureTissueLines` plus `nodalVolumeCurvature`.
 
-import package::bodies::bodies::{bodies};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::bodies::{bodies, counts};
+import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::features::solid::solid::{
-  aggregateGradient, currentDeformation, deformationAt, directionGradient, elasticBlock, prepareTetrahedron, solids,
-  strainStepLimit, tetrahedra, turningQuartic, viscosityOf, weightOf, writeGradients
+  currentDeformation, deformationAt, directionGradient, isTissue, prepareTetrahedron, solids, strainStepLimit,
+  tetrahedra, turningQuartic, viscosityOf, weightOf, writeGradients
 };
-import package::features::solid::tissue::fibers::{fiberInvariant, fiberLaw, fibers, muscles, stringBlock};
 import package::features::solid::tissue::matrix::{finishMatrix};
-import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, preparePinnedShare};
+import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, hasPinnedVolumes, prepareShare};
 import package::features::solid::tissue::plasticity::{isPlastic};
-import package::features::solid::tissue::response::{
-  activeLaw, passiveStress, tissueCurvature, tissueDensity, tissueStress
-};
+import package::features::solid::tissue::response::{passiveStress, tissueCurvature, tissueDensity, tissueStress};
 import package::features::solid::tissue::simple::{prepareTangent};
 import package::features::solid::tissue::tables::{
-  elements, indexOf, isPinnedElement, isSimple, rowAt, tetrahedronAt, tissues
+  elements, indexOf, isDormant, isPinnedElement, isSimple, tetrahedronAt, tissues
 };
-import package::features::solid::tissue::viscoelasticity::{instantShare, isViscous, sumAverages, updateAverages};
-import package::materials::lame::{Lame};
+import package::features::solid::tissue::viscoelasticity::{isViscous, sumAverages, updateAverages};
 import package::materials::viscosity::{viscousCurvature, viscousStress};
-import package::math::matrix::{cofactor};
-import package::math::symmetric::{addBlocks, scaleBlock};
-import package::terms::aggregates::{wantsBlocks};
 import package::terms::energy::{energies};
-import package::terms::slots::{slots};
 
 @each(elements, solids.elements)
 fn prepareTissue(element: u32, body: u32) {
+  if (isDormant(element, body)) {
+    return;
+  }
+  elements[element].isDormant = 0u;
   let index = indexOf(element, body);
   prepareTetrahedron(tetrahedronAt(index, body), body);
-  if (hasNodalVolumes(body) && isPinnedElement(element, body)) {
-    preparePinnedShare(index, body);
+  if (hasNodalVolumes(body) && tissues[body].hasStepped == 0u) {
+    prepareShare(index, body);
   }
   if (isViscous(body)) {
     sumAverages(index, body);
@@ -42,38 +38,9 @@ fn prepareTissue(element: u32, body: u32) {
   }
 }
 
-/// Like `solidBlocks`, with the fibres added.
-@each(elements, solids.elements)
-fn tissueBlocks(element: u32, body: u32) {
-  if (!wantsBlocks(body)) {
-    return;
-  }
-  let index = indexOf(element, body);
-  let tetrahedron = tetrahedronAt(index, body);
-  let F = deformationAt(tetrahedron, body);
-  let C = cofactor(F);
-  let lame = Lame(elements[element].elasticity.lame.mu, elements[element].effectiveLambda);
-  let instant = instantShare(index, body);
-  let slot = tetrahedra[tetrahedron].slots + bodies[body].slots.start;
-  for (var corner = 0; corner < 4; corner++) {
-    let w = aggregateGradient(tetrahedron, body, corner);
-    var block = elasticBlock(lame, C, w, body);
-    for (var family = 0u; family < tissues[body].fibers.count; family++) {
-      let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
-      block = addBlocks(block, stringBlock(fiberLaw(fiber, fiberInvariant(fiber.direction, F)), fiber.direction, F, w));
-    }
-    block = scaleBlock(block, instant);
-    if (tissues[body].muscles.count > 0u) {
-      let muscle = muscles[tissues[body].muscles.start + index];
-      block = addBlocks(block, stringBlock(activeLaw(muscle, body, F), muscle.direction, F, w));
-    }
-    slots[slot[corner]].block = block;
-  }
-}
-
 @each(elements, solids.elements)
 fn tissueGradient(element: u32, body: u32) {
-  if (isDone(body) || isSimple(body)) {
+  if (skipsSteadyTerms(body) || isSimple(body)) {
     return;
   }
   if (isPinnedElement(element, body)) {
@@ -91,12 +58,12 @@ fn recordStress(element: u32, body: u32, F: mat3x3f, undamped: mat3x3f) {
   if (solids[body].damping > 0.0) {
     stress += viscousStress(viscosityOf(elements[element].elasticity.lame, body), F, tetrahedra[tetrahedron].history);
   }
-  writeGradients(tetrahedron, body, stress);
+  writeGradients(tetrahedron, body, F, stress);
 }
 
 @each(elements, solids.elements)
 fn measureTissueLines(element: u32, body: u32) {
-  if (isDone(body) || isSimple(body)) {
+  if (skipsSteadyTerms(body) || isSimple(body)) {
     return;
   }
   if (isPinnedElement(element, body)) {
@@ -126,7 +93,7 @@ fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: vec2f) 
 
 @each(elements, solids.elements) @into(progress.line)
 fn sumTissueLines(element: u32, body: u32) -> Line {
-  if (isDone(body)) {
+  if (skipsSteadyTerms(body)) {
     return noLine();
   }
   if (isPinnedElement(element, body)) {
@@ -144,13 +111,27 @@ fn finishTissue(element: u32, body: u32) {
   if (!isViscous(body) && !isPlastic(body)) {
     return;
   }
+  if (isDormant(element, body)) {
+    return;
+  }
   let index = indexOf(element, body);
   let F = deformationAt(tetrahedronAt(index, body), body);
   let stress = passiveStress(index, body, F);
+  var isRelaxed = true;
   if (isViscous(body)) {
-    updateAverages(index, body, F, stress);
+    isRelaxed = updateAverages(index, body, F, stress);
   }
   finishMatrix(index, body, F);
+  if (isPinnedElement(element, body)) {
+    elements[element].isDormant = u32(isRelaxed && !isPlastic(body) && hasPinnedVolumes(index, body));
+  }
+}
+
+@each(bodies, counts.bodies) @serial
+fn ageTissues(body: u32) {
+  if (isTissue(body)) {
+    tissues[body].hasStepped = 1u;
+  }
 }
 
 @each(elements, solids.elements) @into(energies)

@@ -15,6 +15,7 @@ import package::materials::isochoric::{CRUSHED, isochoricFactor};
 import package::math::jets::{Jet, Law, chainJet, productJet};
 import package::math::matrix::{TINY, cofactor, contract, volumeRatio};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, scaleBlock, symmetricPart};
+import package::terms::matrix::{matrices};
 
 /// A second Piola-Kirchhoff stress divided by the element's moduli, so that it stays valid when those change.
 struct Trace {
@@ -136,16 +137,27 @@ fn workJet(Z: Symmetric, F: mat3x3f, D: mat3x3f) -> Jet {
 }
 
 /// At the end of a step, given the elastic stress P.
-fn updateAverages(index: u32, body: u32, F: mat3x3f, P: mat3x3f) {
+fn updateAverages(index: u32, body: u32, F: mat3x3f, P: mat3x3f) -> bool {
   let row = recallRow(index, body);
   let now = traceOf(recalls[row], F, P);
+  var lags = 0.0;
   for (var mode = 0u; mode < tissues[body].averages.count; mode++) {
     let at = rowAt(tissues[body].averages, mode, index, body);
     let old = averages[at].trace;
-    averages[at].trace = addTrace(old, addTrace(now, old, -1.0), max(averages[at].rate, recalls[row].isRelaxing));
+    let lag = addTrace(now, old, -1.0);
+    lags += dot(abs(lag.shear.diagonal) + abs(lag.shear.mixed), vec3f(1.0)) + abs(lag.tension);
+    averages[at].trace = addTrace(old, lag, max(averages[at].rate, recalls[row].isRelaxing));
+  }
+  if (index == 0u && recalls[row].isRelaxing != 0.0) {
+    // From now on gamma includes the modes.
+    matrices[body].isStale = 1u;
   }
   recalls[row].isRelaxing = 0.0;
+  return lags < STRAIN_ROUNDING;
 }
+
+/// What f32 leaves of a strain of zero, in a lattice far from the origin.
+const STRAIN_ROUNDING = 1e-4;
 
 /// The J, and the squared norm of F or F^-1, at which the history starts to fade. It is gone at twice these.
 const SWOLLEN = 3.0;

@@ -11,11 +11,13 @@
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{isDone};
+import package::bodies::surface::{vertices};
 import package::features::strand::rod::{isStrand, rods, segments, stiffnessOf};
 import package::math::matrix::{TINY, diagonalMatrix, outer, solveAbove, trace};
 import package::math::symmetric::{blockMatrix};
 import package::solver::search::{Products, correct, searches};
-import package::terms::gather::{nodeSums};
+import package::terms::gather::{gatherNodeBlock, nodeSums};
+import package::terms::pair_rows::{gatherVertexBlock};
 import package::terms::slots::{slots};
 
 /// One row for each segment: its first node's z and its own mu, in terms of the z of the next two nodes.
@@ -48,6 +50,22 @@ struct Front {
 
 /// The relative rounding error of f32.
 const ROUNDING = 1e-7;
+
+// A light thread's stiffness is mostly that of its pairs, so it takes their blocks afresh in each iteration.
+
+@each(vertices, bodies.vertices) @serial
+fn gatherChainVertices(vertex: u32, body: u32) {
+  if (isStrand(body) && !isDone(body)) {
+    gatherVertexBlock(vertex);
+  }
+}
+
+@each(nodes, bodies.nodes) @serial
+fn gatherChainNodes(node: u32, body: u32) {
+  if (isStrand(body) && !isDone(body)) {
+    gatherNodeBlock(node, body);
+  }
+}
 
 @each(bodies, counts.bodies) @serial
 fn solveChains(body: u32) {
@@ -85,7 +103,7 @@ fn correctChains(node: u32, body: u32) -> Products {
   if (!isStrand(body) || isDone(body)) {
     return Products();
   }
-  return correct(node, body, chainCorrections[node], nodes[node].mass);
+  return correct(node, body, chainCorrections[node]);
 }
 
 /// Adds the segment and the bend at its far node, and then eliminates its first node and its mu.

@@ -8,27 +8,32 @@ import { writeRow } from '../compute/rows.ts';
 import { uploadTree } from './tree.ts';
 
 /**
- * A soft body's regions, in mean edges. Narrow ones make short lists, and as CCD is deferred far beyond them they
- * are still seldom rebuilt. A body's pairs with itself outlive most motion, so theirs is wider, but not so wide that
- * the primitives around each vertex become candidates.
+ * A soft body's regions, in mean edges. Narrow ones make short lists, and wide ones fewer searches. A body's pairs with
+ * itself outlive most motion, so theirs is wider, but not so wide that the primitives around each vertex become candidates.
  */
-const SOFT_REGIONS = { contactRadius: 0.02, candidateRadius: 0.05, shapeRadius: 0.08, deferredCcdRadius: 0.4 };
-/**
- * A reduced body's, in gaps. Its primitives are large, so a wide region adds few candidates. It defers no CCD, since
- * undoing a turn along a straight line would shrink it.
- */
-const REDUCED_REGIONS = { contactRadius: 0.6, candidateRadius: 10, shapeRadius: 10, deferredCcdRadius: 0 };
+const SOFT_REGIONS = { rowMargin: 0.02, candidateRadius: 0.05, shapeRadius: 0.08 };
+/** A reduced body's, in gaps. Its primitives are large, so a wide region adds few candidates. */
+const REDUCED_REGIONS = { rowMargin: 0.6, candidateRadius: 10, shapeRadius: 10 };
 
 const BOUND_BODIES = [run(0, 'markVertices'), run(0, 'measureRanges')];
 
 /** Gives each body its rows in the tables of `kernels/collision`. */
-export class Grids {
+export class Regions {
   readonly #moving = new Set<BodyRows>();
 
   constructor(readonly storage: Storage) {}
 
   add(bodyRows: BodyRows, { nodes, surface, isReduced }: Body, primitives: Primitives): void {
-    for (const table of ['grids', 'trees', 'ranges', 'parents', 'fractions', 'shapes', 'escapes', 'alarms'] as const)
+    for (const table of [
+      'firstBins',
+      'trees',
+      'ranges',
+      'parents',
+      'fractions',
+      'shapes',
+      'escapes',
+      'alarms',
+    ] as const)
       bodyRows.mirror(table, 'bodies');
     for (const table of ['regions', 'marks', 'tracks'] as const) bodyRows.mirror(table, 'vertices');
     uploadTree(bodyRows, surface.rest, primitives);
@@ -63,16 +68,16 @@ export class Grids {
     this.invalidate(bodyRows);
   }
 
-  /** After bodies have come or gone, shares out the bins of `kernels/collision/binning.wgsl`. */
+  /** After bodies have come or gone, shares out the bins of `kernels/collision/selection.wgsl`. */
   update(): void {
     const { storage } = this;
     let count = 0;
     for (const bodyRows of this.#moving) {
-      writeRow(storage.backend, tables.grids, bodyRows.row, { firstBox: count });
+      writeRow(storage.backend, tables.firstBins, bodyRows.row, count);
       count += bodyRows.range('primitives').count;
     }
     // A sort marks the end of its last bucket in one more row.
-    storage.fit('boxes', count + 1);
-    writeRow(storage.backend, tables.binning, 0, { boxes: { start: 0, count } });
+    storage.fit('firstSelected', count + 1);
+    writeRow(storage.backend, tables.selection, 0, { bins: count });
   }
 }

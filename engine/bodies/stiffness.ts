@@ -1,0 +1,38 @@
+// How stiff a body is for its time step, and what follows from that for contact.
+
+import { constants } from '../compute/generated/layout.ts';
+import type { Body, Nodes } from './body.ts';
+
+/** The sum of the nodes' h^2 k over their mass. Rounding in the elastic forces is this much larger than in inertia. */
+function nodalStiffnessRatio({ mass }: Nodes, effectiveStiffnesses: Float64Array): number {
+  return effectiveStiffnesses.reduce((sum, own) => sum + own, 0) / mass - 1;
+}
+
+/**
+ * The same for the body as a whole, whatever its resolution: about h^2 E L / M for a solid of size L. It is 3 for a
+ * 0.1 m cube of 50 kPa at 60 Hz, and a million for one of titanium.
+ */
+export function stiffnessRatio(nodes: Nodes, effectiveStiffnesses: Float64Array): number {
+  return nodalStiffnessRatio(nodes, effectiveStiffnesses) / (2 * nodes.masses.length ** (2 / 3));
+}
+
+/** Above this nodal ratio, f32 rounds a body's stiffness by a tenth of its inertia. */
+const OVERSTIFF = 1e6;
+
+/** Whether rounding would drown the rigid motions of a body, which only its inertia resists. */
+export function isOverstiff(nodes: Nodes, effectiveStiffnesses: Float64Array): boolean {
+  return nodalStiffnessRatio(nodes, effectiveStiffnesses) > OVERSTIFF && !nodes.mobilities.includes(0);
+}
+
+/** The share of a stiff body's mass that resists contact over one face of it. */
+const FACE_SHARE = 0.7;
+
+/**
+ * The most effective stiffness that a stiff body's vertex has for contact. With its true one, contact would be a hard
+ * corner, on which the iterations chatter. This one still bears the body's weight within about half of the gap.
+ */
+export function mostContactStiffness({ nodes, surface }: Body, timeStep: number): number {
+  const { mass, masses } = nodes as Nodes;
+  const fall = (timeStep ** 2 * constants.STANDARD_GRAVITY) / (surface.naturalGap as number);
+  return (FACE_SHARE * mass * Math.max(fall, 1)) / masses.length ** (2 / 3);
+}

@@ -1,0 +1,116 @@
+// A tetrahedron's blocks of the matrix. With w the corners' shape gradients, f = F w and c = cof F w, they are h^2 V times
+//
+//     K_ab = mu (w_a . w_b) I + bulk c_a c_b^T - tension [F (w_a x w_b)]x
+//
+// That is the Hessian of any energy mu/2 F : F + U(J), with U' = tension and U'' = bulk (Smith, de Goes and Kim 2018).
+// Other materials give the three numbers that fit them best. The tension is clamped, to keep the matrix convex.
+//
+// A stiff body's stress at a trial point is mostly overshoot, so it takes the Gauss-Newton form, which has none:
+//
+//     K_ab = mu' ((w_a . w_b) F F^T + f_b f_a^T) + (bulk - mu) c_a c_b^T,    mu' = 3 mu / F : F
+
+import package::bodies::bodies::{bodies};
+import package::features::solid::solid::{deformationAt, isPinned, isTissue, solids, tetrahedra, viscosityOf, weightOf};
+import package::materials::lame::{Lame};
+import package::materials::stable_neo_hookean::{stableLaw};
+import package::math::jets::{Law};
+import package::math::matrix::{TINY, cofactor, contract, diagonalMatrix, outer, volumeRatio};
+import package::terms::matrix::{addCoupling, matrices, wantsBlocks, writeCoupling};
+
+/// In pascals. At rest, bulk = lambda + mu and tension = -mu.
+struct Moduli {
+  mu: f32,
+  bulk: f32,
+  tension: f32,
+}
+
+/// Above this `stiffnessRatio` of its shear alone, a body takes the Gauss-Newton form.
+const STIFF_SHEAR = 10.0;
+
+/// An element that is stretched or squeezed by more than this is truly strained, and its stress counts.
+const MOST_OVERSHOOT = 1.1;
+
+const FIRST_CORNERS = array<i32, 6>(0, 0, 0, 1, 1, 2);
+const SECOND_CORNERS = array<i32, 6>(1, 2, 3, 2, 3, 3);
+
+@each(tetrahedra, solids.tetrahedra)
+fn solidBlocks(tetrahedron: u32, body: u32) {
+  if (!wantsBlocks(body) || isTissue(body)) {
+    return;
+  }
+  if (!isPinned(tetrahedron)) {
+    let F = deformationAt(tetrahedron, body);
+    let lame = solids[body].elasticity.lame;
+    writeBlocks(tetrahedron, body, F, tetrahedra[tetrahedron].restInverse, withDamping(stableTangent(lame, F), lame, body));
+  }
+}
+
+/// It is exact for stable neo-Hookean material, and for every model at small strain.
+fn stableTangent(lame: Lame, F: mat3x3f) -> Moduli {
+  let law = stableLaw(lame, volumeRatio(F));
+  return Moduli(lame.mu, law.curvature, law.slope);
+}
+
+fn withDamping(tangent: Moduli, lame: Lame, body: u32) -> Moduli {
+  let viscous = viscosityOf(lame, body);
+  return Moduli(tangent.mu + viscous.mu, tangent.bulk + viscous.lambda + viscous.mu, tangent.tension - viscous.mu);
+}
+
+fn writeBlocks(tetrahedron: u32, body: u32, F: mat3x3f, restInverse: mat3x3f, tangent: Moduli) {
+  let weight = weightOf(tetrahedron, body);
+  let mu = weight * tangent.mu;
+  let bulk = weight * tangent.bulk;
+  let w = shapeGradients(restInverse);
+  let C = cofactor(F);
+  let stretch = greatestStretch(F, C);
+  let isStiffInShear = bodies[body].stiffnessRatio * tangent.mu > STIFF_SHEAR * (tangent.bulk + tangent.mu);
+  let isStiffForm = isStiffInShear && max(stretch, 1.0 / max(volumeRatio(F), TINY)) < MOST_OVERSHOOT;
+  if (!isStiffForm) {
+    matrices[body].isStrained = 1u;
+  }
+  let most = mu / max(stretch, 1.0);
+  let tension = clamp(weight * tangent.tension, -most, 0.5 * most);
+  for (var pair = 0; pair < 6; pair++) {
+    let a = w[FIRST_CORNERS[pair]];
+    let b = w[SECOND_CORNERS[pair]];
+    var K: mat3x3f;
+    if (isStiffForm) {
+      K = (3.0 * mu / contract(F, F)) * (dot(a, b) * (F * transpose(F)) + outer(F * b, F * a))
+        + outer((bulk - mu) * (C * a), C * b);
+    } else {
+      let twist = tension * (F * cross(a, b));
+      let shear = mu * dot(a, b);
+      K = outer(bulk * (C * a), C * b) + mat3x3f(shear, -twist.z, twist.y, twist.z, shear, -twist.x, -twist.y, twist.x, shear);
+    }
+    writeCoupling(couplingAt(tetrahedron, pair), body, K);
+  }
+}
+
+/// A bound on it, from the mean and the variance of the squared stretches (Samuelson 1968).
+fn greatestStretch(F: mat3x3f, C: mat3x3f) -> f32 {
+  let mean = contract(F, F) / 3.0;
+  return sqrt(mean + sqrt(max(4.0 * mean * mean - (4.0 / 3.0) * contract(C, C), 0.0)));
+}
+
+/// Adds the blocks of an energy f(i) of the squared stretch i along a direction, less what is not convex. `slope` is
+/// di/dF, and `scale` is i over |F direction|^2.
+fn addStringBlocks(tetrahedron: u32, body: u32, law: Law, direction: vec3f, slope: mat3x3f, scale: f32) {
+  let w = shapeGradients(tetrahedra[tetrahedron].restInverse);
+  let along = weightOf(tetrahedron, body) * max(law.curvature, 0.0);
+  let across = 2.0 * scale * weightOf(tetrahedron, body) * max(law.slope, 0.0);
+  for (var pair = 0; pair < 6; pair++) {
+    let a = w[FIRST_CORNERS[pair]];
+    let b = w[SECOND_CORNERS[pair]];
+    let taut = diagonalMatrix(vec3f(across * dot(a, direction) * dot(b, direction)));
+    addCoupling(couplingAt(tetrahedron, pair), body, taut + outer(along * (slope * a), slope * b));
+  }
+}
+
+fn shapeGradients(restInverse: mat3x3f) -> array<vec3f, 4> {
+  let rows = transpose(restInverse);
+  return array<vec3f, 4>(-(rows[0] + rows[1] + rows[2]), rows[0], rows[1], rows[2]);
+}
+
+fn couplingAt(tetrahedron: u32, pair: i32) -> u32 {
+  return select(tetrahedra[tetrahedron].farCouplings, tetrahedra[tetrahedron].nearCouplings, pair < 3)[pair % 3];
+}

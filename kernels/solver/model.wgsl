@@ -1,0 +1,174 @@
+// The frozen model of a body's steady terms: their true gradient at the last renewal, and from there the assembled
+// matrix. The matrix only steers, so it need not be exact, and it is assembled again only once the body has worn it.
+//
+// Nor need it fit every material in every state. The first pass after an assembly takes the true curvature too, and
+// if the two disagree the body is *live*: its own terms serve every pass, until a later round finds that they agree.
+
+import package::bodies::bodies::{bodies, counts, isMoving, nodeDifference, nodes};
+import package::bodies::progress::{Line, SEARCHING, control, isDone, noLine, progress};
+import package::math::matrix::{TINY, diagonalMatrix};
+import package::math::symmetric::{symmetricPart};
+import package::solver::search::{searches};
+import package::solver::sweep::{isRetreating};
+import package::terms::matrix::{entriesOf, matrices, matrixEntries, matrixOf, matrixRows, wantsBlocks};
+
+/// Sums over a body's nodes, with e the vector from each to the next.
+struct Wear {
+  /// Of |e - e at the assembly|^2, and of |e|^2.
+  change: f32,
+  size: f32,
+  /// Of k r^2 and of (k r)^2, where k is a node's stiffness and r the rounding of its position.
+  rounding: vec2f,
+}
+
+/// One row for each body.
+struct Model {
+  wear: Wear,
+  /// The `elasticWeight` with which it was assembled, or 0.
+  weight: f32,
+  /// Whether the matrix has been held against the true curvature, and whether it agreed when it last was.
+  isChecked: u32,
+  isTrusted: u32,
+  /// A bound on the strain of this round's moves.
+  strain: f32,
+}
+
+var<storage, read_write> models: array<Model>;
+
+/// Twice the relative rounding error of f32.
+const POSITION_ROUNDING = 1.2e-7;
+
+@each(nodes, bodies.nodes) @into(models.wear)
+fn measureWear(node: u32, body: u32) -> Wear {
+  if (isDone(body) || !hasMatrix(body)) {
+    return Wear();
+  }
+  let next = min(node + 1u, bodies[body].nodes.start + bodies[body].nodes.count - 1u);
+  let e = nodeDifference(next, node);
+  let change = e - (matrixRows[next].arm - matrixRows[node].arm);
+  let mobility = nodes[node].mobility;
+  let r = mobility * POSITION_ROUNDING * (length(e) + length(nodes[node].offset));
+  let k = nodes[node].stiffness;
+  return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(1.0, k));
+}
+
+/// A matrix is worn once the body has turned or deformed by this much. A stiff one's is worn sooner, by the root of
+/// its ratio, since a stale matrix resists its turning.
+const MOST_WEAR = 0.07;
+const MOST_STIFF_WEAR = 0.3;
+
+@each(bodies, counts.bodies) @serial
+fn requestMatrices(body: u32) {
+  var isWanted = false;
+  if (!isDone(body) && hasMatrix(body)) {
+    let wear = models[body].wear;
+    let most = min(MOST_WEAR, MOST_STIFF_WEAR * inverseSqrt(bodies[body].stiffnessRatio + TINY));
+    let isNew = models[body].weight != bodies[body].elasticWeight;
+    isWanted = isNew || matrices[body].isStale != 0u || wear.change > most * most * wear.size;
+    matrices[body].isNew = u32(isNew);
+    matrices[body].isStale = 0u;
+    models[body].weight = bodies[body].elasticWeight;
+    models[body].isChecked &= u32(!isWanted) & models[body].isTrusted;
+    models[body].strain = 0.0;
+    matrices[body].isStrained &= u32(!isWanted);
+    // Elastic forces cancel in the net force, except those on pins.
+    searches[body].rounding = vec2f(f32(bodies[body].hasPins) * sqrt(wear.rounding.y), wear.rounding.x);
+  }
+  matrices[body].isWanted = u32(isWanted);
+}
+
+fn hasMatrix(body: u32) -> bool {
+  return isMoving(body) && searches[body].hasOwnPreconditioner == 0u;
+}
+
+/// After `gatherCouplings`.
+@each(nodes, bodies.nodes) @serial
+fn finishMatrixRows(node: u32, body: u32) {
+  if (!wantsBlocks(body)) {
+    return;
+  }
+  var block = diagonalMatrix(vec3f(nodes[node].mass));
+  var squares = vec3f(0.0);
+  let own = entriesOf(node, body);
+  for (var entry = own.x; entry < own.y; entry++) {
+    block -= matrixOf(matrixEntries[entry].block);
+    let edge = nodeDifference(bodies[body].nodes.start + matrixEntries[entry].node, node);
+    squares += edge * edge;
+  }
+  matrixRows[node].span = dot(squares, vec3f(1.0));
+  matrixRows[node].block = symmetricPart(block);
+  matrixRows[node].arm = nodeDifference(node, bodies[body].nodes.start);
+}
+
+/// A body is live after so many stalls in a step, or so many rounds, whatever its matrix seems to be worth.
+const MOST_STALLS = 3u;
+const MOST_FROZEN_ROUNDS = 16u;
+
+/// Such a body is always frozen, since its own terms would give mostly rounding. Its spin is kept out of the product.
+fn isUnyielding(body: u32) -> bool {
+  return matrices[body].isOverstiff != 0u && matrices[body].isStrained == 0u;
+}
+
+fn mayFreeze(body: u32) -> bool {
+  let isServed = searches[body].stalls < MOST_STALLS && control.sweeps <= MOST_FROZEN_ROUNDS;
+  return (isServed || isUnyielding(body)) && hasMatrix(body) && matrices[body].isVolatile == 0u;
+}
+
+/// Whether this pass holds the matrix against the true curvature. A retreat is too smooth to tell.
+fn isChecking(body: u32) -> bool {
+  return models[body].isChecked == 0u && mayFreeze(body) && !isRetreating() && !isUnyielding(body);
+}
+
+/// Before a pass's curvature.
+fn chooseModel(body: u32) {
+  progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || isUnyielding(body)) && !isChecking(body));
+}
+
+/// A matrix that is too soft overshoots, and one that is too stiff only takes more rounds.
+const TRUSTED_RATIOS = vec2f(0.7, 3.0);
+
+/// After it.
+fn judgeModel(body: u32, stepLength: f32) {
+  let line = progress[body].line;
+  // The closing direction strains nothing.
+  if (isChecking(body) && progress[body].phase == SEARCHING) {
+    let bounds = TRUSTED_RATIOS * (line.curvature + line.indefinite);
+    let isTrusted = u32(line.modelled >= bounds.x && line.modelled <= bounds.y);
+    models[body].isChecked = 1u;
+    models[body].isTrusted = isTrusted;
+    progress[body].isFrozen = isTrusted;
+  }
+  models[body].strain += stepLength * sqrt(line.straining);
+}
+
+/// No round may change the edges at a node by more than this share of their length, in the mean.
+const MOST_ROUND_STRAIN = 1.0;
+
+/// The step along p at which a frozen body has gone as far as its matrix can be trusted.
+fn modelReach(body: u32) -> f32 {
+  return max(MOST_ROUND_STRAIN - models[body].strain, 0.0) * inverseSqrt(progress[body].line.straining + TINY);
+}
+
+/// H p, which takes the place of both the gradient and the curvature of every steady term.
+@each(nodes, bodies.nodes) @into(progress.line) @serial
+fn applyMatrix(node: u32, body: u32) -> Line {
+  if (isDone(body) || (progress[body].isFrozen == 0u && !isChecking(body))) {
+    return noLine();
+  }
+  let first = bodies[body].nodes.start;
+  let p = nodes[node].direction;
+  let deformation = matrixRows[node].deformation;
+  var product = nodes[node].mass * p;
+  var squares = vec3f(0.0);
+  let own = entriesOf(node, body);
+  for (var entry = own.x; entry < own.y; entry++) {
+    let difference = matrixRows[first + matrixEntries[entry].node].deformation - deformation;
+    product += matrixOf(matrixEntries[entry].block) * difference;
+    squares += difference * difference;
+  }
+  matrixRows[node].product = product;
+  var line = noLine();
+  line.modelled = dot(p, product);
+  line.straining = dot(squares, vec3f(1.0)) / (matrixRows[node].span + TINY);
+  return line;
+}

@@ -1,0 +1,154 @@
+// The frozen model and its preconditioner, by what they let the solver do at default settings.
+
+import { describe, expect, test } from 'vitest';
+import { tables } from '../../engine/compute/generated/layout.ts';
+import { readColumn } from '../../engine/compute/rows.ts';
+import { boxMesh, sheetMesh } from '../../engine/index.ts';
+import { sum, volumes } from '../support/geometry.ts';
+import {
+  addCube,
+  addFloor,
+  addRigid,
+  box,
+  errorOf,
+  G,
+  H,
+  openRig,
+  openWorld,
+  run,
+  WEIGHTLESS,
+} from '../support/worlds.ts';
+
+/** Runs a world, none of whose steps may be capped. Returns its mean iterations. */
+async function converge(world, steps, after = undefined) {
+  let iterations = 0;
+  await run(world, steps, async (step) => {
+    expect(world.stats.converged, `step ${step}`).toBe(true);
+    iterations += world.stats.iterations / steps;
+    await after?.(step);
+  });
+  return iterations;
+}
+
+describe('stiff bodies', () => {
+  test.each([1e7, 1e9, 2e11])('a free cube of %d Pa keeps spinning as implicit Euler says', async (youngsModulus) => {
+    const world = await openWorld('cpu', WEIGHTLESS);
+    addCube(world, [0, 0, 0], { cells: 3, material: { youngsModulus }, angularVelocity: [0, 0, 4] });
+    const { kinetic } = await world.energy();
+    await converge(world, 60);
+    // The nodes' velocities are the last step's chords, which lag behind their new arms by 1.5 h omega.
+    let spin = 4;
+    for (let step = 0; step < 60; step++) spin /= 1 + (H * spin) ** 2;
+    // The tolerance allows 0.2% of each step's turn, and the predictor errs towards keeping it.
+    expect(errorOf((await world.energy()).kinetic / kinetic, (spin / 4) ** 2)).toBeLessThan(0.06);
+  });
+
+  test('a slender beam takes few iterations, and sags as it does at a fine tolerance', async () => {
+    const sag = async (tolerance) => {
+      const world = await openWorld('cpu', { tolerance });
+      const mesh = boxMesh({ size: [2, 0.04, 0.04], cells: [100, 2, 2] });
+      const pinned = { box: { min: [-2, -1, -1], max: [-0.999, 1, 1] } };
+      const beam = world.spawn({ deformableBody: { mesh, material: { youngsModulus: 2e9 }, pinned } });
+      return { iterations: await converge(world, 20), height: world.state(beam).centerOfMass[1] };
+    };
+    const [usual, fine] = [await sag(undefined), await sag(3e-4)];
+    expect(usual.iterations).toBeLessThan(40);
+    expect(errorOf(usual.height, fine.height)).toBeLessThan(2e-3);
+  });
+
+  test('titanium cubes land on each other and come to rest, with their weight on the floor', async () => {
+    const world = await openWorld('cpu');
+    const floor = addFloor(world);
+    const cubes = [0, 1, 2].map((level) =>
+      addCube(world, [0.01 * level, 0.07 + 0.13 * level, 0], { cells: 3, material: 'titanium' }),
+    );
+    await converge(world, 60);
+    const mass = 3 * (await world.read(cubes[0])).mass;
+    expect(errorOf(-world.state(floor).contactForce[1], mass * G)).toBeLessThan(0.01);
+  });
+});
+
+test('a triangle whose corners round to one point is felt as that point', async () => {
+  const world = await openWorld('cpu', WEIGHTLESS);
+  const { positions, triangles } = sheetMesh({ size: 0.1, cells: 1 });
+  const mesh = {
+    positions: [...positions.map((value, at) => value + (at % 3 === 1 ? 0.05 : 0)), 0, 0, 0, 1e-12, 0, 0, 0, 0, 1e-12],
+    triangles: [...triangles, 4, 5, 6],
+  };
+  const tool = addRigid(world, { type: 'mesh', mesh }, [0.001, 0.06, 0.002], { motion: 'driven', maxForce: 0.2 });
+  addCube(world, [0, 0, 0], { pinned: { box: { min: [-1, -1, -1], max: [1, -0.04, 1] } } });
+  world.setTarget(tool, { position: [0.001, 0.04, 0.002] });
+  await converge(world, 60);
+  expect(errorOf(world.state(tool).contactForce[1], 0.2)).toBeLessThan(0.02);
+});
+
+describe('the coarse solve', () => {
+  test('holds a tower of rigid cubes still, in a few iterations', async () => {
+    const world = await openWorld('cpu', { sleep: false });
+    addFloor(world);
+    const cubes = Array.from({ length: 10 }, (_, level) => addRigid(world, box(0.1), [0, 0.051 + 0.101 * level, 0]));
+    await run(world, 60);
+    const [x, , z] = world.state(cubes[9]).centerOfMass;
+    expect(await converge(world, 240)).toBeLessThan(4);
+    const top = world.state(cubes[9]).centerOfMass;
+    expect(Math.hypot(top[0] - x, top[2] - z)).toBeLessThan(1e-3);
+  });
+
+  test('moves bonded bodies together', async () => {
+    const world = await openWorld('cpu', WEIGHTLESS);
+    const material = { youngsModulus: 1e7 };
+    const cubes = [0, 1, 2, 3].map((place) => addCube(world, [0.11 * place, 0, 0], { material }));
+    for (let place = 1; place < 4; place++)
+      world.spawn({ attachment: { body: cubes[place], nodes: { near: cubes[place - 1], distance: 0.02 } } });
+    world.setVelocity(cubes[0], [0, 0.4, 0]);
+    // Uncoupled, most steps are capped.
+    expect(await converge(world, 10)).toBeLessThan(120);
+    expect(sum(cubes.map((cube) => world.state(cube).velocity[1]))).toBeCloseTo(0.4, 4);
+  });
+
+  test('lets the projective solver converge on a hanging cloth, where PNCG does', async () => {
+    const height = async (solver) => {
+      const world = await openWorld('cpu', { solver });
+      const material = { youngsModulus: 1e6, density: 400 };
+      const cloth = world.spawn({ membrane: { mesh: sheetMesh({ size: 0.5, cells: 12 }), material, pinned: [0, 12] } });
+      await converge(world, 15);
+      return world.state(cloth).centerOfMass[1];
+    };
+    expect(errorOf(await height('projective'), await height('pncg'))).toBeLessThan(0.01);
+  });
+});
+
+describe('the matrix', () => {
+  test('serves a body that it fits, and gives way to the true terms in one that it does not', async () => {
+    const { world, device } = await openRig('cpu', WEIGHTLESS);
+    const mesh = boxMesh({ size: 0.1, cells: 2 });
+    const initialPositions = mesh.positions.map((value, at) => (at % 3 === 0 ? 2 * value : value));
+    // At twice its length the second is five times as stiff as at rest.
+    for (const [place, model] of ['stable-neo-hookean', 'st-venant-kirchhoff'].entries())
+      addCube(world, [place, 0, 0], { initialPositions, material: { model, youngsModulus: 3e3, poissonRatio: 0 } });
+    await converge(world, 1);
+    expect([...(await readColumn(device, tables.models.isTrusted, 0, 2))]).toEqual([1, 0]);
+  });
+
+  test('the multipliers keep the volume of a solid that is all but incompressible, in few iterations', async () => {
+    const world = await openWorld('cpu');
+    addFloor(world, 0);
+    const mesh = boxMesh({ size: 0.1, cells: 4 });
+    const cube = addCube(world, [0, 0.053, 0], { mesh, material: { youngsModulus: 2e4, poissonRatio: 0.4999 } });
+    addRigid(world, box([0.15, 0.02, 0.15]), [0, 0.117, 0], { mass: 3, friction: 0 });
+    // With the whole modulus in every round, steps are capped.
+    expect(await converge(world, 30)).toBeLessThan(60);
+    const { positions } = await world.read(cube);
+    // The softened modulus alone is 8 shear moduli, under which this load would take several per cent.
+    expect(errorOf(sum(volumes(positions, mesh.tetrahedra)), 1e-3)).toBeLessThan(1e-3);
+  });
+});
+
+test.each([3e-4, 3e-3])('a cube glides on at %d m/s over a frictionless floor', async (speed) => {
+  const world = await openWorld('cpu');
+  addFloor(world, 0);
+  const cube = addCube(world, [0, 0.053, 0], { material: { youngsModulus: 3e5 }, velocity: [speed, 0, 0] });
+  await run(world, 90);
+  // The tolerance allows one step an error of 5e-4 m/s.
+  expect(Math.abs(world.state(cube).velocity[0] - speed)).toBeLessThan(1e-5);
+});
