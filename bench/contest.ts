@@ -31,7 +31,7 @@ export interface ContestOutcome {
 }
 
 /** Enough to reach contact, so that the JIT has compiled every path before the clock runs. */
-const WARM_UP_STEPS = 20;
+export const WARM_UP_STEPS = 20;
 
 export async function holdContest(contest: Contest, steps: number, options: Options): Promise<ContestOutcome> {
   const { backend, threads, alone } = options;

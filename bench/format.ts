@@ -1,4 +1,6 @@
+import type { AccuracyResult } from './accuracy.ts';
 import type { ContestOutcome } from './contest.ts';
+import type { CourseResult } from './courses.ts';
 import type { CuttingResult } from './cutting.ts';
 import type { DeviceWork } from './device.ts';
 import type { GalleryResult } from './gallery.ts';
@@ -77,6 +79,33 @@ function formatProfile(name: string, profile: Profile | null): string {
       share: ([, milliseconds]) => percent(milliseconds / total),
     });
   return [listing('stage', stages), listing('kernel', [...dear, [`${cheap.length} others`, sumOf(cheap)]])].join('\n');
+}
+
+export function formatCourses(results: readonly CourseResult[]): string {
+  return table(results, {
+    scene: ({ name }) => name,
+    steps: ({ steps }) => steps,
+    'mean ms': ({ millisecondsPerStep }) => millisecondsPerStep.mean.toFixed(1),
+    'p95 ms': ({ millisecondsPerStep }) => millisecondsPerStep.p95.toFixed(1),
+    iterations: ({ iterationsPerStep }) => iterationsPerStep.mean.toFixed(1),
+    rounds: ({ roundsPerStep }) => roundsPerStep.mean.toFixed(1),
+    'capped steps': ({ cappedSteps }) => cappedSteps,
+    'mean height, m': ({ meanHeight }) => meanHeight?.toFixed(3),
+    'tool force, N': ({ toolForce }) => toolForce?.toFixed(3),
+  });
+}
+
+export function formatAccuracy(results: readonly AccuracyResult[]): string {
+  const micrometres = (metres?: number): string | undefined =>
+    metres === undefined ? undefined : (1e6 * metres).toFixed(2);
+  return table(results, {
+    scene: ({ name }) => name,
+    steps: ({ steps }) => steps,
+    samples: ({ samples }) => samples,
+    'median error, µm': ({ median }) => micrometres(median),
+    'p90 error, µm': ({ p90 }) => micrometres(p90),
+    'unconverged references': ({ unconverged }) => unconverged,
+  });
 }
 
 export function formatGradients(results: readonly GradientResult[]): string {

@@ -56,7 +56,7 @@ try {
     const steps = asked ?? RACES[race].steps;
     const { figures, text } = await RACES[race].hold(steps, options);
     reports.push({ race, steps, machine, ...figures });
-    if (!json) console.log(`${race} (--steps ${steps})\n\n${text}`);
+    if (!json) console.log(`${race}${steps ? ` (--steps ${steps})` : ''}\n\n${text}`);
   }
   if (json) console.log(JSON.stringify(reports, undefined, 2));
 } catch (error) {

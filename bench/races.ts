@@ -1,13 +1,17 @@
 // Every race, with each peer's settings. docs/performance.md says what else was tried.
 
 import type { WorldOptions } from '../engine/index.ts';
+import { measureAccuracy } from './accuracy.ts';
 import { type Contest, holdContest, type Options } from './contest.ts';
+import { timeCourses } from './courses.ts';
 import { timeCuts } from './cutting.ts';
 import { jolt } from './engines/jolt.ts';
 import { mujoco } from './engines/mujoco.ts';
 import { rapier } from './engines/rapier.ts';
 import {
+  formatAccuracy,
   formatContest,
+  formatCourses,
   formatCuts,
   formatGallery,
   formatGradients,
@@ -27,17 +31,18 @@ import { props } from './scenes/props.ts';
 import { pyramid } from './scenes/pyramid.ts';
 import { oneMoving } from './scenes/resting.ts';
 import { example } from './scenes/trial.ts';
+import { type Course, TYPICAL } from './scenes/typical.ts';
 import { sampleMemory, timeSpawns } from './spawning.ts';
 import { raceTissues } from './tissue.ts';
 
-export interface Race {
-  /** Or rounds, where what is timed is not a step. */
-  steps: number;
+export interface Race<Steps extends number | undefined = number> {
+  /** Or rounds, where what is timed is not a step. Undefined where each scene has its own. */
+  steps: Steps;
   /** Gives the figures for `--json`, and the same as tables. */
-  hold(steps: number, options: Options): Promise<{ figures: object; text: string }>;
+  hold(steps: Steps, options: Options): Promise<{ figures: object; text: string }>;
 }
 
-export const RACES: Record<string, Race> = {
+export const RACES: Record<string, Race<number | undefined>> = {
   pile: contest({
     steps: 180,
     trials: [{ make: () => example('pile') }],
@@ -89,6 +94,17 @@ export const RACES: Record<string, Race> = {
       { label: 'beside 100 at rest', make: () => oneMoving(100) },
     ],
   }),
+  scenes: circuit(TYPICAL, timeCourses, formatCourses),
+  accuracy: circuit(
+    {
+      pile: { steps: 180, make: () => example('pile') },
+      stiff: TYPICAL.stiff,
+      incompressible: TYPICAL.incompressible,
+      organ: TYPICAL.organ,
+    },
+    measureAccuracy,
+    formatAccuracy,
+  ),
   tissue: measurement(40, raceTissues, formatTissues),
   spawn: measurement(20, timeSpawns, formatSpawns),
   cutting: measurement(60, timeCuts, formatCuts),
@@ -120,6 +136,21 @@ function measurement<Row>(
     steps,
     async hold(rounds, { backend }) {
       const results = await measure(backend, rounds);
+      return { figures: { results }, text: format(results) };
+    },
+  };
+}
+
+/** A row for each course. */
+function circuit<Row>(
+  courses: Record<string, Course>,
+  measure: (courses: Record<string, Course>, steps: number | undefined, options: Options) => Promise<Row[]>,
+  format: (rows: Row[]) => string,
+): Race<number | undefined> {
+  return {
+    steps: undefined,
+    async hold(steps, options) {
+      const results = await measure(courses, steps, options);
       return { figures: { results }, text: format(results) };
     },
   };

@@ -17,6 +17,8 @@ export type BackendName = BackendKind;
 export interface Rig {
   world: World;
   backend: Backend;
+  /** In the scene's order. */
+  entities: Entity[];
   /** The soft ones. */
   bodies: Entity[];
   /** Steers and steps. */
@@ -35,15 +37,15 @@ export async function openRig(
   const backend = await createBackend({ backend: name, gpuDevice, threads });
   const world = new World(new Simulation(backend, parseSettings(new Input(scene.world, 'bench', 'world')), PHYSICS));
   if (scene.world.air) world.setAir(scene.world.air);
-  const bodies = spawnScene(world, scene).filter(
-    (_, at) => scene.entities[at].deformableBody ?? scene.entities[at].membrane,
-  );
+  const entities = spawnScene(world, scene);
+  const bodies = entities.filter((_, at) => scene.entities[at].deformableBody ?? scene.entities[at].membrane);
   for (let step = 0; step < settlingSteps; step++) await world.step();
 
   let steps = 0;
   const rig: Rig = {
     world,
     backend,
+    entities,
     bodies,
     program: [],
     step() {

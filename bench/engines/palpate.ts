@@ -2,7 +2,7 @@ import { spreadOf } from '../../engine/cli/summary.ts';
 import { BodyState, type Stats } from '../../engine/index.ts';
 import type { TetrahedralMesh } from '../../engine/mesh/types.ts';
 import { type Counts, countsOf, deviceWork } from '../device.ts';
-import { type BackendName, bytesOf, openRig } from '../rig.ts';
+import { type BackendName, bytesOf, openRig, type Rig } from '../rig.ts';
 import type { Trial } from '../scenes/trial.ts';
 import type { Contender } from './contender.ts';
 
@@ -14,9 +14,8 @@ export async function palpate(
   threads?: number,
 ): Promise<Contender> {
   const rig = await openRig(trial, backendName, threads);
-  const { world, backend, bodies } = rig;
+  const { world, backend } = rig;
   const log: { stats: Stats; before?: Counts; after?: Counts }[] = [];
-  const positions: Float32Array[] = [];
   return {
     name: nameOf(world.backend, label),
     async step() {
@@ -24,13 +23,7 @@ export async function palpate(
       await rig.step();
       log.push({ stats: { ...world.stats }, before, after: countsOf(backend) });
     },
-    // As a renderer would, it keeps what it has of a body that sleeps.
-    async nodes() {
-      for (const [index, body] of bodies.entries())
-        if (!positions[index] || !body.getComponent(BodyState)?.asleep)
-          positions[index] = (await world.read(body, { fields: ['positions'] })).positions;
-      return [...positions];
-    },
+    nodes: nodeReader(rig),
     effort: async () => ({
       iterationsPerStep: spreadOf(log.map(({ stats }) => stats.iterations)),
       cappedSteps: log.filter(({ stats }) => !stats.converged).length,
@@ -44,6 +37,17 @@ export async function palpate(
       device: await deviceWork(rig, log.slice(Math.floor(log.length / 2))),
     }),
     dispose: () => world.dispose(),
+  };
+}
+
+/** Reads the nodes of each soft body. As a renderer would, it keeps what it has of a body that sleeps. */
+export function nodeReader({ world, bodies }: Rig): () => Promise<Float32Array[]> {
+  const positions: Float32Array[] = [];
+  return async () => {
+    for (const [index, body] of bodies.entries())
+      if (!positions[index] || !body.getComponent(BodyState)?.asleep)
+        positions[index] = (await world.read(body, { fields: ['positions'] })).positions;
+    return [...positions];
   };
 }
 

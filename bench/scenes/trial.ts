@@ -7,6 +7,8 @@ export interface Trial {
   settlingSteps?: number;
   /** Called before each timed step, which are counted from 0. */
   steer?(world: World, step: number): void;
+  /** In newtons, if it has a tool. */
+  toolForce?(world: World): number;
 }
 
 export const FLOOR = { name: 'floor', collider: { shape: { type: 'plane' } } } as const;

@@ -1,5 +1,7 @@
 // That the benchmark measures what it says. No time is asserted.
 import { expect, test } from 'vitest';
+import { measureAccuracy } from '../../bench/accuracy.ts';
+import { timeCourses } from '../../bench/courses.ts';
 import { jolt } from '../../bench/engines/jolt.ts';
 import { mujoco } from '../../bench/engines/mujoco.ts';
 import { palpate } from '../../bench/engines/palpate.ts';
@@ -10,9 +12,11 @@ import { modelOf } from '../../bench/model.ts';
 import { profile } from '../../bench/profile.ts';
 import { race } from '../../bench/race.ts';
 import { refereeFor } from '../../bench/referee.ts';
+import { openRig } from '../../bench/rig.ts';
 import { cantileverErrors } from '../../bench/scenes/cantilever.ts';
 import { cubeAt } from '../../bench/scenes/resting.ts';
 import { FLOOR } from '../../bench/scenes/trial.ts';
+import { TYPICAL } from '../../bench/scenes/typical.ts';
 import { boxMesh, sheetMesh } from '../../engine/index.ts';
 
 const trialOf = (...entities) => ({ scene: { world: {}, entities } });
@@ -87,4 +91,50 @@ test('a profile has the stages that ran, and they add up to its kernels', async 
   expect(kernels).toHaveProperty('solidGradient');
   const sum = (times: object): number => Object.values(times).reduce((a, b) => a + b);
   expect(sum(kernels) + stages.host).toBeCloseTo(sum(stages), 6);
+});
+
+// The scenes that lean on the examples, which can change under them. Spawning the others too would take seconds.
+test.each(['organ', 'retraction'])('the scene %s starts clear, with no force on its tool', async (name) => {
+  const trial = TYPICAL[name].make();
+  const { world, step } = await openRig(trial, 'cpu');
+  const overlaps: unknown[] = [];
+  world.on('overlap', (overlap) => overlaps.push(overlap));
+  await step();
+  expect(overlaps).toEqual([]);
+  expect(trial.toolForce(world)).toBe(0);
+  world.dispose();
+});
+
+test('a course runs for its own steps or those asked for, and gives the height of what moves', async () => {
+  const crate = {
+    transform: { position: [1, 2, 0] },
+    collider: { shape: { type: 'box', size: 0.1 }, motion: 'dynamic' },
+  };
+  const cube = { ...cubeAt(0, 0, SMALL), transform: { position: [0, 1, 0] } };
+  const courses = { fall: { steps: 6, make: () => trialOf(FLOOR, cube, crate) } };
+  for (const asked of [undefined, 3]) {
+    const [{ meanHeight }] = await timeCourses(courses, asked, { backend: 'cpu' });
+    const steps = asked ?? 6;
+    // Implicit Euler falls by g h^2 n (n + 1) / 2.
+    expect(meanHeight).toBeCloseTo(1.5 - (9.81 * steps * (steps + 1)) / 2 / 60 ** 2, 3);
+  }
+});
+
+test('a reference step differs from the step that it judges by its tolerance alone', async () => {
+  const probe = {
+    name: 'probe',
+    transform: { position: [0.01, 0.116, 0] },
+    collider: { shape: { type: 'sphere', radius: 0.01 }, motion: 'driven' },
+  };
+  const trial = {
+    ...trialOf(FLOOR, probe, cubeAt(0, 0, boxMesh({ size: 0.1, cells: 3 }))),
+    steer: (world, step) => world.setTarget(world.find('probe'), { position: [0.01, 0.11 - 0.004 * step, 0] }),
+  };
+  const courses = { press: { steps: 6, make: () => trial } };
+  const [alike] = await measureAccuracy(courses, undefined, { backend: 'cpu' }, 1);
+  expect(alike).toMatchObject({ samples: 6, p90: 0, unconverged: 0 });
+  const [finer] = await measureAccuracy(courses, undefined, { backend: 'cpu' });
+  expect(finer.median).toBeGreaterThan(0);
+  // Far less than the 4 mm that the probe moves in a step.
+  expect(finer.p90).toBeLessThan(2e-4);
 });
