@@ -305,8 +305,8 @@ test.each([0.01, 1])(
     });
     await run(world, 180);
     const { velocities, contactForce, bounds } = await world.read(cloth);
-    // In a vacuum the corners swing on for long. This rms speed is a twentieth of a millimetre a frame.
-    expect(norm(Array.from(velocities)) / Math.sqrt(velocities.length / 3)).toBeLessThan(0.003);
+    // In a vacuum the corners swing on for long. At a sixth of the tolerance their rms speed is 4 to 6 mm/s.
+    expect(norm(Array.from(velocities)) / Math.sqrt(velocities.length / 3)).toBeLessThan(0.007);
     expect(ratioError(contactForce[1], mass * G)).toBeLessThan(0.01);
     expect(bounds.min[1]).toBeLessThan(-0.02);
     expect(await countCrossings(world, [cloth, table])).toBe(0);

@@ -138,8 +138,8 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
       transform: { position: [1, 0, 0] },
       membrane: { ...balloon, pressure: { type: 'gas', pressure: 3e4 } },
     });
-    isWatching = true;
     await run(world, 1);
+    isWatching = true;
     // These now have other work to do.
     for (const name of ['chooseStepLength', 'directNodes']) matched.delete(name);
     await run(world, 1);
@@ -202,13 +202,15 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   await run(pierced, 1);
   await pierced.energy();
 
-  // A thread on the floor has pairs, and a free metal cube of over 64 nodes has clusters.
+  // A thread on the floor has pairs, a free metal cube of over 64 nodes has clusters, and a new sheet writes its
+  // blocks for bending.
   for (const preconditioner of ['multilevel', 'jacobi']) {
     cpu = await createBackend({ backend: 'cpu' });
     const { world: spinning } = await openRig(twinOf(cpu), { listCapacity: 6000, maxIterations: 3, preconditioner });
     addFloor(spinning);
     spinning.spawn({ strand: { mesh: line([0, 0.0021, 0], [0.1, 0.0021, 0], 4), radius: 0.002 } });
-    addCube(spinning, [1, 1, 0], { cells: 4, material: 'titanium', angularVelocity: [1, 2, 3] });
+    addCube(spinning, [1, 1, 0], { cells: 4, material: 'titanium', angularVelocity: [1, 2, 3], force: [20, 30, 40] });
+    spinning.spawn({ transform: { position: [2, 1, 0] }, membrane: { mesh: sheetMesh({ size: 0.2, cells: 2 }) } });
     await run(spinning, 1);
   }
   // The guard acts only after many rounds, in a step that is capped.

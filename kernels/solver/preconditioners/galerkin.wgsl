@@ -1,18 +1,19 @@
 // Z^T H Z of the assembled matrix, for the rigid motions Z of runs of nodes. Z is taken where the nodes were at the
 // assembly, so that it matches the matrix however the body has turned since. Pinned nodes do not move with it.
 
-import package::bodies::bodies::{bodies, nodes};
-import package::math::matrix::{crossMatrix, diagonalMatrix, zeroMatrix};
+import package::bodies::bodies::{bodies, nodeDifference, nodes};
+import package::math::matrix::{contract, crossMatrix, diagonalMatrix, outer, zeroMatrix};
 import package::math::screw::{SpatialMatrix, addMatrices};
 import package::math::spatial_block::{addSpatialBlocks, blockBetween, forceForTurn};
 import package::solver::preconditioners::aggregates::{aggregations, innerRow, loadInner, storeInner};
+import package::terms::gather::{nodeSums};
 import package::terms::matrix::{entriesOf, matrices, matrixEntries, matrixOf, matrixRows};
 
 /// Of the nodes from `first` to `end`, about the first.
 fn galerkinMatrix(first: u32, end: u32, body: u32) -> SpatialMatrix {
-  // Nothing but inertia resists a free body's rigid motions unless it is strained, as a volatile one may be at any
-  // time. In a stiff body the rest would be rounding.
-  let isUnstrained = matrices[body].isStrained == 0u && matrices[body].isVolatile == 0u;
+  // Nothing but inertia resists the rigid motions of a free body that is not strained, and in a stiff one the rest would
+  // be rounding. A volatile body's strain does not last, so it is left to `strainedTurning`.
+  let isUnstrained = matrices[body].isStrained == 0u || matrices[body].isVolatile != 0u;
   let isFree = end - first == bodies[body].nodes.count && bodies[body].hasPins == 0u && isUnstrained;
   var sum = SpatialMatrix();
   for (var node = first; node < end; node++) {
@@ -59,4 +60,15 @@ fn coupleAggregate(index: u32, first: u32, end: u32, body: u32) -> u32 {
     }
   }
   return neighbours;
+}
+
+/// A strained body resists a straight move along a turn. For any energy that ignores rotation, that stiffness is
+/// tr W - W, with W the virial, the sum of r g^T. This gives the size of W.
+fn strainedTurning(body: u32) -> f32 {
+  let range = bodies[body].nodes;
+  var W = zeroMatrix();
+  for (var node = range.start; node < range.start + range.count; node++) {
+    W += outer(nodeDifference(node, range.start), nodeSums[node].steady);
+  }
+  return sqrt(contract(W, W));
 }

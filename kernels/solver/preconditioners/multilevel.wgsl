@@ -6,6 +6,7 @@ import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
 import package::compute::tables::{Range};
+import package::math::matrix::{diagonalMatrix};
 import package::math::screw::{
   Factors, SpatialMatrix, Twist, Wrench, addMatrices, addMatrixAt, addTwists, addWrenchAt, factorise, motionAt,
   solveSpatial
@@ -15,10 +16,10 @@ import package::math::symmetric::{Symmetric, blockMatrix};
 import package::solver::model::{mayFreeze};
 import package::solver::preconditioners::aggregates::{Lever, aggregates, aggregations, vertexLevers};
 import package::solver::preconditioners::blocks::{solveBlock};
-import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix};
+import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix, strainedTurning};
 import package::solver::search::{Products, correct, needsDefaultCorrection, searches};
 import package::terms::gather::{nodeSums};
-import package::terms::matrix::{matrixRows, wantsBlocks};
+import package::terms::matrix::{matrices, matrixRows, wantsBlocks};
 
 const LEAF_SHIFT = 3u;
 const LEAF_SIZE = 1u << LEAF_SHIFT;
@@ -139,11 +140,16 @@ fn factorClusters(cluster: u32, body: u32) {
   }
 }
 
-@each(aggregates, aggregations.aggregates)
+@each(aggregates, aggregations.aggregates) @serial
 fn linkAggregates(aggregate: u32, body: u32) {
-  if (needsDefaultCorrection(body)) {
-    aggregates[aggregate].matrix = addLeaves(steadyAggregates[aggregate], leavesOf(aggregate, body), body, false);
+  if (!needsDefaultCorrection(body)) {
+    return;
   }
+  var matrix = addLeaves(steadyAggregates[aggregate], leavesOf(aggregate, body), body, false);
+  if (matrices[body].isVolatile != 0u && aggregations[body].aggregates.count == 1u && bodies[body].hasPins == 0u) {
+    matrix.angular += diagonalMatrix(vec3f(strainedTurning(body)));
+  }
+  aggregates[aggregate].matrix = matrix;
 }
 
 fn addLeaves(steady: SpatialMatrix, own: Range, body: u32, hasPairs: bool) -> SpatialMatrix {
