@@ -60,15 +60,20 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
   let isLast = isEnough || progress[island].passes >= settings.maxIterations;
   if (!isOpening && searches[island].workCorrection != 0.0) {
     closeRound(island, total);
-  } else if (isLast && total.sum.work != 0.0) {
+  } else if (isOpening && isSolution(island, total)) {
     // The error that is left does work on the step's motion. Implicit Euler's damping hides that, but without it a
-    // body would gain or lose energy by it, so a search along that motion comes before the last.
+    // body would gain or lose energy by it. So one more round searches along that motion alone, on the true gradient.
     setDirection(island, total, Direction(0.0, 0.0, false), -sign(total.sum.work));
   } else if (isLast || (progress[island].isLive == 0u && isWorthRenewing(total, opening))) {
     closeRound(island, total);
   } else {
     setDirection(island, total, direction, 0.0);
   }
+}
+
+/// Of the trial point, at the start of a round.
+fn isSolution(island: u32, total: Island) -> bool {
+  return progress[island].safeShare == 1.0 && searches[island].isClosed != 0u && hasConverged(total);
 }
 
 /// A round that leaves more than this share of the residual has stalled, unless the model said that it would.
@@ -79,7 +84,7 @@ const STALL = 0.6;
 fn judgeTrial(island: u32) -> bool {
   let total = sumIsland(island);
   let isSafe = progress[island].safeShare == 1.0;
-  let isAccepted = isSafe && searches[island].isClosed != 0u && hasConverged(total);
+  let isAccepted = isSolution(island, total) && (total.sum.work == 0.0 || searches[island].workCorrection != 0.0);
   let ends = isAccepted || isOutOfPasses(island);
   if (ends && !isAccepted) {
     raise(CAPPED);

@@ -57,12 +57,16 @@ fn measureWear(node: u32, body: u32) -> Wear {
 const MOST_WEAR = 0.07;
 const MOST_STIFF_WEAR = 0.3;
 
+fn mostWear(body: u32) -> f32 {
+  return min(MOST_WEAR, MOST_STIFF_WEAR * inverseSqrt(bodies[body].stiffnessRatio + TINY));
+}
+
 @each(bodies, counts.bodies) @serial
 fn requestMatrices(body: u32) {
   var isWanted = false;
   if (!isDone(body) && hasMatrix(body)) {
     let wear = models[body].wear;
-    let most = min(MOST_WEAR, MOST_STIFF_WEAR * inverseSqrt(bodies[body].stiffnessRatio + TINY));
+    let most = mostWear(body);
     let isNew = models[body].weight != bodies[body].elasticWeight;
     isWanted = isNew || matrices[body].isStale != 0u || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);

@@ -6,14 +6,14 @@ import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
 import package::compute::tables::{Range};
-import package::math::matrix::{diagonalMatrix};
+import package::math::matrix::{diagonalMatrix, trace};
 import package::math::screw::{
   Factors, SpatialMatrix, Twist, Wrench, addMatrices, addMatrixAt, addTwists, addWrenchAt, factorise, motionAt,
   solveSpatial
 };
 import package::math::spatial_block::{blockBetween, lowerPart};
 import package::math::symmetric::{Symmetric, blockMatrix};
-import package::solver::model::{mayFreeze};
+import package::solver::model::{mayFreeze, models, mostWear};
 import package::solver::preconditioners::aggregates::{Lever, aggregates, aggregations, vertexLevers};
 import package::solver::preconditioners::blocks::{solveBlock};
 import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix, strainedTurning};
@@ -126,7 +126,15 @@ fn factorLeaves(leaf: u32, body: u32) {
   }
   leaves[leaf].linked = linked;
   leaves[leaf].loaded = loaded;
-  leaves[leaf].factors = factorise(addMatrices(leaves[leaf].steady, loaded));
+  leaves[leaf].factors = factorise(addMatrices(withDrift(leaves[leaf].steady, body), loaded));
+}
+
+/// Nodes on one line turn freely about it, and a live body's may since have left that line by as much as its matrix
+/// may wear. Their forces would then spin them, so every turn gets the stiffness of so long an arm.
+fn withDrift(steady: SpatialMatrix, body: u32) -> SpatialMatrix {
+  let wear = select(mostWear(body), 0.0, mayFreeze(body));
+  let squaredArm = wear * wear * models[body].wear.size / f32(bodies[body].nodes.count);
+  return SpatialMatrix(steady.linear, steady.coupling, steady.angular + diagonalMatrix(vec3f(squaredArm * trace(steady.linear))));
 }
 
 fn addBlockAt(sum: SpatialMatrix, block: Symmetric, arm: vec3f) -> SpatialMatrix {
@@ -136,7 +144,7 @@ fn addBlockAt(sum: SpatialMatrix, block: Symmetric, arm: vec3f) -> SpatialMatrix
 @each(clusters, hierarchies.clusters)
 fn factorClusters(cluster: u32, body: u32) {
   if (!isDone(body)) {
-    clusters[cluster].factors = factorise(addLeaves(clusters[cluster].steady, clusters[cluster].leaves, body, true));
+    clusters[cluster].factors = factorise(addLeaves(withDrift(clusters[cluster].steady, body), clusters[cluster].leaves, body, true));
   }
 }
 
@@ -145,7 +153,7 @@ fn linkAggregates(aggregate: u32, body: u32) {
   if (!needsDefaultCorrection(body)) {
     return;
   }
-  var matrix = addLeaves(steadyAggregates[aggregate], leavesOf(aggregate, body), body, false);
+  var matrix = addLeaves(withDrift(steadyAggregates[aggregate], body), leavesOf(aggregate, body), body, false);
   if (matrices[body].isVolatile != 0u && aggregations[body].aggregates.count == 1u && bodies[body].hasPins == 0u) {
     matrix.angular += diagonalMatrix(vec3f(strainedTurning(body)));
   }
