@@ -2,26 +2,22 @@
 
 import { constants } from '../compute/generated/layout.ts';
 import type { Body, Nodes } from './body.ts';
-
-/** The sum of the nodes' h^2 k over their mass. Rounding in the elastic forces is this much larger than in inertia. */
-function nodalStiffnessRatio({ mass }: Nodes, effectiveStiffnesses: Float64Array): number {
-  return effectiveStiffnesses.reduce((sum, own) => sum + own, 0) / mass - 1;
-}
+import type { Piece } from './pieces.ts';
 
 /**
- * The same for the body as a whole, whatever its resolution: about h^2 E L / M for a solid of size L. It is 3 for a
+ * How far a body's elasticity outweighs its inertia within a step, whatever its resolution: about h^2 E L / M for a solid of size L. It is 3 for a
  * 0.1 m cube of 50 kPa at 60 Hz, and a million for one of titanium.
  */
-export function stiffnessRatio(nodes: Nodes, effectiveStiffnesses: Float64Array): number {
-  return nodalStiffnessRatio(nodes, effectiveStiffnesses) / (2 * nodes.masses.length ** (2 / 3));
+export function stiffnessRatio({ mass, masses }: Nodes, effectiveStiffnesses: Float64Array): number {
+  return (effectiveStiffnesses.reduce((sum, own) => sum + own, 0) / mass - 1) / (2 * masses.length ** (2 / 3));
 }
 
-/** Above this nodal ratio, f32 rounds a body's stiffness by a tenth of its inertia. */
+/** Where the nodes' h^2 k is this many times their mass, f32 rounds it by a tenth of that mass. */
 const OVERSTIFF = 1e6;
 
-/** Whether rounding would drown the rigid motions of a body, which only its inertia resists. */
-export function isOverstiff(nodes: Nodes, effectiveStiffnesses: Float64Array): boolean {
-  return nodalStiffnessRatio(nodes, effectiveStiffnesses) > OVERSTIFF && !nodes.mobilities.includes(0);
+/** Whether rounding would drown the rigid motions of a piece, which only its inertia resists. */
+export function isOverstiff({ nodes, mass, pin }: Piece, effectiveStiffnesses: Float64Array): boolean {
+  return pin === undefined && nodes.reduce((sum, node) => sum + effectiveStiffnesses[node], 0) > OVERSTIFF * mass;
 }
 
 /** The share of a stiff body's mass that resists contact over one face of it. */

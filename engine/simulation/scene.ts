@@ -184,13 +184,13 @@ export class Scene implements TermScene {
     if (former) this.#vacate(former);
     const retreat = storage.mark();
     const bodyRows = former?.bodyRows ?? new BodyRows(storage);
-    const deviceBody: DeviceBody = { body, bodyRows, effectiveStiffnesses: new Float64Array() };
+    const deviceBody: DeviceBody = { body, bodyRows, effectiveStiffnesses: new Float64Array(), pieces: [] };
     this.deviceBodies.set(id, deviceBody);
     this.hasMoved = this.#isRegrouped = true;
     try {
       uploadNodes(bodyRows, body, hasStepped);
       const primitives = uploadSurface(bodyRows, body);
-      deviceBody.effectiveStiffnesses = uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier);
+      Object.assign(deviceBody, uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier));
       uploadSolverRows(deviceBody, solver);
       this.regions.add(bodyRows, body, primitives);
     } catch (error) {

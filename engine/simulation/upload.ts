@@ -1,4 +1,6 @@
-import type { Body, Nodes } from '../bodies/body.ts';
+import type { Body } from '../bodies/body.ts';
+import { findPieces, uploadPieces } from '../bodies/pieces.ts';
+import type { DeviceBody } from '../terms/device-body.ts';
 import { isOverstiff, stiffnessRatio } from '../bodies/stiffness.ts';
 import type { BodyRows } from '../bodies/storage.ts';
 import { completeSums, type TopologyPatch } from '../bodies/topology-patch.ts';
@@ -19,14 +21,14 @@ export interface EarlierRows {
   effectiveStiffnesses: Float64Array;
 }
 
-/** Gives a body its slots and its terms' rows. Returns its nodes' effective stiffnesses. */
+/** Gives a body its slots, its pieces and its terms' rows. */
 export function uploadTerms(
   bodyRows: BodyRows,
   body: Body,
   terms: readonly Term[],
   timeStep: number,
   earlier?: EarlierRows,
-): Float64Array {
+): Pick<DeviceBody, 'effectiveStiffnesses' | 'pieces'> {
   const nodeCount = bodyRows.range('nodes').count;
   bodyRows.mirror('nodeSums', 'nodes');
   bodyRows.mirror('matrixRows', 'nodes');
@@ -38,15 +40,19 @@ export function uploadTerms(
   if (earlier) completeSums(effectiveStiffnesses, earlier.effectiveStiffnesses, earlier.patch);
 
   const pairs = terms.map((term) => term.couplings?.(body) ?? NO_SLOTS);
-  const hasMatrix = body.nodes !== undefined && pairs.some(({ length }) => length > 0);
-  const couplings = hasMatrix ? uploadMatrix(bodyRows, (body.nodes as Nodes).mobilities, pairs) : pairs;
+  const { nodes } = body;
+  const hasMatrix = nodes !== undefined && pairs.some(({ length }) => length > 0);
+  const matrix = hasMatrix ? uploadMatrix(bodyRows, nodes.mobilities, pairs) : undefined;
+  const couplings = matrix?.couplings ?? pairs;
+  const pieces = nodes && !body.isReduced ? findPieces(nodes, matrix?.pattern) : [];
+  uploadPieces(bodyRows, pieces);
   const isVolatile = terms.some((term) => term.isVolatile?.(body));
-  const ratio = hasMatrix && !isVolatile ? stiffnessRatio(body.nodes as Nodes, effectiveStiffnesses) : 0;
+  const ratio = hasMatrix && !isVolatile ? stiffnessRatio(nodes, effectiveStiffnesses) : 0;
   const { backend } = bodyRows.storage;
   writeRow(backend, tables.bodies, bodyRows.row, { elasticWeight: timeStep ** 2, stiffnessRatio: ratio });
   writeRow(backend, tables.matrices, bodyRows.row, {
     isVolatile: Number(isVolatile),
-    isOverstiff: Number(ratio > 0 && isOverstiff(body.nodes as Nodes, effectiveStiffnesses)),
+    isOverstiff: Number(ratio > 0 && pieces.some((piece) => isOverstiff(piece, effectiveStiffnesses))),
   });
   bodyRows.write(tables.nodes.stiffness, new Float32Array(effectiveStiffnesses));
 
@@ -67,7 +73,7 @@ export function uploadTerms(
       timeStep,
       patch,
     });
-  return effectiveStiffnesses;
+  return { effectiveStiffnesses, pieces };
 }
 
 function grantSteadySlots(bodyRows: BodyRows, body: Body, terms: readonly Term[], patch?: TopologyPatch): Slots {

@@ -54,12 +54,13 @@ export function uploadSettings(backend: Backend, { integrator, minimiser }: Solv
 export function uploadSolverRows(deviceBody: DeviceBody, { minimiser, preconditioners }: Solver): void {
   const { bodyRows, body } = deviceBody;
   bodyRows.mirror('corrections', 'nodes');
+  bodyRows.mirror('nodeAggregates', 'nodes');
+  bodyRows.mirror('turns', 'pieces');
   bodyRows.mirror('vertexLevers', 'vertices');
   for (const table of [
     'searches',
     'motions',
     'models',
-    'turns',
     'shortages',
     'guards',
     'aggregations',

@@ -1,4 +1,5 @@
 import type { Body } from '../bodies/body.ts';
+import type { Piece } from '../bodies/pieces.ts';
 import type { BodyRows } from '../bodies/storage.ts';
 
 /** A body that is on the device. */
@@ -7,6 +8,8 @@ export interface DeviceBody {
   bodyRows: BodyRows;
   /** m + h^2 k for each node, in kilograms: how hard it is to move within a step. */
   effectiveStiffnesses: Float64Array;
+  /** None unless it is soft. */
+  pieces: Piece[];
   /** Set by a term that holds it in place, so that it may sleep though it touches nothing. */
   isHeld?: boolean;
 }

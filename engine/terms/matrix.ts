@@ -8,8 +8,8 @@ import { groupBy, type Pattern, patternOf } from './sparse.ts';
 const { matrices, matrixRows, matrixEntries, edges } = tables;
 const { NONE } = constants;
 
-/** Takes each term's pairs of nodes, and returns its slot for each pair. Two pinned nodes get none. */
-export function uploadMatrix(bodyRows: BodyRows, mobilities: Float32Array, requests: Uint32Array[]): Uint32Array[] {
+/** Takes each term's pairs of nodes, and returns the edges, and its slot for each pair. Two pinned nodes get neither. */
+export function uploadMatrix(bodyRows: BodyRows, mobilities: Float32Array, requests: Uint32Array[]): { pattern: Pattern; couplings: Uint32Array[] } {
   const { lows, highs, areReversed } = movingPairs(requests, mobilities);
   const pattern = patternOf(lows, highs, mobilities.length, mobilities.length);
   const edgeCount = pattern.rows.length;
@@ -26,12 +26,13 @@ export function uploadMatrix(bodyRows: BodyRows, mobilities: Float32Array, reque
   uploadEntries(bodyRows, pattern, mobilities);
 
   let next = 0;
-  return requests.map((pairs) => {
+  const couplings = requests.map((pairs) => {
     const slots = new Uint32Array(pairs.length / 2);
     for (let pair = 0; pair < slots.length; pair++)
       slots[pair] = mobilities[pairs[2 * pair]] + mobilities[pairs[2 * pair + 1]] > 0 ? places[next++] : NONE;
     return slots;
   });
+  return { pattern, couplings };
 }
 
 function movingPairs(

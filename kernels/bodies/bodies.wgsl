@@ -21,6 +21,7 @@ struct Counts {
   bodies: u32,
   nodes: u32,
   vertices: u32,
+  pieces: u32,
   aggregates: u32,
   bridges: u32,
   exemptions: u32,

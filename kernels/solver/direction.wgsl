@@ -11,7 +11,7 @@ import package::math::matrix::{TINY};
 import package::solver::convergence::{Island, hasConverged, isRoundSpent, isSolved, isWorthRenewing, sumIsland};
 import package::solver::guard::{guards, judgeCappedIsland};
 import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
-import package::solver::preconditioners::aggregates::{aggregates, aggregations};
+import package::solver::preconditioners::aggregates::{aggregates, aggregations, nodeAggregates};
 import package::solver::search::{corrections, elasticMotion, searches};
 import package::solver::sweep::{isRetreating};
 import package::terms::matrix::{matrices, matrixRows};
@@ -115,12 +115,11 @@ fn setDirection(island: u32, total: Island, direction: Direction, workCorrection
     searches[body].beta = direction.beta;
     searches[body].gain = direction.gain;
     searches[body].workCorrection = workCorrection;
-    var spin = vec3f(0.0);
-    if (isUnyielding(body) && aggregations[body].aggregates.count > 0u && !isRetreating()) {
-      let turn = aggregates[aggregations[body].aggregates.start].correction.angular;
-      spin = direction.beta * searches[body].spin - direction.gain * turn;
+    let own = aggregations[body].aggregates;
+    for (var aggregate = own.start; isUnyielding(body) && aggregate < own.start + own.count; aggregate++) {
+      let spin = direction.beta * aggregates[aggregate].spin - direction.gain * aggregates[aggregate].correction.angular;
+      aggregates[aggregate].spin = select(vec3f(0.0), spin, aggregates[aggregate].isFree != 0u && !isRetreating());
     }
-    searches[body].spin = spin;
   }
   searches[island].slope = direction.beta * total.sum.gp - direction.gain * total.sum.gz + workCorrection * total.sum.work;
   searches[island].isScaled = u32(direction.isScaled);
@@ -135,7 +134,6 @@ fn closeRound(island: u32, total: Island) {
   for (var body = island; body != NONE; body = progress[body].next) {
     progress[body].phase = CLOSING;
     searches[body].translation = translation;
-    searches[body].spin = vec3f(0.0);
   }
   searches[island].slope = excess * dot(total.sum.imbalance, translation);
   searches[island].isScaled = 0u;
@@ -152,8 +150,9 @@ fn directNodes(node: u32, body: u32) {
     p = search.beta * nodes[node].direction - search.gain * corrections[node] + search.workCorrection * elasticMotion(node, body);
   }
   nodes[node].direction = p;
-  if (isUnyielding(body)) {
-    p -= cross(search.spin, matrixRows[node].arm);
+  if (isUnyielding(body) && aggregations[body].isCoupled != 0u && progress[body].phase == SEARCHING) {
+    let aggregate = aggregations[body].aggregates.start + nodeAggregates[node];
+    p -= nodes[node].mobility * cross(aggregates[aggregate].spin, matrixRows[node].arm - aggregates[aggregate].origin);
   }
   matrixRows[node].deformation = p;
 }

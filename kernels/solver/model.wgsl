@@ -12,7 +12,7 @@ import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
 import package::terms::matrix::{entriesOf, matrices, matrixEntries, matrixOf, matrixRows, wantsBlocks};
 
-/// Sums over a body's nodes, with e the vector from each to the next.
+/// Sums over a body's nodes, with e the vector from each to a neighbour.
 struct Wear {
   /// Of |e - e at the assembly|^2, and of |e|^2.
   change: f32,
@@ -43,7 +43,11 @@ fn measureWear(node: u32, body: u32) -> Wear {
   if (isDone(body) || !hasMatrix(body)) {
     return Wear();
   }
-  let next = min(node + 1u, bodies[body].nodes.start + bodies[body].nodes.count - 1u);
+  let own = entriesOf(node, body);
+  var next = node;
+  if (own.y > own.x) {
+    next = bodies[body].nodes.start + matrixEntries[own.y - 1u].node;
+  }
   let e = nodeDifference(next, node);
   let change = e - (matrixRows[next].arm - matrixRows[node].arm);
   let mobility = nodes[node].mobility;

@@ -37,8 +37,6 @@ struct Search {
   gain: f32,
   /// The share of that motion in p, which is zero but in the last search before the closing one.
   workCorrection: f32,
-  /// The turn in p of a body that `isUnyielding`, and otherwise zero.
-  spin: vec3f,
   /// The direction of a closing iteration.
   translation: vec3f,
   /// g . p along the new direction, for the whole island.

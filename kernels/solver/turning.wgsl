@@ -1,14 +1,15 @@
 // The model moves a body along straight lines, and a turn by theta then stretches it by theta^2 / 2. In a stiff body
-// that stretch would be most of the next round's gradient. So at the end of a round such a body is truly turned.
-// The predictor turns every free body in the same way.
+// that stretch would be most of the next round's gradient. So at the end of a round such a body is truly turned:
+// each free piece about its centre of mass, and any other about a pin, on which it may swing.
+// The predictor turns every free piece in the same way.
 
-import package::bodies::bodies::{bodies, isMoving, isStiff, nodes};
+import package::bodies::bodies::{isStiff, nodes};
+import package::bodies::pieces::{isSimulated, pieceNodes, pieces};
 import package::bodies::progress::{control, progress};
-import package::bodies::reduced::{isReduced};
 import package::math::matrix::{TINY, outer};
 import package::math::symmetric::{Symmetric, addBlocks, applyBlock, directedBlock, invertDefinite, symmetricPart};
 
-/// Sums over a body's nodes, of mass times r, delta, r x delta, r r^T and r delta^T: r is where the round began, delta its move.
+/// Sums over a piece's nodes, of mass times r, delta, r x delta, r r^T and r delta^T: r is where the round began, delta its move.
 struct Turn {
   moment: vec3f,
   shift: vec3f,
@@ -17,38 +18,41 @@ struct Turn {
   growth: Symmetric,
 }
 
-/// One row for each body.
+/// One row for each piece.
 var<storage, read_write> turns: array<Turn>;
 
-fn isTurned(body: u32) -> bool {
+fn isTurned(piece: u32) -> bool {
+  let body = pieces[piece].body;
   let isModelled = isStiff(body) && progress[body].isFrozen != 0u && progress[body].isFinished == 0u;
-  return (isPredicted() || isModelled) && isMoving(body) && !isReduced(body) && bodies[body].hasPins == 0u;
+  return (isPredicted() || isModelled) && isSimulated(piece) && (pieces[piece].isFree != 0u || isStiff(body));
 }
 
 fn isPredicted() -> bool {
   return control.sweeps == 0u;
 }
 
-@each(nodes, bodies.nodes) @into(turns)
-fn measureTurns(node: u32, body: u32) -> Turn {
-  if (!isTurned(body)) {
+@each(pieceNodes, pieces.nodes) @into(turns)
+fn measureTurns(member: u32, piece: u32) -> Turn {
+  if (!isTurned(piece)) {
     return Turn();
   }
+  let node = pieceNodes[member].node;
   let m = nodes[node].mass;
-  let r = renewedPlace(node, body);
+  let r = renewedPlace(node, piece);
   let delta = nodes[node].offset - nodes[node].renewed;
   return Turn(m * r, m * delta, m * cross(r, delta), directedBlock(0.0, m, r), symmetricPart(outer(m * r, delta)));
 }
 
 /// Replaces omega x r, for the best fitting omega, by Cayley's rotation.
-@each(nodes, bodies.nodes)
-fn turnNodes(node: u32, body: u32) {
-  if (!isTurned(body)) {
+@each(pieceNodes, pieces.nodes)
+fn turnNodes(member: u32, piece: u32) {
+  if (!isTurned(piece)) {
     return;
   }
-  let sums = turns[body];
-  let centre = sums.moment / bodies[body].mass;
-  let spread = addBlocks(sums.spread, directedBlock(0.0, -bodies[body].mass, centre));
+  let node = pieceNodes[member].node;
+  let sums = turns[piece];
+  let centre = f32(pieces[piece].isFree) * sums.moment / pieces[piece].mass;
+  let spread = addBlocks(sums.spread, directedBlock(0.0, -pieces[piece].mass, centre));
   let inertia = Symmetric(spread.diagonal.yzx + spread.diagonal.zxy, -spread.mixed);
   let omega = applyBlock(invertDefinite(inertia), sums.swing - cross(centre, sums.shift));
   var included = 0.0;
@@ -59,11 +63,11 @@ fn turnNodes(node: u32, body: u32) {
     included = clamp(inwards / (dot(omega, omega) * dot(omega, applyBlock(inertia, omega)) + TINY), -1.0, 1.0);
   }
   let q = 1.0 / (1.0 + 0.25 * dot(omega, omega));
-  let tangent = cross(omega, renewedPlace(node, body) - centre);
+  let tangent = cross(omega, renewedPlace(node, piece) - centre);
   nodes[node].offset += (q - 1.0) * tangent + (0.5 * q - included) * cross(omega, tangent);
 }
 
-fn renewedPlace(node: u32, body: u32) -> vec3f {
-  let first = bodies[body].nodes.start;
+fn renewedPlace(node: u32, piece: u32) -> vec3f {
+  let first = pieces[piece].origin;
   return (nodes[node].anchor - nodes[first].anchor) + (nodes[node].renewed - nodes[first].renewed);
 }

@@ -1,7 +1,7 @@
 // Hyperelastic linear tetrahedra: E = h^2 V Psi(F), with F = (current edges) (rest edges)^-1. The kernels here
 // serve bodies of one plain material, and `tissue/` all others, on the same tetrahedra.
 
-import package::bodies::bodies::{bodies, nodeDifference, nodes, settings};
+import package::bodies::bodies::{bodies, isStiff, nodeDifference, nodes, settings};
 import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::compute::tables::{Range};
 import package::materials::lame::{Lame};
@@ -9,7 +9,6 @@ import package::materials::models::{Elasticity, modelCurvature, modelEnergy, mod
 import package::materials::viscosity::{viscousCurvature, viscousStress};
 import package::math::matrix::{TINY, contract, crossMatrix};
 import package::terms::energy::{energies};
-import package::terms::matrix::{matrices};
 import package::terms::slots::{slots};
 
 /// One row for each body.
@@ -79,7 +78,7 @@ fn solidGradient(tetrahedron: u32, body: u32) {
 
 fn writeGradients(tetrahedron: u32, body: u32, F: mat3x3f, stress: mat3x3f) {
   var P = stress;
-  if (matrices[body].isOverstiff != 0u) {
+  if (isStiff(body)) {
     P = withoutTorque(stress, F);
   }
   let gradients = (weightOf(tetrahedron, body) * P) * transpose(tetrahedra[tetrahedron].restInverse);
@@ -90,7 +89,7 @@ fn writeGradients(tetrahedron: u32, body: u32, F: mat3x3f, stress: mat3x3f) {
   slots[slot.w].gradient = gradients[2];
 }
 
-/// P F^T is symmetric but for rounding, whose torque would spin a very stiff body.
+/// P F^T is symmetric but for rounding, whose torque would spin a stiff body.
 fn withoutTorque(P: mat3x3f, F: mat3x3f) -> mat3x3f {
   let torque = cross(F[0], P[0]) + cross(F[1], P[1]) + cross(F[2], P[2]);
   return P - crossMatrix((1.5 / max(contract(F, F), 3.0)) * torque, F);

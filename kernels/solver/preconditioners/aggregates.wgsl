@@ -1,7 +1,7 @@
-// The unknowns of the coarse solve. An aggregate is a part of a body, or all of it, with six rigid motions Z. The body's
+// The unknowns of the coarse solve. An aggregate is a rigid body, a piece or a part of one, with six rigid motions Z. The body's
 // preconditioner gives each its own Z^T H Z and Z^T g, and takes back a twist. The pairs' rows are added here.
 
-import package::bodies::bodies::{counts};
+import package::bodies::bodies::{counts, nodes};
 import package::bodies::progress::{isDone};
 import package::compute::tables::{NONE, Range};
 import package::math::screw::{SpatialMatrix, Twist, Wrench};
@@ -11,16 +11,15 @@ import package::terms::pair_rows::{pairRows, rollingMoment};
 /// One row for each body.
 struct Aggregation {
   aggregates: Range,
-  /// A node's aggregate is its index in the body, shifted right by this.
-  shift: u32,
-  /// The first row in `innerBlocks` of the blocks between its aggregates.
-  innerBlocks: u32,
   /// Whether they join their island's coarse solve. If not, their preconditioner takes `pairs` and solves them itself.
   isCoupled: u32,
 }
 
 struct Aggregate {
   body: u32,
+  /// How many of its piece's come before it, and whether it is the whole of a free piece.
+  place: u32,
+  isFree: u32,
   /// From the body's own origin, to which the vertices' levers refer.
   origin: vec3f,
   /// How far that has moved since the matrix was made.
@@ -31,7 +30,10 @@ struct Aggregate {
   wrench: Wrench,
   /// About the body's origin.
   correction: Twist,
-  /// Bit k says whether `innerBlocks` couples it to the aggregate k before it.
+  /// The turn in the search direction, if its body `isUnyielding`.
+  spin: vec3f,
+  /// Its first row in `innerBlocks`. Bit k says whether it has a block there for the aggregate k before it.
+  innerBlocks: u32,
   neighbours: u32,
   /// Where its rows start in `sides.sorted` and in `spans.sorted`.
   firstSide: u32,
@@ -56,6 +58,8 @@ struct Side {
 
 var<storage, read_write> aggregations: array<Aggregation>;
 var<storage, read_write> aggregates: array<Aggregate>;
+/// One row for each node, which counts from its body's first aggregate.
+var<storage, read_write> nodeAggregates: array<u32>;
 var<storage, read_write> vertexLevers: array<Lever>;
 var<storage, read_write> sides: array<Side>;
 /// Twelve rows for each block.
@@ -97,6 +101,23 @@ fn isCoupled(body: u32) -> bool {
   return aggregations[body].isCoupled != 0u && !isDone(body);
 }
 
+/// Names its piece by that piece's first aggregate.
+fn pieceOf(aggregate: u32) -> u32 {
+  return aggregate - aggregates[aggregate].place;
+}
+
+/// That of the node which has most weight in a blend.
+fn aggregateAmong(blend: vec4u, weights: vec4f, body: u32) -> u32 {
+  var index = 0u;
+  var heaviest = 0.0;
+  for (var k = 0; k < 4; k++) {
+    let weight = abs(weights[k]) * nodes[blend[k]].mobility;
+    index = select(index, nodeAggregates[blend[k]], weight > heaviest);
+    heaviest = max(heaviest, weight);
+  }
+  return aggregations[body].aggregates.start + index;
+}
+
 /// In the order of elimination: that of the bodies, and within a body, of its aggregates.
 fn comesAfter(row: u32, column: u32) -> bool {
   let owners = vec2u(aggregates[row].body, aggregates[column].body);
@@ -108,9 +129,9 @@ fn sidesAt(aggregate: u32) -> vec2u {
   return vec2u(aggregates[aggregate].firstSide, aggregates[aggregate + 1u].firstSide);
 }
 
-/// The row in `innerBlocks` for the wrench on a body's aggregate from an earlier one's twist. Both count from its first.
-fn innerRow(body: u32, own: u32, earlier: u32) -> u32 {
-  return aggregations[body].innerBlocks + 12u * (own * (own - 1u) / 2u + earlier);
+/// The row in `innerBlocks` for the wrench on an aggregate from the twist of an earlier one of its piece.
+fn innerRow(own: u32, earlier: u32) -> u32 {
+  return aggregates[own].innerBlocks + 12u * (own - earlier - 1u);
 }
 
 fn loadInner(row: u32) -> SpatialBlock {

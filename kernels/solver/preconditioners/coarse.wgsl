@@ -2,7 +2,7 @@
 // It moves a whole stack or a whole beam in one iteration.
 //
 // The matrix has 6x6 blocks, and is factored as U D^-1 U^T, where U is its lower triangle after elimination and D that
-// triangle's diagonal. Within a body that is exact, and so it is for a chain of bodies. But a body's elimination leaves
+// triangle's diagonal. Within a piece that is exact, and so it is for a chain of pieces. But one's elimination leaves
 // the blocks between two others as they are (Pommerell's diagonal incomplete factorisation, 1992). In a heap that is a
 // tenth of the work, and since each pair's stiffness is convex by itself, no pivot can become negative.
 
@@ -18,7 +18,7 @@ import package::math::spatial_block::{
 };
 import package::math::symmetric::{blockMatrix};
 import package::solver::preconditioners::aggregates::{
-  aggregates, aggregations, comesAfter, innerRow, isCoupled, loadInner, sides, sidesAt
+  aggregates, aggregations, comesAfter, innerRow, isCoupled, loadInner, pieceOf, sides, sidesAt
 };
 import package::solver::preconditioners::spans::{spans};
 import package::solver::sweep::{isRetreating};
@@ -76,9 +76,9 @@ fn assembleColumns(column: u32, body: u32) {
   let own = aggregations[body].aggregates;
   blockRows[COLUMN_BLOCKS * column] = column;
   coarseColumns[column].count = 1u;
-  for (var row = column + 1u; row < own.start + own.count; row++) {
+  for (var row = column + 1u; row < own.start + own.count && aggregates[row].place > 0u; row++) {
     if (((aggregates[row].neighbours >> (row - column)) & 1u) != 0u) {
-      storeBlock(findBlock(column, row), loadInner(innerRow(body, row - own.start, column - own.start)));
+      storeBlock(findBlock(column, row), loadInner(innerRow(row, column)));
     }
   }
   var diagonal = SpatialBlock();
@@ -151,10 +151,10 @@ fn factorColumns(island: u32) {
 
 fn eliminateFrom(later: u32, column: u32, L: SpatialBlock) {
   let own = blocksOf(column);
-  let body = aggregates[later].body;
+  let piece = pieceOf(later);
   for (var block = own.x + 1u; block < own.y; block++) {
     let row = blockRows[block];
-    if ((row == later || comesAfter(row, later)) && (body == aggregates[column].body || body == aggregates[row].body)) {
+    if ((row == later || comesAfter(row, later)) && (piece == pieceOf(column) || piece == pieceOf(row))) {
       let changed = findBlock(later, row);
       if (changed != NONE) {
         storeBlock(changed, subtractProduct(loadBlock(changed), loadBlock(block), L));

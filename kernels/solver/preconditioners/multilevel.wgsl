@@ -1,11 +1,12 @@
 // An additive multilevel preconditioner: P g = B^-1 g + the sum over clusters of Z (Z^T H Z)^-1 Z^T g + the coarse
-// solve. B holds the 3x3 diagonal blocks, and Z a cluster's six rigid motions. The clusters are the runs of 8, 64,
-// 512... nodes that are shorter than the body's aggregates. Those of 8 are the leaves, whose sums the others share.
+// solve. B holds the 3x3 diagonal blocks, and Z a cluster's six rigid motions. Leaves count as clusters: see
+// `hierarchy.wgsl`.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
+import package::bodies::pieces::{pieceNodes};
 import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
-import package::compute::tables::{Range};
+import package::compute::tables::{NONE, Range};
 import package::math::matrix::{diagonalMatrix, trace};
 import package::math::screw::{
   Factors, SpatialMatrix, Twist, Wrench, addMatrices, addMatrixAt, addTwists, addWrenchAt, factorise, motionAt,
@@ -14,81 +15,50 @@ import package::math::screw::{
 import package::math::spatial_block::{blockBetween, lowerPart};
 import package::math::symmetric::{Symmetric, blockMatrix};
 import package::solver::model::{mayFreeze, models, mostWear};
-import package::solver::preconditioners::aggregates::{Lever, aggregates, aggregations, vertexLevers};
+import package::solver::preconditioners::aggregates::{
+  Lever, aggregateAmong, aggregates, aggregations, nodeAggregates, vertexLevers
+};
 import package::solver::preconditioners::blocks::{solveBlock};
 import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix, strainedTurning};
+import package::solver::preconditioners::hierarchy::{
+  LEAF_SIZE, bunches, clusters, firstNodeOf, hierarchies, leaves, nodeLeaves
+};
 import package::solver::search::{Products, correct, needsDefaultCorrection, searches};
 import package::terms::gather::{nodeSums};
 import package::terms::matrix::{matrices, matrixRows, wantsBlocks};
 
-const LEAF_SHIFT = 3u;
-const LEAF_SIZE = 1u << LEAF_SHIFT;
 /// The levels correct much the same motions, so at full weight their sum would overshoot.
 const LEVEL_WEIGHT = 0.6;
-
-/// One row for each body.
-struct Hierarchy {
-  leaves: Range,
-  clusters: Range,
-}
-
-/// Matrices and wrenches are about a leaf's or a cluster's first node, and corrections about the body's.
-struct Leaf {
-  body: u32,
-  /// Where that node was at the assembly, and its `modelArm` now.
-  origin: vec3f,
-  pivot: vec3f,
-  steady: SpatialMatrix,
-  /// The stiffness of its links, and that of its links and pairs together.
-  linked: SpatialMatrix,
-  loaded: SpatialMatrix,
-  factors: Factors,
-  wrench: Wrench,
-  correction: Twist,
-}
-
-/// A body lists its clusters level by level.
-struct Cluster {
-  body: u32,
-  leaves: Range,
-  steady: SpatialMatrix,
-  factors: Factors,
-  correction: Twist,
-}
-
-var<storage, read_write> hierarchies: array<Hierarchy>;
-var<storage, read_write> leaves: array<Leaf>;
-var<storage, read_write> clusters: array<Cluster>;
-/// The part of each aggregate's matrix that comes from the assembly.
-var<storage, read_write> steadyAggregates: array<SpatialMatrix>;
 
 // After an assembly.
 
 @each(leaves, hierarchies.leaves) @serial
 fn weighLeaves(leaf: u32, body: u32) {
   if (wantsBlocks(body)) {
-    let own = nodesOf(Range(leaf - hierarchies[body].leaves.start, 1u), body);
-    leaves[leaf].origin = matrixRows[own.x].arm;
-    leaves[leaf].steady = galerkinMatrix(own.x, own.y, body);
+    leaves[leaf].origin = matrixRows[firstNodeOf(leaf)].arm;
+    leaves[leaf].steady = galerkinMatrix(Range(leaf, 1u), body, false);
   }
 }
 
 @each(clusters, hierarchies.clusters) @serial
 fn weighClusters(cluster: u32, body: u32) {
   if (wantsBlocks(body)) {
-    let own = nodesOf(clusters[cluster].leaves, body);
-    clusters[cluster].steady = galerkinMatrix(own.x, own.y, body);
+    clusters[cluster].steady = galerkinMatrix(clusters[cluster].leaves, body, false);
   }
 }
 
 @each(aggregates, aggregations.aggregates) @serial
 fn weighAggregates(aggregate: u32, body: u32) {
-  if (wantsBlocks(body)) {
-    let own = nodesOf(leavesOf(aggregate, body), body);
-    aggregates[aggregate].origin = matrixRows[own.x].arm;
-    steadyAggregates[aggregate] = galerkinMatrix(own.x, own.y, body);
-    aggregates[aggregate].neighbours = coupleAggregate(aggregate - aggregations[body].aggregates.start, own.x, own.y, body);
+  if (!wantsBlocks(body)) {
+    return;
   }
+  // Nothing but inertia resists the rigid motions of a free piece that is not strained, and in a stiff one the rest would
+  // be rounding. A volatile body's strain does not last, so it is left to `strainedTurning`.
+  let isUnstrained = matrices[body].isStrained == 0u || matrices[body].isVolatile != 0u;
+  let group = bunches[aggregate].leaves;
+  aggregates[aggregate].origin = matrixRows[firstNodeOf(group.start)].arm;
+  bunches[aggregate].steady = galerkinMatrix(group, body, aggregates[aggregate].isFree != 0u && isUnstrained);
+  aggregates[aggregate].neighbours = coupleAggregate(aggregate, body);
 }
 
 @each(vertices, bodies.vertices)
@@ -96,13 +66,12 @@ fn weighVertices(vertex: u32, body: u32) {
   if (!wantsBlocks(body)) {
     return;
   }
-  let blend = vertices[vertex].nodes;
+  let blend = bodies[body].nodes.start + vertices[vertex].nodes;
   var lever = vec4f(0.0);
   for (var k = 0; k < 4; k++) {
-    let node = bodies[body].nodes.start + blend[k];
-    lever += vertices[vertex].weights[k] * nodes[node].mobility * vec4f(matrixRows[node].arm, 1.0);
+    lever += vertices[vertex].weights[k] * nodes[blend[k]].mobility * vec4f(matrixRows[blend[k]].arm, 1.0);
   }
-  vertexLevers[vertex] = Lever(lever, aggregations[body].aggregates.start + (blend.x >> aggregations[body].shift));
+  vertexLevers[vertex] = Lever(lever, aggregateAmong(blend, vertices[vertex].weights, body));
 }
 
 // At each set-up.
@@ -112,10 +81,11 @@ fn factorLeaves(leaf: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  let own = nodesOf(Range(leaf - hierarchies[body].leaves.start, 1u), body);
+  let own = leaves[leaf].members;
   var linked = SpatialMatrix();
   var loaded = SpatialMatrix();
-  for (var node = own.x; node < own.y; node++) {
+  for (var member = own.start; member < own.start + own.count; member++) {
+    let node = pieceNodes[member].node;
     if ((nodeSums[node].isLinked | nodeSums[node].isTouched) != 0u) {
       let arm = matrixRows[node].arm - leaves[leaf].origin;
       loaded = addBlockAt(loaded, nodeSums[node].block, arm);
@@ -144,7 +114,7 @@ fn addBlockAt(sum: SpatialMatrix, block: Symmetric, arm: vec3f) -> SpatialMatrix
 @each(clusters, hierarchies.clusters)
 fn factorClusters(cluster: u32, body: u32) {
   if (!isDone(body)) {
-    clusters[cluster].factors = factorise(addLeaves(withDrift(clusters[cluster].steady, body), clusters[cluster].leaves, body, true));
+    clusters[cluster].factors = factorise(addLeaves(withDrift(clusters[cluster].steady, body), clusters[cluster].leaves, true));
   }
 }
 
@@ -153,15 +123,15 @@ fn linkAggregates(aggregate: u32, body: u32) {
   if (!needsDefaultCorrection(body)) {
     return;
   }
-  var matrix = addLeaves(withDrift(steadyAggregates[aggregate], body), leavesOf(aggregate, body), body, false);
-  if (matrices[body].isVolatile != 0u && aggregations[body].aggregates.count == 1u && bodies[body].hasPins == 0u) {
-    matrix.angular += diagonalMatrix(vec3f(strainedTurning(body)));
+  var matrix = addLeaves(withDrift(bunches[aggregate].steady, body), bunches[aggregate].leaves, false);
+  if (matrices[body].isVolatile != 0u && aggregates[aggregate].isFree != 0u) {
+    matrix.angular += diagonalMatrix(vec3f(strainedTurning(bunches[aggregate].leaves)));
   }
   aggregates[aggregate].matrix = matrix;
 }
 
-fn addLeaves(steady: SpatialMatrix, own: Range, body: u32, hasPairs: bool) -> SpatialMatrix {
-  let first = hierarchies[body].leaves.start + own.start;
+fn addLeaves(steady: SpatialMatrix, own: Range, hasPairs: bool) -> SpatialMatrix {
+  let first = own.start;
   var sum = steady;
   for (var leaf = first; leaf < first + own.count; leaf++) {
     var part = leaves[leaf].linked;
@@ -182,19 +152,19 @@ fn solveLeaves(leaf: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  let range = bodies[body].nodes;
-  let first = range.start + LEAF_SIZE * (leaf - hierarchies[body].leaves.start);
+  let own = leaves[leaf].members;
+  let first = firstNodeOf(leaf);
   let origin = modelArm(first, body);
   leaves[leaf].pivot = origin;
   var wrench = Wrench();
   for (var k = 0u; k < LEAF_SIZE; k++) {
-    // The last leaf may be short. Repeating its last node with no weight keeps the lanes together.
-    let node = min(first + k, range.start + range.count - 1u);
-    let gradient = f32(node == first + k) * nodeSums[node].gradient;
+    // A leaf may be short. Repeating its last node with no weight keeps the lanes together.
+    let node = pieceNodes[own.start + min(k, own.count - 1u)].node;
+    let gradient = f32(k < own.count) * nodeSums[node].gradient;
     wrench = addWrenchAt(wrench, Wrench(gradient, vec3f(0.0)), modelArm(node, body) - origin);
   }
   leaves[leaf].wrench = wrench;
-  let isAggregate = range.count <= LEAF_SIZE || aggregations[body].shift == LEAF_SHIFT;
+  let isAggregate = bunches[aggregations[body].aggregates.start + nodeAggregates[first]].leaves.count == 1u;
   leaves[leaf].correction = levelCorrection(leaves[leaf].factors, wrench, origin, select(LEVEL_WEIGHT, 0.0, isAggregate));
 }
 
@@ -202,17 +172,17 @@ fn solveLeaves(leaf: u32, body: u32) {
 fn solveClusters(cluster: u32, body: u32) {
   if (!isDone(body)) {
     let own = clusters[cluster].leaves;
-    let origin = leaves[hierarchies[body].leaves.start + own.start].pivot;
-    clusters[cluster].correction = levelCorrection(clusters[cluster].factors, sumWrenches(own, body), origin, LEVEL_WEIGHT);
+    let origin = leaves[own.start].pivot;
+    clusters[cluster].correction = levelCorrection(clusters[cluster].factors, sumWrenches(own), origin, LEVEL_WEIGHT);
   }
 }
 
 @each(aggregates, aggregations.aggregates) @serial
 fn loadAggregates(aggregate: u32, body: u32) {
   if (needsDefaultCorrection(body)) {
-    let own = leavesOf(aggregate, body);
-    aggregates[aggregate].wrench = sumWrenches(own, body);
-    aggregates[aggregate].drift = leaves[hierarchies[body].leaves.start + own.start].pivot - aggregates[aggregate].origin;
+    let own = bunches[aggregate].leaves;
+    aggregates[aggregate].wrench = sumWrenches(own);
+    aggregates[aggregate].drift = leaves[own.start].pivot - aggregates[aggregate].origin;
   }
 }
 
@@ -221,8 +191,8 @@ fn levelCorrection(factors: Factors, wrench: Wrench, origin: vec3f, weight: f32)
   return Twist(weight * motionAt(twist, -origin), weight * twist.angular);
 }
 
-fn sumWrenches(own: Range, body: u32) -> Wrench {
-  let first = hierarchies[body].leaves.start + own.start;
+fn sumWrenches(own: Range) -> Wrench {
+  let first = own.start;
   var sum = Wrench();
   for (var leaf = first; leaf < first + own.count; leaf++) {
     sum = addWrenchAt(sum, leaves[leaf].wrench, leaves[leaf].pivot - leaves[first].pivot);
@@ -238,32 +208,12 @@ fn correctByClusters(node: u32, body: u32) -> Products {
   if (nodes[node].mobility == 0.0) {
     return Products();
   }
-  let range = bodies[body].nodes;
-  let index = node - range.start;
-  let own = aggregations[body];
-  var twist = addTwists(
-    leaves[hierarchies[body].leaves.start + (index >> LEAF_SHIFT)].correction,
-    aggregates[own.aggregates.start + (index >> own.shift)].correction,
-  );
-  var first = hierarchies[body].clusters.start;
-  for (var shift = 2u * LEAF_SHIFT; shift < own.shift; shift += LEAF_SHIFT) {
-    twist = addTwists(twist, clusters[first + (index >> shift)].correction);
-    first += ((range.count - 1u) >> shift) + 1u;
+  let leaf = nodeLeaves[node];
+  var twist = addTwists(leaves[leaf].correction, aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction);
+  for (var cluster = leaves[leaf].parent; cluster != NONE; cluster = clusters[cluster].parent) {
+    twist = addTwists(twist, clusters[cluster].correction);
   }
   return correct(node, body, solveBlock(node) + motionAt(twist, modelArm(node, body)));
-}
-
-/// An aggregate's leaves, counted from the body's first.
-fn leavesOf(aggregate: u32, body: u32) -> Range {
-  let size = 1u << (aggregations[body].shift - LEAF_SHIFT);
-  let first = size * (aggregate - aggregations[body].aggregates.start);
-  return Range(first, min(size, hierarchies[body].leaves.count - first));
-}
-
-/// The nodes of such leaves: the first, and the end.
-fn nodesOf(own: Range, body: u32) -> vec2u {
-  let range = bodies[body].nodes;
-  return range.start + min(LEAF_SIZE * vec2u(own.start, own.start + own.count), vec2u(range.count));
 }
 
 /// From the body's first node, in the shape whose rigid motions strain nothing: the matrix's, or a live body's own.

@@ -1,9 +1,11 @@
 // The links' bridges, in terms of the aggregates that they join.
 
-import package::bodies::bodies::{bodies, counts, nodes};
+import package::bodies::bodies::{counts, nodes};
 import package::bodies::reduced::{isReduced};
 import package::compute::tables::{NONE};
-import package::solver::preconditioners::aggregates::{Lever, aggregates, aggregations, comesAfter, isCoupled};
+import package::solver::preconditioners::aggregates::{
+  Lever, aggregateAmong, aggregates, aggregations, comesAfter, isCoupled, nodeAggregates
+};
 import package::terms::bridges::{BridgeEnd, bridges};
 import package::terms::matrix::{matrixRows};
 
@@ -37,17 +39,17 @@ fn measureSpans(row: u32) {
   spans[row].later = Lever(-later.lever, later.aggregate);
 }
 
-/// About the origin of the first node's aggregate. Nodes in others are left out, which only weakens the coupling.
+/// About the origin of the heaviest node's aggregate. Nodes in others are left out, which only weakens the coupling.
 fn leverAt(end: BridgeEnd) -> Lever {
   let own = aggregations[end.body];
   if (isReduced(end.body)) {
     return Lever(vec4f(end.arm, 1.0), own.aggregates.start);
   }
-  let indices = (end.nodes - bodies[end.body].nodes.start) >> vec4u(own.shift);
-  let aggregate = own.aggregates.start + indices.x;
+  let aggregate = aggregateAmong(end.nodes, end.weights, end.body);
   var lever = vec4f(0.0);
   for (var k = 0; k < 4; k++) {
-    let weight = select(0.0, end.weights[k] * nodes[end.nodes[k]].mobility, indices[k] == indices.x);
+    let isInside = own.aggregates.start + nodeAggregates[end.nodes[k]] == aggregate;
+    let weight = f32(isInside) * end.weights[k] * nodes[end.nodes[k]].mobility;
     lever += weight * vec4f(matrixRows[end.nodes[k]].arm - aggregates[aggregate].origin, 1.0);
   }
   return Lever(lever, aggregate);
