@@ -3,7 +3,9 @@
 import { tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
 import { DisjointSets } from '../mesh/disjoint-sets.ts';
-import { countTo, startsOf } from '../mesh/ordering.ts';
+import { countTo, sortByKeys, startsOf, tally } from '../mesh/ordering.ts';
+import { pointAt } from '../mesh/topology.ts';
+import { cross, dot, minus } from '../mesh/vectors.ts';
 import type { Nodes } from './body.ts';
 import type { BodyRows } from './storage.ts';
 
@@ -11,11 +13,9 @@ export interface Piece {
   /** Those that can move, in rising order. */
   nodes: Uint32Array;
   mass: number;
-  /** A pinned node that holds it. */
-  pin?: number;
+  /** The pinned nodes that hold it. */
+  pins: number[];
 }
-
-type GrowingPiece = Omit<Piece, 'nodes'> & { nodes: number[] };
 
 /** The pairs of nodes that elements join. */
 type Edges = Record<'rows' | 'columns', Uint32Array>;
@@ -24,23 +24,31 @@ type Edges = Record<'rows' | 'columns', Uint32Array>;
 export function findPieces({ masses, mobilities }: Nodes, edges = chainOf(masses.length)): Piece[] {
   const { rows: firsts, columns: seconds } = edges;
   const sets = new DisjointSets(masses.length);
-  const pins = new Map<number, number>();
+  const bonds: [node: number, pin: number][] = [];
   for (let pair = 0; pair < firsts.length; pair++) {
-    if (mobilities[firsts[pair]] * mobilities[seconds[pair]] > 0) sets.join(firsts[pair], seconds[pair]);
-    else if (mobilities[firsts[pair]] > 0) pins.set(firsts[pair], seconds[pair]);
-    else pins.set(seconds[pair], firsts[pair]);
+    const [first, second] = [firsts[pair], seconds[pair]];
+    if (mobilities[first] * mobilities[second] > 0) sets.join(first, second);
+    else if (mobilities[first] + mobilities[second] > 0) bonds.push(mobilities[first] > 0 ? [first, second] : [second, first]);
   }
-  const byRoot = new Map<number, GrowingPiece>();
-  for (let node = 0; node < masses.length; node++) {
-    if (mobilities[node] === 0) continue;
-    const root = sets.rootOf(node);
-    if (root === node) byRoot.set(root, { nodes: [], mass: 0 });
-    const piece = byRoot.get(root) as GrowingPiece;
-    piece.nodes.push(node);
-    piece.mass += masses[node];
-    piece.pin ??= pins.get(node);
+  const roots = countTo(masses.length).map((node) => sets.rootOf(node));
+  const counts = tally(roots, new Uint32Array(masses.length));
+  const starts = startsOf(counts);
+  const sorted = sortByKeys(countTo(masses.length), roots, masses.length);
+  const byRoot = new Map<number, Piece>();
+  for (let root = 0; root < masses.length; root++) {
+    if (counts[root] === 0 || mobilities[root] === 0) continue;
+    const nodes = sorted.subarray(starts[root], starts[root] + counts[root]);
+    byRoot.set(root, { nodes, mass: nodes.reduce((sum, node) => sum + masses[node], 0), pins: [] });
   }
-  return Array.from(byRoot.values(), (piece) => ({ ...piece, nodes: Uint32Array.from(piece.nodes) }));
+  for (const [node, pin] of bonds) byRoot.get(roots[node])?.pins.push(pin);
+  return [...byRoot.values()];
+}
+
+/** Whether its pins, if it has any, lie on one line. */
+function mayTurn({ pins }: Piece, positions: Float64Array): boolean {
+  const arms = pins.map((pin) => minus(pointAt(positions, pin), pointAt(positions, pins[0])));
+  const longest = arms.reduce((most, arm) => (dot(arm, arm) > dot(most, most) ? arm : most), [0, 0, 0]);
+  return arms.every((arm) => Math.hypot(...cross(arm, longest)) <= 1e-3 * dot(longest, longest));
 }
 
 function chainOf(nodeCount: number): Edges {
@@ -48,7 +56,7 @@ function chainOf(nodeCount: number): Edges {
   return { rows: nodes.subarray(0, -1), columns: nodes.subarray(1) };
 }
 
-export function uploadPieces(bodyRows: BodyRows, pieces: readonly Piece[]): void {
+export function uploadPieces(bodyRows: BodyRows, pieces: readonly Piece[], positions: Float64Array): void {
   const { storage } = bodyRows;
   bodyRows.mirror('divisions', 'bodies');
   bodyRows.claim(tables.divisions.pieces, pieces.length);
@@ -66,7 +74,8 @@ export function uploadPieces(bodyRows: BodyRows, pieces: readonly Piece[]): void
   bodyRows.write(tables.pieces.nodes.start, starts.map((start) => firstRow + start));
   bodyRows.write(tables.pieces.nodes.count, counts);
   bodyRows.write(tables.pieces.mass, Float32Array.from(pieces, ({ mass }) => mass));
-  bodyRows.write(tables.pieces.isFree, Uint32Array.from(pieces, ({ pin }) => Number(pin === undefined)));
-  bodyRows.write(tables.pieces.origin, Uint32Array.from(pieces, ({ nodes, pin }) => firstNode + (pin ?? nodes[0])));
+  bodyRows.write(tables.pieces.isFree, Uint32Array.from(pieces, ({ pins }) => Number(pins.length === 0)));
+  bodyRows.write(tables.pieces.mayTurn, Uint32Array.from(pieces, (piece) => Number(mayTurn(piece, positions))));
+  bodyRows.write(tables.pieces.origin, Uint32Array.from(pieces, ({ nodes, pins }) => firstNode + (pins[0] ?? nodes[0])));
   writeRow(storage.backend, tables.counts, 0, { pieces: storage.allocator('pieces').end });
 }

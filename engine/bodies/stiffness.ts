@@ -16,8 +16,8 @@ export function stiffnessRatio({ mass, masses }: Nodes, effectiveStiffnesses: Fl
 const OVERSTIFF = 1e6;
 
 /** Whether rounding would drown the rigid motions of a piece, which only its inertia resists. */
-export function isOverstiff({ nodes, mass, pin }: Piece, effectiveStiffnesses: Float64Array): boolean {
-  return pin === undefined && nodes.reduce((sum, node) => sum + effectiveStiffnesses[node], 0) > OVERSTIFF * mass;
+export function isOverstiff({ nodes, mass, pins }: Piece, effectiveStiffnesses: Float64Array): boolean {
+  return pins.length === 0 && nodes.reduce((sum, node) => sum + effectiveStiffnesses[node], 0) > OVERSTIFF * mass;
 }
 
 /** The share of a stiff body's mass that resists contact over one face of it. */

@@ -45,7 +45,7 @@ export function uploadTerms(
   const matrix = hasMatrix ? uploadMatrix(bodyRows, nodes.mobilities, pairs) : undefined;
   const couplings = matrix?.couplings ?? pairs;
   const pieces = nodes && !body.isReduced ? findPieces(nodes, matrix?.pattern) : [];
-  uploadPieces(bodyRows, pieces);
+  uploadPieces(bodyRows, pieces, nodes?.positions ?? new Float64Array());
   const isVolatile = terms.some((term) => term.isVolatile?.(body));
   const ratio = hasMatrix && !isVolatile ? stiffnessRatio(nodes, effectiveStiffnesses) : 0;
   const { backend } = bodyRows.storage;

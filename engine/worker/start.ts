@@ -7,6 +7,8 @@ import { connectSimulation, type Line } from './remote.ts';
 const SCRIPT = './simulation-worker.js';
 /** Bundlers do not follow a URL that is made from this. */
 const HERE = import.meta.url;
+/** The longest that a worker which is closing keeps Node alive. */
+const CLOSING_MILLISECONDS = 5000;
 
 /** Makes a simulation in a worker of its own. Only messages pass, so a page needs no special headers. */
 export async function startWorker(opening: Omit<Opening, 'library'>): Promise<Simulator> {
@@ -62,7 +64,12 @@ async function startInNode(): Promise<Line> {
       worker.on('exit', (code) => listener(explain(`it ended with code ${code}`)));
     },
     setAwaited: (isAwaited) => (isAwaited ? worker.ref() : worker.unref()),
-    // It ends by itself, once it has let go of its device and its threads.
-    close: () => worker.unref(),
+    // It ends by itself, once it has let go of its device and its threads. Dawn aborts if Node ends in the midst of that.
+    close() {
+      worker.unref();
+      if (worker.threadId < 0) return;
+      const wait = setTimeout(() => {}, CLOSING_MILLISECONDS);
+      worker.once('exit', () => clearTimeout(wait));
+    },
   };
 }

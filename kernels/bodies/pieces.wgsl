@@ -13,8 +13,10 @@ struct Piece {
   /// Its rows of `pieceNodes`, counted from the start of that table.
   nodes: Range,
   mass: f32,
-  /// Whether no pin holds it; and the row in `nodes` of one that does, or else of its first.
+  /// Whether no pin holds it, and whether those that do let it turn.
   isFree: u32,
+  mayTurn: u32,
+  /// The row in `nodes` of one of those, or else of its first.
   origin: u32,
 }
 

@@ -24,7 +24,8 @@ struct Direction {
 
 /// Whether the minimiser is to take no account of the last direction.
 fn isRestarting(island: u32) -> bool {
-  return searches[island].restarts != 0u || isRetreating();
+  let isRenewed = control.passes == control.lastRenewal && progress[island].isLive == 0u;
+  return searches[island].restarts != 0u || isRetreating() || isRenewed;
 }
 
 /// In a round's first pass, judges the trial point. Returns whether the island needs a direction.

@@ -44,7 +44,9 @@ fn judgeSweep(island: u32) {
   let fraction = bitcast<f32>(atomicLoad(&fractions[island]));
   let safeShare = select(ADVANCE * fraction, 1.0, fraction >= 1.0);
   let trialShare = select(1.0, safeShare, passes > settings.maxIterations);
-  let blocks = select(min(progress[island].blocks + 1u, MOST_BLOCKS), max(progress[island].blocks, 1u) - 1u, fraction >= 1.0);
+  // The sweep after a blocked one is nearly always clear, so that one alone earns no trust.
+  let earned = u32(progress[island].safeShare == 1.0);
+  let blocks = select(min(progress[island].blocks + 1u, MOST_BLOCKS), max(progress[island].blocks, earned) - earned, fraction >= 1.0);
   // A retreat gives up motion that was not blocked too, so it waits until the rows alone have failed.
   if (safeShare < trialShare && blocks + 1u >= MOST_BLOCKS) {
     raise(BLOCKED);

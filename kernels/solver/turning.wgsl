@@ -1,6 +1,6 @@
 // The model moves a body along straight lines, and a turn by theta then stretches it by theta^2 / 2. In a stiff body
 // that stretch would be most of the next round's gradient. So at the end of a round such a body is truly turned:
-// each free piece about its centre of mass, and any other about a pin, on which it may swing.
+// each free piece about its centre of mass, and one that swings about its pin.
 // The predictor turns every free piece in the same way.
 
 import package::bodies::bodies::{isStiff, nodes};
@@ -24,7 +24,7 @@ var<storage, read_write> turns: array<Turn>;
 fn isTurned(piece: u32) -> bool {
   let body = pieces[piece].body;
   let isModelled = isStiff(body) && progress[body].isFrozen != 0u && progress[body].isFinished == 0u;
-  return (isPredicted() || isModelled) && isSimulated(piece) && (pieces[piece].isFree != 0u || isStiff(body));
+  return (isPredicted() || isModelled) && isSimulated(piece) && pieces[piece].mayTurn != 0u;
 }
 
 fn isPredicted() -> bool {

@@ -184,7 +184,7 @@ describe('a mesh that crosses itself at rest', () => {
     };
   }
 
-  test.each(BACKENDS)('simulates with a warning, and crosses nowhere else, on %s', async (backend) => {
+  test.each(LONG_RUN_BACKENDS)('simulates with a warning, and crosses nowhere else, on %s', async (backend) => {
     const world = await openWorld(backend, { maxIterations: 20 });
     const heard = collect(world, 'warning');
     const shirt = world.spawn({ name: 'shirt', membrane: { ...crossedStrips(), velocity: [0, -1, 0] } });

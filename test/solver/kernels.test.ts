@@ -30,28 +30,36 @@ const UNORDERED = {
 /** Against the largest value in the column. Forces are small differences of f32 stresses and distances. */
 const ROUNDING = 2e-3;
 
-async function readAll(backend) {
+async function readAll(backend, sized = backend) {
   const reads = COLUMNS.map((column) => {
-    const count = backend.capacity(column.table);
+    const count = sized.capacity(column.table);
     return { column, first: 0, count, into: allocateRows(column, count) };
   }).filter(({ count }) => count > 0);
   await backend.submit([], reads);
   return new Map(reads.map(({ column, into }) => [column, into]));
 }
 
-/** Returns the columns that the operation changed, and those on which the back ends disagree. */
+const areSame = (a, b) => Buffer.from(a.buffer).equals(Buffer.from(b.buffer));
+/** The operations that have been seen to leave everything as it was, on both back ends. */
+const idled = new Set();
+
+/** Returns how many columns the operation changed, and those on which the back ends disagree. */
 async function compare(cpu, webgpu, operation, name) {
   const before = await readAll(cpu);
+  await cpu.submit([operation]);
+  const expected = await readAll(cpu);
+  const changes = [...before].filter(([column, old]) => !areSame(old, expected.get(column))).length;
+  if (changes === 0 && idled.has(name)) return { changes, faults: [] };
+  if (changes === 0) idled.add(name);
   webgpu.reserve(Object.fromEntries(Object.keys(tables).map((table) => [table, cpu.capacity(table)])));
   for (const [column, data] of before) webgpu.write(column, 0, data);
-  await Promise.all([cpu.submit([operation]), webgpu.submit([operation])]);
-  const [expected, actual] = [await readAll(cpu), await readAll(webgpu)];
+  await webgpu.submit([operation]);
+  const actual = await readAll(webgpu, cpu);
   const unordered = (UNORDERED[name] ?? []).flatMap(columnsOf);
   const faults = [];
-  let changes = 0;
-  for (const [column, old] of before) {
-    const [a, b] = [expected.get(column), actual.get(column)];
-    changes += Number(a.some((value, index) => value !== old[index]));
+  for (const [column, a] of expected) {
+    const b = actual.get(column);
+    if (areSame(a, b) && (column.scalar !== 'f32' || !a.includes(Number.NaN))) continue;
     // Of the forest, only the roots are fixed, and `linkIslands` shows those.
     if (column === tables.bodies.neighbours.start || column === tables.parents) continue;
     if (unordered.includes(column)) for (const data of [a, b]) data.sort();

@@ -22,7 +22,10 @@ import {
 
 describe.each(BACKENDS)('on %s', (backend) => {
   testDerivatives(backend);
+});
 
+// These take many iterations. The test of snapshots below holds WebGPU's histories to those of `cpu`.
+describe.each(LONG_RUN_BACKENDS)('on %s', (backend) => {
   test('a recovered rest shape sags back into the scan', async () => {
     const mesh = boxMesh({ size: [0.04, 0.08, 0.04], cells: [1, 2, 1] });
     const deformableBody = { mesh, material: 'liver', pinned: nodesWhere(mesh, ([, y]) => y > 0.039) };
@@ -40,10 +43,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
       within: 0.8,
     });
   });
-});
 
-// These take many iterations. The test of snapshots below holds WebGPU's histories to those of `cpu`.
-describe.each(LONG_RUN_BACKENDS)('on %s', (backend) => {
   test('hyperelastic models meet their papers in uniaxial stress', async () => {
     const world = await openWorld(backend, STATIC);
     const rivlin = { ...moduli(12567, 326210), model: 'mooney-rivlin', secondShare: 3000 / 6283.5 };

@@ -70,7 +70,7 @@ export function uploadHierarchy({ bodyRows, pieces, effectiveStiffnesses }: Devi
 }
 
 /** Elimination between the parts of an overstiff piece would round away the inertia of the whole, so it stays whole. */
-function addPiece(hierarchy: Hierarchy, { nodes, pin }: Piece, isWhole: boolean): void {
+function addPiece(hierarchy: Hierarchy, { nodes, pins }: Piece, isWhole: boolean): void {
   let size = isWhole ? 2 ** 32 : LEAST_AGGREGATE;
   while (divide(nodes, size).length > MOST_AGGREGATES) size *= 2;
   const parts = divide(nodes, size);
@@ -82,7 +82,7 @@ function addPiece(hierarchy: Hierarchy, { nodes, pin }: Piece, isWhole: boolean)
       start,
       count: hierarchy.leaves.length - start,
       place,
-      isFree: Number(pin === undefined && parts.length === 1),
+      isFree: Number(pins.length === 0 && parts.length === 1),
       innerBlocks: hierarchy.innerBlockCount,
     });
     hierarchy.innerBlockCount += 12 * place;

@@ -41,6 +41,8 @@ struct NodalVolume {
   /// epsilon and q
   softening: f32,
   multiplier: f32,
+  /// q at the start of the last step, and its change in the step before.
+  earlier: vec2f,
   /// 1 + theta
   volume: f32,
   /// f' and f''
@@ -74,10 +76,15 @@ fn hasPinnedVolumes(index: u32, body: u32) -> bool {
   return (nodalVolumes[p.x].isPinned & nodalVolumes[p.y].isPinned & nodalVolumes[p.z].isPinned & nodalVolumes[p.w].isPinned) != 0u;
 }
 
-/// Before a body's first step. A fluid's law is not yet known at the start of the step, so its rows never count as pinned.
+/// q is expected to change as it did in the last step. The rest is for a body's first. A fluid's law is not yet known at the start of the step, so its rows never count as pinned.
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn prepareNodalVolumes(row: u32, body: u32) {
+  let last = nodalVolumes[row].multiplier;
   if (tissues[body].hasStepped != 0u) {
+    let earlier = nodalVolumes[row].earlier;
+    let change = last - earlier.x;
+    nodalVolumes[row].multiplier += clamp(change, min(2.0 * earlier.y, 0.0), max(2.0 * earlier.y, 0.0));
+    nodalVolumes[row].earlier = vec2f(last, change);
     return;
   }
   var areAllPinned = row - solids[body].nodalVolumes.start >= solids[body].pores.count;
@@ -87,6 +94,7 @@ fn prepareNodalVolumes(row: u32, body: u32) {
   }
   nodalVolumes[row].isPinned = u32(areAllPinned);
   updateNodalVolume(row, body, 1.0);
+  nodalVolumes[row].earlier = vec2f(nodalVolumes[row].multiplier, 0.0);
 }
 
 @each(elements, solids.elements)
