@@ -5,7 +5,7 @@
 // one back to the side from which it came.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
-import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, loadedLine, noLine, progress};
+import package::bodies::progress::{Line, SAMPLED_STEPS, control, fits, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{vertices};
 import package::collision::candidates::{candidates, sweptMotion};
@@ -131,9 +131,10 @@ fn evaluateContact(contact: u32, clearance: f32) -> f32 {
   return b.value;
 }
 
-/// A plane is taken afresh once its pair has slid by this share of its gap. A live body's surface turns so fast
-/// that its planes are taken in every pass.
+/// A plane is taken afresh once its pair has slid by this share of its gap. A live body's surface also turns, so its
+/// planes last no more than so many passes.
 const MOST_SLIDE = 0.03;
+const LIVE_PLANE_PASSES = 3u;
 
 @each(contacts, pairRanges.contacts)
 fn contactGradient(contact: u32, body: u32) {
@@ -142,7 +143,8 @@ fn contactGradient(contact: u32, body: u32) {
   }
   var clearance = contacts[contact].clearance + progress[body].stepLength * contacts[contact].rate;
   var slide = contacts[contact].slide + progress[body].stepLength * contacts[contact].speed;
-  let isStale = slide > MOST_SLIDE * contacts[contact].gap || progress[body].isLive != 0u;
+  let isDue = progress[body].isLive != 0u && (control.passes + 1u - control.lastRenewal) % LIVE_PLANE_PASSES == 0u;
+  let isStale = isDue || slide > MOST_SLIDE * contacts[contact].gap;
   let isApart = clearance + contacts[contact].thickness > 0.5 * contacts[contact].knee;
   if (contacts[contact].mayFollow != 0u && isStale && isApart) {
     clearance = followPair(contact, clearance);

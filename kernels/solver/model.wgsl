@@ -5,7 +5,7 @@
 // if the two disagree the body is *live*: its own terms serve every pass, until a later round finds that they agree.
 
 import package::bodies::bodies::{bodies, counts, isMoving, nodeDifference, nodes};
-import package::bodies::progress::{Line, SEARCHING, control, isDone, noLine, progress};
+import package::bodies::progress::{CLOSING, Line, SEARCHING, control, isDone, noLine, progress};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
 import package::solver::search::{searches};
@@ -169,7 +169,8 @@ fn applyMatrix(node: u32, body: u32) -> Line {
   var product = nodes[node].mass * p;
   var squares = vec3f(0.0);
   let own = entriesOf(node, body);
-  for (var entry = own.x; entry < own.y; entry++) {
+  let isTranslation = progress[body].phase == CLOSING && bodies[body].hasPins == 0u;
+  for (var entry = select(own.x, own.y, isTranslation); entry < own.y; entry++) {
     let difference = matrixRows[first + matrixEntries[entry].node].deformation - deformation;
     product += matrixOf(matrixEntries[entry].block) * difference;
     squares += difference * difference;

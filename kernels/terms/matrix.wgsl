@@ -7,7 +7,6 @@
 // request. Each edge then sums its slots.
 
 import package::compute::tables::{NONE, Range};
-import package::math::matrix::{zeroMatrix};
 import package::math::symmetric::{Symmetric};
 
 /// One row for each body.
@@ -49,6 +48,13 @@ struct Columns {
   z: vec3f,
 }
 
+/// The same in three quarters of the room: the third column is the last places of the other two, and `corner`.
+struct Coupling {
+  x: vec4f,
+  y: vec4f,
+  corner: f32,
+}
+
 struct MatrixEntry {
   /// j
   node: u32,
@@ -68,7 +74,7 @@ var<storage, read_write> matrices: array<Matrix>;
 var<storage, read_write> matrixRows: array<MatrixRow>;
 var<storage, read_write> matrixEntries: array<MatrixEntry>;
 var<storage, read_write> edges: array<Edge>;
-var<storage, read_write> couplings: array<Columns>;
+var<storage, read_write> couplings: array<Coupling>;
 
 fn wantsBlocks(body: u32) -> bool {
   return matrices[body].isWanted != 0u;
@@ -77,13 +83,13 @@ fn wantsBlocks(body: u32) -> bool {
 /// Two pinned nodes have no slot.
 fn writeCoupling(slot: u32, body: u32, K: mat3x3f) {
   if (slot != NONE) {
-    couplings[matrices[body].couplings.start + slot] = columnsOf(K);
+    couplings[matrices[body].couplings.start + slot] = Coupling(vec4f(K[0], K[2].x), vec4f(K[1], K[2].y), K[2].z);
   }
 }
 
 fn addCoupling(slot: u32, body: u32, K: mat3x3f) {
   if (slot != NONE) {
-    writeCoupling(slot, body, matrixOf(couplings[matrices[body].couplings.start + slot]) + K);
+    writeCoupling(slot, body, unpackCoupling(couplings[matrices[body].couplings.start + slot]) + K);
   }
 }
 
@@ -104,11 +110,15 @@ fn gatherCouplings(edge: u32, body: u32) {
 }
 
 fn sumCouplings(first: u32, end: u32) -> mat3x3f {
-  var sum = zeroMatrix();
+  var sum = Coupling();
   for (var slot = first; slot < end; slot++) {
-    sum += matrixOf(couplings[slot]);
+    sum = Coupling(sum.x + couplings[slot].x, sum.y + couplings[slot].y, sum.corner + couplings[slot].corner);
   }
-  return sum;
+  return unpackCoupling(sum);
+}
+
+fn unpackCoupling(own: Coupling) -> mat3x3f {
+  return mat3x3f(own.x.xyz, own.y.xyz, vec3f(own.x.w, own.y.w, own.corner));
 }
 
 /// The node's rows of `matrixEntries`: the first, and the end.

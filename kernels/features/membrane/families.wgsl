@@ -68,8 +68,10 @@ fn bondDirection(own: Range, bond: u32, body: u32) -> vec3f {
 
 fn deformationOf(own: Range, body: u32) -> Tangents {
   var F = Tangents(vec3f(0.0), vec3f(0.0));
+  let centre = nodes[bondedNode(own.start, body)];
   for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    F = addBond(F, bondVector(own, bond, body), bonds[bond].weight);
+    let end = nodes[bondedNode(bond, body)];
+    F = addBond(F, (end.anchor - centre.anchor) + (end.offset - centre.offset), bonds[bond].weight);
   }
   return F;
 }

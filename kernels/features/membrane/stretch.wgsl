@@ -1,10 +1,10 @@
 // The stretching of a membrane: E = h^2 V Psi(F^T F) for each family.
 
-import package::bodies::bodies::{bodies};
+import package::bodies::bodies::{bodies, nodes};
 import package::bodies::progress::{Line, isDone, noLine, progress};
 import package::features::membrane::families::{
-  bondDirection, bondGradient, bondStrain, bondVector, bonds, bondsOf, deformationOf, families, familyWeight,
-  familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
+  bondDirection, bondGradient, bondStrain, bondVector, bondedNode, bonds, bondsOf, deformationOf, families,
+  familyWeight, familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
 };
 import package::features::membrane::laws::{
   Tangents, addBond, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric
@@ -57,8 +57,9 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
   }
   let own = bondsOf(family, body);
   var D = Tangents(vec3f(0.0), vec3f(0.0));
+  let centre = nodes[bondedNode(own.start, body)].direction;
   for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    D = addBond(D, bondDirection(own, bond, body), bonds[bond].weight);
+    D = addBond(D, nodes[bondedNode(bond, body)].direction - centre, bonds[bond].weight);
   }
   let F = families[family].deformation;
   let C = metric(F, F);
