@@ -28,7 +28,8 @@ export function findPieces({ masses, mobilities }: Nodes, edges = chainOf(masses
   for (let pair = 0; pair < firsts.length; pair++) {
     const [first, second] = [firsts[pair], seconds[pair]];
     if (mobilities[first] * mobilities[second] > 0) sets.join(first, second);
-    else if (mobilities[first] + mobilities[second] > 0) bonds.push(mobilities[first] > 0 ? [first, second] : [second, first]);
+    else if (mobilities[first] + mobilities[second] > 0)
+      bonds.push(mobilities[first] > 0 ? [first, second] : [second, first]);
   }
   const roots = countTo(masses.length).map((node) => sets.rootOf(node));
   const counts = tally(roots, new Uint32Array(masses.length));
@@ -71,11 +72,26 @@ export function uploadPieces(bodyRows: BodyRows, pieces: readonly Piece[], posit
   }
   bodyRows.write(tables.pieceNodes.body, owners);
   bodyRows.write(tables.pieceNodes.node, members);
-  bodyRows.write(tables.pieces.nodes.start, starts.map((start) => firstRow + start));
+  bodyRows.write(
+    tables.pieces.nodes.start,
+    starts.map((start) => firstRow + start),
+  );
   bodyRows.write(tables.pieces.nodes.count, counts);
-  bodyRows.write(tables.pieces.mass, Float32Array.from(pieces, ({ mass }) => mass));
-  bodyRows.write(tables.pieces.isFree, Uint32Array.from(pieces, ({ pins }) => Number(pins.length === 0)));
-  bodyRows.write(tables.pieces.mayTurn, Uint32Array.from(pieces, (piece) => Number(mayTurn(piece, positions))));
-  bodyRows.write(tables.pieces.origin, Uint32Array.from(pieces, ({ nodes, pins }) => firstNode + (pins[0] ?? nodes[0])));
+  bodyRows.write(
+    tables.pieces.mass,
+    Float32Array.from(pieces, ({ mass }) => mass),
+  );
+  bodyRows.write(
+    tables.pieces.isFree,
+    Uint32Array.from(pieces, ({ pins }) => Number(pins.length === 0)),
+  );
+  bodyRows.write(
+    tables.pieces.mayTurn,
+    Uint32Array.from(pieces, (piece) => Number(mayTurn(piece, positions))),
+  );
+  bodyRows.write(
+    tables.pieces.origin,
+    Uint32Array.from(pieces, ({ nodes, pins }) => firstNode + (pins[0] ?? nodes[0])),
+  );
   writeRow(storage.backend, tables.counts, 0, { pieces: storage.allocator('pieces').end });
 }

@@ -49,7 +49,7 @@ export class Scene implements TermScene {
     this.active = {
       ...solver,
       terms: solver.terms.filter((term) => !term.isNeededBy),
-      preconditioners: solver.preconditioners.filter((preconditioner) => !preconditioner.claims),
+      preconditioners: solver.preconditioners.filter(({ claims, assists }) => !claims && !assists),
     };
     this.memories = new Memories(solver.terms);
     for (const table of ['counts', 'control'] as const) this.storage.clear(table, { start: 0, count: 1 });
@@ -211,7 +211,7 @@ export class Scene implements TermScene {
     this.memories.noteAdded(id, deviceBody);
     for (const state of this.states.values()) state.bodyAdded?.(deviceBody);
     this.#activate('terms', (term) => term.isNeededBy?.(body));
-    this.#activate('preconditioners', (preconditioner) => preconditioner.claims?.(body));
+    this.#activate('preconditioners', ({ claims, assists }) => claims?.(body) || assists?.(deviceBody));
   }
 
   #vacate(deviceBody: DeviceBody): void {

@@ -1,11 +1,12 @@
-import type { Body } from '../bodies/body.ts';
+import type { Body, Nodes } from '../bodies/body.ts';
 import { findPieces, uploadPieces } from '../bodies/pieces.ts';
-import type { DeviceBody } from '../terms/device-body.ts';
 import { isOverstiff, stiffnessRatio } from '../bodies/stiffness.ts';
 import type { BodyRows } from '../bodies/storage.ts';
 import { completeSums, type TopologyPatch } from '../bodies/topology-patch.ts';
 import { tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
+import { findBand } from '../terms/band.ts';
+import type { DeviceBody } from '../terms/device-body.ts';
 import { uploadMatrix } from '../terms/matrix.ts';
 import { Slots } from '../terms/slot-table.ts';
 import type { Term } from '../terms/term.ts';
@@ -28,7 +29,7 @@ export function uploadTerms(
   terms: readonly Term[],
   timeStep: number,
   earlier?: EarlierRows,
-): Pick<DeviceBody, 'effectiveStiffnesses' | 'pieces'> {
+): Pick<DeviceBody, 'effectiveStiffnesses' | 'pieces' | 'band'> {
   const nodeCount = bodyRows.range('nodes').count;
   bodyRows.mirror('nodeSums', 'nodes');
   bodyRows.mirror('matrixRows', 'nodes');
@@ -46,7 +47,9 @@ export function uploadTerms(
   const couplings = matrix?.couplings ?? pairs;
   const pieces = nodes && !body.isReduced ? findPieces(nodes, matrix?.pattern) : [];
   uploadPieces(bodyRows, pieces, nodes?.positions ?? new Float64Array());
-  const isVolatile = terms.some((term) => term.isVolatile?.(body));
+  const volatilities = terms.flatMap((term) => term.volatility?.(body, timeStep) ?? []);
+  const isVolatile = volatilities.length > 0;
+  const band = matrix && isVolatile ? findBand(nodes as Nodes, matrix.pattern, Math.max(...volatilities)) : undefined;
   const ratio = hasMatrix && !isVolatile ? stiffnessRatio(nodes, effectiveStiffnesses) : 0;
   const { backend } = bodyRows.storage;
   writeRow(backend, tables.bodies, bodyRows.row, { elasticWeight: timeStep ** 2, stiffnessRatio: ratio });
@@ -73,7 +76,7 @@ export function uploadTerms(
       timeStep,
       patch,
     });
-  return { effectiveStiffnesses, pieces };
+  return { effectiveStiffnesses, pieces, band };
 }
 
 function grantSteadySlots(bodyRows: BodyRows, body: Body, terms: readonly Term[], patch?: TopologyPatch): Slots {

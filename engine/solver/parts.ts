@@ -48,6 +48,9 @@ export interface Minimiser<PreconditionerName extends string = string> {
 export interface Preconditioner {
   /** Of a feature's own: the bodies that it serves. */
   claims?(body: Body): boolean;
+  /** Of one that only does a part of another's work: the bodies that need it. */
+  assists?(deviceBody: DeviceBody): boolean;
+  assistant?: Preconditioner;
   /** It is called for every new body. */
   upload?(deviceBody: DeviceBody, isClaimed: boolean): void;
   /** At each renewal, once worn matrices have been assembled. It gives the vertices their levers for the coarse solve. */
@@ -58,7 +61,7 @@ export interface Preconditioner {
   setup?: readonly (KernelName | KernelName[])[];
   solve?: readonly (KernelName | KernelName[])[];
   /** After that: reduces into `searches.products`. */
-  correct: KernelName;
+  correct?: KernelName;
   /** Gives the nodes of reduced bodies their direction. */
   expand?: KernelName;
 }
@@ -75,7 +78,7 @@ export interface Solver {
   integrator: Integrator;
   minimiser: Minimiser;
   contactModel: ContactModel;
-  /** The minimiser's comes last, and serves the bodies that the others do not claim. */
+  /** The minimiser's comes after the features', and serves the bodies that they do not claim. */
   preconditioners: readonly Preconditioner[];
   terms: readonly Term[];
 }

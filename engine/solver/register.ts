@@ -36,6 +36,7 @@ export function assembleSolver(choice: SolverChoice, features: readonly Physics[
   const integrator: Integrator = INTEGRATORS[choice.integrator];
   const minimiser: Minimiser<keyof typeof PRECONDITIONERS> = MINIMISERS[choice.solver];
   const contactModel: ContactModel = CONTACT_MODELS[choice.contactModel ?? 'ipc'];
+  const common: Preconditioner = PRECONDITIONERS[choice.preconditioner ?? minimiser.preconditioner];
   const terms = features.flatMap((feature) => feature.terms);
   return {
     integrator,
@@ -43,7 +44,8 @@ export function assembleSolver(choice: SolverChoice, features: readonly Physics[
     contactModel,
     preconditioners: [
       ...features.flatMap(({ preconditioners }) => preconditioners ?? []),
-      PRECONDITIONERS[choice.preconditioner ?? minimiser.preconditioner],
+      common,
+      ...(common.assistant ? [common.assistant] : []),
     ],
     terms: [
       integrator.inertia,

@@ -57,15 +57,7 @@ export function uploadSolverRows(deviceBody: DeviceBody, { minimiser, preconditi
   bodyRows.mirror('nodeAggregates', 'nodes');
   bodyRows.mirror('turns', 'pieces');
   bodyRows.mirror('vertexLevers', 'vertices');
-  for (const table of [
-    'searches',
-    'motions',
-    'models',
-    'shortages',
-    'guards',
-    'aggregations',
-    'coarseEnds',
-  ] as const)
+  for (const table of ['searches', 'motions', 'models', 'shortages', 'guards', 'aggregations', 'coarseEnds'] as const)
     bodyRows.mirror(table, 'bodies');
   minimiser.upload?.(bodyRows);
   const chosen = preconditioners.find(({ claims }) => claims?.(body) ?? true);

@@ -1,6 +1,7 @@
 import type { Body } from '../bodies/body.ts';
 import type { Piece } from '../bodies/pieces.ts';
 import type { BodyRows } from '../bodies/storage.ts';
+import type { Band } from './band.ts';
 
 /** A body that is on the device. */
 export interface DeviceBody {
@@ -10,6 +11,8 @@ export interface DeviceBody {
   effectiveStiffnesses: Float64Array;
   /** None unless it is soft. */
   pieces: Piece[];
+  /** Its matrix as a band, if that is worth factoring. */
+  band?: Band;
   /** Set by a term that holds it in place, so that it may sleep though it touches nothing. */
   isHeld?: boolean;
 }

@@ -9,7 +9,11 @@ const { matrices, matrixRows, matrixEntries, edges } = tables;
 const { NONE } = constants;
 
 /** Takes each term's pairs of nodes, and returns the edges, and its slot for each pair. Two pinned nodes get neither. */
-export function uploadMatrix(bodyRows: BodyRows, mobilities: Float32Array, requests: Uint32Array[]): { pattern: Pattern; couplings: Uint32Array[] } {
+export function uploadMatrix(
+  bodyRows: BodyRows,
+  mobilities: Float32Array,
+  requests: Uint32Array[],
+): { pattern: Pattern; couplings: Uint32Array[] } {
   const { lows, highs, areReversed } = movingPairs(requests, mobilities);
   const pattern = patternOf(lows, highs, mobilities.length, mobilities.length);
   const edgeCount = pattern.rows.length;

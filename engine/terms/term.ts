@@ -65,8 +65,11 @@ export interface Term {
 
   /** A term joins the program with the first body that needs it, or the first command that names it. Default: all do. */
   isNeededBy?(body: Body): boolean;
-  /** Whether its stiffness in this body changes so fast that the matrix cannot stand in for it. */
-  isVolatile?(body: Body): boolean;
+  /**
+   * For a body in which its stiffness turns too fast to be frozen: the sum of the nodes' h^2 k from it, over their mass.
+   * If the matrix `isFresh`, it must write its blocks with every gradient.
+   */
+  volatility?(body: Body, timeStep: number): number | undefined;
   /** The node of each slot that the term wants in a body. */
   slots?(body: Body): Uint32Array | undefined;
   /** The indices of those that name a patch's nodes. Without this, all of the body's slots are assigned again. */

@@ -51,6 +51,11 @@ fn loadedLine(curvature: f32) -> Line {
   return line;
 }
 
+/// What links report about a body: how much of its net force, and of g . P g, may be their rounding.
+struct Links {
+  rounding: vec2f,
+}
+
 /// An island is a set of moving bodies that may touch. They share a phase and a step length.
 struct Progress {
   phase: u32,
@@ -58,6 +63,7 @@ struct Progress {
   island: u32,
   next: u32,
   line: Line,
+  links: Links,
   /// alpha: the nodes are about to move by this times their direction.
   stepLength: f32,
   /// Whether its trial point has been accepted as the end of the step.

@@ -42,9 +42,15 @@ fn applyBlock(block: Symmetric, v: vec3f) -> vec3f {
   return block.diagonal * v + block.mixed * v.yzx + block.mixed.zxy * v.zxy;
 }
 
-/// The inverse by L D L^T. A pivot that is negative, or lost to rounding, is made positive, so the result is positive
-/// definite whatever A is.
-fn invertDefinite(A: Symmetric) -> Symmetric {
+/// A^-1 = sum weight v v^T, over the rows v of L^-1 in A = L D L^T. The first is (1, 0, 0).
+struct Inversion {
+  weights: vec3f,
+  second: vec3f,
+  third: vec3f,
+}
+
+/// A pivot that is negative, or lost to rounding, is made positive, so the inverse is positive definite whatever A is.
+fn inversionOf(A: Symmetric) -> Inversion {
   let least = 1e-6 * dot(abs(A.diagonal), vec3f(1.0)) + TINY;
   let inverse0 = 1.0 / max(abs(A.diagonal.x), least);
   let l10 = A.mixed.x * inverse0;
@@ -53,6 +59,18 @@ fn invertDefinite(A: Symmetric) -> Symmetric {
   let reduced = A.mixed.y - l20 * A.mixed.x;
   let l21 = reduced * inverse1;
   let inverse2 = 1.0 / max(abs(A.diagonal.z - l20 * A.mixed.z - l21 * reduced), least);
-  let first = Symmetric(vec3f(inverse0 + inverse1 * l10 * l10, inverse1, 0.0), vec3f(-inverse1 * l10, 0.0, 0.0));
-  return addBlocks(first, directedBlock(0.0, inverse2, vec3f(l21 * l10 - l20, -l21, 1.0)));
+  return Inversion(vec3f(inverse0, inverse1, inverse2), vec3f(-l10, 1.0, 0.0), vec3f(l21 * l10 - l20, -l21, 1.0));
+}
+
+fn invertDefinite(A: Symmetric) -> Symmetric {
+  let own = inversionOf(A);
+  let first = Symmetric(vec3f(own.weights.x, 0.0, 0.0), vec3f(0.0));
+  return addBlocks(addBlocks(first, directedBlock(0.0, own.weights.y, own.second)), directedBlock(0.0, own.weights.z, own.third));
+}
+
+/// G, such that A^-1 = G G^T. An elimination by G keeps a small eigenvalue that one by A^-1 would round away.
+fn inverseRoot(A: Symmetric) -> mat3x3f {
+  let own = inversionOf(A);
+  let roots = sqrt(own.weights);
+  return mat3x3f(vec3f(roots.x, 0.0, 0.0), roots.y * own.second, roots.z * own.third);
 }

@@ -5,6 +5,7 @@ import package::bodies::progress::{control, progress};
 import package::bodies::reduced::{isReduced};
 import package::compute::tables::{NONE};
 import package::solver::search::{Products, searches};
+import package::terms::matrix::{matrices};
 
 struct Island {
   sum: Products,
@@ -16,6 +17,8 @@ struct Island {
   /// The largest net force on a body, over that share of m a and its load. A test on position alone would pass a large
   /// error in the force of a stiff contact.
   imbalance: f32,
+  /// Whether any of its matrices `isFresh`.
+  isFresh: bool,
 }
 
 fn sumIsland(island: u32) -> Island {
@@ -31,14 +34,14 @@ fn sumIsland(island: u32) -> Island {
     let share = settings.tolerance * toleranceScale(body);
     let error = share * bodies[body].elasticWeight * referenceAcceleration(body);
     total.mass += mass;
+    total.isFresh = total.isFresh || matrices[body].isFresh != 0u;
     total.allowed += mass * error * error;
     // A frozen body's gradient is only updated, so it adds no rounding from one pass to the next.
-    let rounding = f32(progress[body].isFrozen == 0u) * searches[body].rounding;
+    let rounding = f32(progress[body].isFrozen == 0u) * searches[body].rounding + progress[body].links.rounding;
     total.rounding += rounding.y;
     // The closing search restores linear momentum but not angular, which shows in reduced bodies. Their tolerance is not scaled.
-    let imbalance = max(length(own.imbalance), searches[body].otherImbalance) * select(1.0, toleranceScale(body), isReduced(body));
-    let bearable = mass * error + share * own.load + rounding.x;
-    total.imbalance = max(total.imbalance, imbalance / bearable);
+    let bearable = (mass * error + share * own.load) / select(1.0, toleranceScale(body), isReduced(body)) + rounding.x;
+    total.imbalance = max(total.imbalance, max(length(own.imbalance), searches[body].otherImbalance) / bearable);
   }
   return total;
 }

@@ -52,7 +52,7 @@ fn measureWear(node: u32, body: u32) -> Wear {
   let change = e - (matrixRows[next].arm - matrixRows[node].arm);
   let mobility = nodes[node].mobility;
   let r = mobility * POSITION_ROUNDING * (length(e) + length(nodes[node].offset));
-  let k = nodes[node].stiffness;
+  let k = max(nodes[node].stiffness, dot(matrixRows[node].block.diagonal, vec3f(1.0 / 3.0)));
   return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(1.0, k));
 }
 

@@ -21,6 +21,8 @@ struct Matrix {
   isStale: u32,
   /// Whether its stiffness changes so fast that it serves only the preconditioner, and the body is never frozen.
   isVolatile: u32,
+  /// Whether the volatile terms write their blocks with every gradient, and not only on request.
+  isFresh: u32,
   /// Whether it is so stiff that rounding in K outweighs its inertia; and, set by the terms, whether it is nevertheless
   /// strained so far that K does not simply ignore its turning.
   isOverstiff: u32,
@@ -95,9 +97,12 @@ fn addCoupling(slot: u32, body: u32, K: mat3x3f) {
 
 @each(edges, matrices.edges) @serial
 fn gatherCouplings(edge: u32, body: u32) {
-  if (!wantsBlocks(body)) {
-    return;
+  if (wantsBlocks(body)) {
+    gatherEdge(edge, body);
   }
+}
+
+fn gatherEdge(edge: u32, body: u32) {
   let bounds = edges[edge].couplings + matrices[body].couplings.start;
   let K = sumCouplings(bounds.x, bounds.y) + transpose(sumCouplings(bounds.y, bounds.z));
   let outlets = edges[edge].entries;

@@ -33,6 +33,7 @@ export const ties: Term = {
   kernels: {
     connect: 'connectTies',
     bridge: 'bridgeTies',
+    afterRenew: 'measureTieRounding',
     gradient: 'tieGradient',
     gather: ['gatherTies', 'tieLoad'],
     curvature: 'tieCurvature',

@@ -1,4 +1,4 @@
-import type { Body } from '../../bodies/body.ts';
+import { type Body, massOf } from '../../bodies/body.ts';
 import type { BodyRows } from '../../bodies/storage.ts';
 import { tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
@@ -19,7 +19,6 @@ const KERNELS = { prepare: 'prepareStretch', curvature: 'stretchCurvature', ener
 const common: Omit<Term, 'kernels'> = {
   name: 'stretch',
   isNeededBy: (body) => membraneOf(body) !== undefined,
-  isVolatile: (body) => membraneOf(body) !== undefined,
   slots: (body) => membraneOf(body)?.families.nodes,
   couplings(body) {
     const membrane = membraneOf(body);
@@ -50,8 +49,24 @@ const common: Omit<Term, 'kernels'> = {
 
 export const stretch: Term = {
   ...common,
-  kernels: { ...KERNELS, blocks: 'stretchBlocks', gradient: 'stretchGradient' },
-  projected: { ...common, kernels: { ...KERNELS, blocks: 'projectBlocks', gradient: 'projectStretch' } },
+  kernels: { ...KERNELS, gradient: 'stretchGradient', gather: 'stretchBlocks' },
+  volatility(body, timeStep) {
+    const membrane = membraneOf(body);
+    if (!membrane) return undefined;
+    const { material, thickness, damping, families } = membrane;
+    const modulus = timeStep * (timeStep + damping) * material.youngsModulus * thickness;
+    const squares = (family: number): number =>
+      families.weights
+        .subarray(2 * families.starts[family], 2 * (families.starts[family] + families.counts[family]))
+        .reduce((sum, weight) => sum + weight ** 2, 0);
+    return (modulus * families.areas.reduce((sum, area, family) => sum + area * squares(family), 0)) / massOf(body);
+  },
+  projected: {
+    ...common,
+    kernels: { ...KERNELS, blocks: 'projectBlocks', gradient: 'projectStretch' },
+    // Its blocks are no Hessian, so nothing is gained by solving them exactly.
+    volatility: (body) => (membraneOf(body) ? 0 : undefined),
+  },
 };
 
 function uploadFamilies(bodyRows: BodyRows, body: Body, { slots, couplings }: Granted): void {

@@ -30,7 +30,7 @@ interface Hierarchy {
   nodeAggregates: Uint32Array;
 }
 
-export function uploadHierarchy({ bodyRows, pieces, effectiveStiffnesses }: DeviceBody): void {
+export function uploadHierarchy({ bodyRows, pieces, band, effectiveStiffnesses }: DeviceBody): void {
   const total = effectiveStiffnesses.length;
   const hierarchy: Hierarchy = {
     leaves: [],
@@ -41,7 +41,8 @@ export function uploadHierarchy({ bodyRows, pieces, effectiveStiffnesses }: Devi
     nodeLeaves: new Uint32Array(total).fill(NONE),
     nodeAggregates: new Uint32Array(total),
   };
-  for (const piece of pieces) addPiece(hierarchy, piece, isOverstiff(piece, effectiveStiffnesses));
+  for (const piece of pieces)
+    addPiece(hierarchy, piece, band !== undefined || isOverstiff(piece, effectiveStiffnesses));
 
   const { leaves, clusters, aggregates } = hierarchy;
   const column = <Row>(rows: Row[], field: keyof Row, offset = 0): Uint32Array =>
@@ -64,7 +65,10 @@ export function uploadHierarchy({ bodyRows, pieces, effectiveStiffnesses }: Devi
   bodyRows.write(tables.aggregates.place, column(aggregates, 'place'));
   bodyRows.write(tables.aggregates.isFree, column(aggregates, 'isFree'));
   bodyRows.write(tables.aggregates.innerBlocks, column(aggregates, 'innerBlocks', firstBlock));
-  bodyRows.write(tables.nodeLeaves, hierarchy.nodeLeaves.map((leaf) => (leaf === NONE ? NONE : firstLeaf + leaf)));
+  bodyRows.write(
+    tables.nodeLeaves,
+    hierarchy.nodeLeaves.map((leaf) => (leaf === NONE ? NONE : firstLeaf + leaf)),
+  );
   bodyRows.write(tables.nodeAggregates, hierarchy.nodeAggregates);
   writeRow(bodyRows.storage.backend, tables.aggregations, bodyRows.row, { isCoupled: Number(aggregates.length > 0) });
 }

@@ -1,4 +1,5 @@
 import type { Preconditioner } from '../parts.ts';
+import { banded } from './band.ts';
 import { uploadHierarchy } from './hierarchy.ts';
 
 /** Diagonal blocks plus the rigid motions of nested clusters. See `kernels/solver/preconditioners/multilevel.wgsl`. */
@@ -8,6 +9,7 @@ export const multilevel: Preconditioner = {
     deviceBody.bodyRows.mirror('inverseBlocks', 'nodes');
     if (isClaimed) uploadHierarchy(deviceBody);
   },
+  assistant: banded,
   weigh: ['weighLeaves', 'weighClusters', 'weighAggregates', 'weighVertices'],
   setup: [
     'gatherVertexBlocks',

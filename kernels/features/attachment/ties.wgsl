@@ -1,7 +1,7 @@
 // The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::progress::{Line, control, isDone, noLine, progress};
+import package::bodies::progress::{Line, Links, control, isDone, noLine, progress};
 import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
@@ -117,11 +117,22 @@ fn tieLoad(node: u32, body: u32) -> Load {
   }
   for (var index = firstTieSlots[node]; index < firstTieSlots[node + 1u]; index++) {
     let tie = tieSlots[index].sorted >> 3u;
-    let arm = armOf(ties[tie].second);
-    load = addPull(load, ties[tie].block, -ties[tie].gradient, arm);
-    load.rounding += roundingOf(settings.loadWeight * ties[tie].stiffness, length(arm));
+    load = addPull(load, ties[tie].block, -ties[tie].gradient, armOf(ties[tie].second));
   }
   return load;
+}
+
+/// At each renewal. A bond's length rounds by a share of all that it is summed from.
+@each(nodes, bodies.nodes) @into(progress.links) @serial
+fn measureTieRounding(node: u32, body: u32) -> Links {
+  var rounding = vec2f(0.0);
+  for (var index = firstTieSlots[node]; !isDone(body) && index < firstTieSlots[node + 1u]; index++) {
+    let slot = tieSlots[index].sorted;
+    let tie = ties[slot >> 3u];
+    let size = tie.restLength + length(endPlace(tie.first).offset) + length(endPlace(tie.second).offset);
+    rounding += select(abs(tieSlots[slot].weight), 1.0, isRigid(body)) * roundingOf(settings.loadWeight * tie.stiffness, size);
+  }
+  return Links(rounding);
 }
 
 /// Each tie is counted at its first slot.
@@ -142,6 +153,14 @@ fn tieCurvature(node: u32, body: u32) -> Line {
         line.surplus += own.surplus;
       } else {
         line.loaded += dot(q, blockMatrix(tie.block) * q);
+        if (tie.restLength > 0.0) {
+          // A straight move across a bond stretches it by alpha^2 times this.
+          let d = placeDifference(endPlace(tie.first), endPlace(tie.second));
+          let across = cross(q, unit(d));
+          let bow = 0.5 * dot(across, across) / max(length(d), tie.restLength);
+          line.cubic += settings.loadWeight * tie.stiffness * dot(q, unit(d)) * bow;
+          line.quartic += 0.5 * settings.loadWeight * tie.stiffness * bow * bow;
+        }
       }
     }
   }

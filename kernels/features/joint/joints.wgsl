@@ -96,7 +96,8 @@ fn jointGradient(row: u32) {
   let tilt = cross(second.axis, first.axis);
 
   var spring = Coupling(directedBlock(k, select(0.0, -k, slides), first.axis), isotropicBlock(0.0), first.arm - d, second.arm);
-  var gradient = Wrench(blockMatrix(spring.linear) * d, vec3f(0.0));
+  // The block times d would leave a rounding of all the travel along the axis, where only inertia resists it.
+  var gradient = Wrench(k * select(d, cross(cross(first.axis, d), first.axis), slides), vec3f(0.0));
   if (joint.kind == HINGE) {
     spring.angular = directedBlock(turning, -turning, first.axis);
     gradient.torque = turning * tilt;

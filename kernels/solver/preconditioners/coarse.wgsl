@@ -66,7 +66,7 @@ fn linkColumns(island: u32) {
 }
 
 /// Elimination cancels stiffness to within this share, so the diagonal is padded by as much.
-const COARSE_ROUNDING = 2e-7;
+const ELIMINATION_ROUNDING = 2e-7;
 
 @each(aggregates, aggregations.aggregates) @serial
 fn assembleColumns(column: u32, body: u32) {
@@ -106,7 +106,7 @@ fn assembleColumns(column: u32, body: u32) {
       addToBlock(column, span.later.aggregate, block);
     }
   }
-  sum.linear += diagonalMatrix(vec3f(COARSE_ROUNDING * trace(sum.linear)));
+  sum.linear += diagonalMatrix(vec3f(ELIMINATION_ROUNDING * trace(sum.linear)));
   storeBlock(COLUMN_BLOCKS * column, symmetricBlock(sum));
 }
 

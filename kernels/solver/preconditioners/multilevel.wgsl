@@ -18,6 +18,7 @@ import package::solver::model::{mayFreeze, models, mostWear};
 import package::solver::preconditioners::aggregates::{
   Lever, aggregateAmong, aggregates, aggregations, nodeAggregates, vertexLevers
 };
+import package::solver::preconditioners::band::{bandCorrection};
 import package::solver::preconditioners::blocks::{solveBlock};
 import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix, strainedTurning};
 import package::solver::preconditioners::hierarchy::{
@@ -208,8 +209,12 @@ fn correctByClusters(node: u32, body: u32) -> Products {
   if (nodes[node].mobility == 0.0) {
     return Products();
   }
+  var twist = aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction;
+  if (matrices[body].isFresh != 0u) {
+    return correct(node, body, bandCorrection(node) + motionAt(twist, modelArm(node, body)));
+  }
   let leaf = nodeLeaves[node];
-  var twist = addTwists(leaves[leaf].correction, aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction);
+  twist = addTwists(twist, leaves[leaf].correction);
   for (var cluster = leaves[leaf].parent; cluster != NONE; cluster = clusters[cluster].parent) {
     twist = addTwists(twist, clusters[cluster].correction);
   }
