@@ -105,7 +105,6 @@ fn judgeTrial(island: u32) -> bool {
     } else {
       searches[body].opening = total.sum.gz;
       searches[body].stalls += u32(hasStalled);
-      matrices[body].isStale |= u32(hasStalled);
     }
   }
   return ends;

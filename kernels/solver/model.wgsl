@@ -72,9 +72,11 @@ fn requestMatrices(body: u32) {
     let wear = models[body].wear;
     let most = mostWear(body);
     let isNew = models[body].weight != bodies[body].elasticWeight;
-    isWanted = isNew || matrices[body].isStale != 0u || wear.change > most * most * wear.size;
+    let isStale = matrices[body].isStale != 0u || matrices[body].stalls != searches[body].stalls;
+    isWanted = isNew || isStale || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);
     matrices[body].isStale = 0u;
+    matrices[body].stalls = searches[body].stalls;
     models[body].weight = bodies[body].elasticWeight;
     models[body].isChecked &= u32(!isWanted) & models[body].isTrusted;
     models[body].strain = 0.0;

@@ -17,8 +17,10 @@ struct Matrix {
   /// Whether the terms are to write their blocks now, and whether even those that never change are wanted.
   isWanted: u32,
   isNew: u32,
-  /// Set by a term or by the solver to have it assembled again.
+  /// Set by a term to have it assembled again.
   isStale: u32,
+  /// How many rounds of its step had stalled when it was assembled.
+  stalls: u32,
   /// Whether its stiffness changes so fast that it serves only the preconditioner, and the body is never frozen.
   isVolatile: u32,
   /// Whether the volatile terms write their blocks with every gradient, and not only on request.

@@ -35,11 +35,6 @@ const PLASTIC_KEPT = 0.1;
 const MOST_POOLED = 8;
 /** Plastic flow takes most of the shear modulus away. */
 const MOST_PLASTIC_POOLED = 2;
-/**
- * The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
- * never overshoots by more than it corrects.
- */
-const NODAL_SHARE = 0.8;
 
 export function moduliAt({ substances, regions }: Tissue, element: number): Moduli {
   const { youngsModulus, poissonRatio, porosity, plasticity } = substances[regions[element]];
@@ -71,9 +66,9 @@ export function moduliAt({ substances, regions }: Tissue, element: number): Modu
   return { mu, lambda: kept, bulk: 0, ...pooled(lambda - kept, MOST_POOLED) };
 }
 
-/** Lame's lambda, for the matrix and the stiffness of contact. */
-export function effectiveLambdaOf({ mu, lambda, bulk, softened }: Moduli): number {
-  return (bulk > 0 ? bulk - (2 / 3) * mu : lambda) + NODAL_SHARE * softened;
+/** Lame's lambda without the nodal volumes. */
+export function ownLambdaOf({ mu, lambda, bulk }: Moduli): number {
+  return bulk > 0 ? bulk - (2 / 3) * mu : lambda;
 }
 
 /** c_k and rate_k of `viscoelasticity.wgsl`. A dashpot is a mode that relaxes fully in one step. */

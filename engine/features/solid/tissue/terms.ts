@@ -8,7 +8,7 @@ import type { Term } from '../../../terms/term.ts';
 import { addElasticStiffness } from '../elasticity.ts';
 import { runsToSum } from '../patching.ts';
 import {
-  effectiveLambdaOf,
+  ownLambdaOf,
   instantShare,
   isSimple,
   type LayerTable,
@@ -47,7 +47,8 @@ export const tissue: Term = {
       const region = material.regions[span.first];
       // A node's diagonal holds a third of its block along a fibre, and a third of its shape gradient lies along one.
       const reinforcement = (4 / 9) * fiberModulus(material.substances[region]);
-      const modulus = moduli.mu + (effectiveLambdaOf(moduli) + moduli.mu) / 3 + reinforcement;
+      const lambda = ownLambdaOf(moduli) + constants.NODAL_SHARE * moduli.softened;
+      const modulus = moduli.mu + (lambda + moduli.mu) / 3 + reinforcement;
       addElasticStiffness(solid, span, timeStep ** 2 * shares[region] * modulus, effectiveStiffnesses);
     }
   },
@@ -164,7 +165,7 @@ function uploadMatrix(fill: Filler, material: Tissue): void {
   fill(elements.elasticity.shape, ({ shape }) => shape);
   fill(elements.elasticity.lame.mu, (_, element) => moduliAt(material, element).mu);
   fill(elements.elasticity.lame.lambda, (_, element) => moduliAt(material, element).lambda);
-  fill(elements.effectiveLambda, (_, element) => effectiveLambdaOf(moduliAt(material, element)));
+  fill(elements.ownLambda, (_, element) => ownLambdaOf(moduliAt(material, element)));
   fill(splits.bulkModulus, (_, element) => moduliAt(material, element).bulk);
   fill(splits.fluidFraction, ({ porosity }) => porosity?.fluidFraction);
   // There the skeleton's slope has risen to the fluid's modulus.

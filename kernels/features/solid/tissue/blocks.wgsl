@@ -3,7 +3,7 @@
 import package::features::solid::blocks::{Moduli, addStringBlocks, stableTangent, withDamping, writeBlocks};
 import package::features::solid::solid::{deformationAt, solids, tetrahedra};
 import package::features::solid::tissue::fibers::{directedStress, fiberInvariant, fiberLaw, fibers, muscles};
-import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension};
+import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension, pooledModulus};
 import package::features::solid::tissue::plasticity::{plasticInverse};
 import package::features::solid::tissue::response::{activeLaw};
 import package::features::solid::tissue::simple::{tangents};
@@ -53,15 +53,15 @@ fn tissueBlocks(element: u32, body: u32) {
 
 fn tissueModuli(element: u32, body: u32, F: mat3x3f) -> Moduli {
   let index = indexOf(element, body);
+  let pooled = pooledModulus(index, body);
   if (isSimple(body)) {
     // The gradient has left its partial derivatives. Along cof F, I1 changes by `rate` for each unit of J.
     let own = tangents[tissues[body].tangents.start + index];
     let rate = 6.0 * volumeRatio(F) / max(contract(cofactor(F), cofactor(F)), TINY);
     let bulk = dot(own.curvatures.xyz, vec3f(rate * rate, 2.0 * rate, 1.0));
-    let pooled = elements[element].effectiveLambda - elements[element].elasticity.lame.lambda;
     return Moduli(2.0 * own.slopes.x, max(bulk, 0.0) + instantShare(index, body) * pooled, own.slopes.y);
   }
-  var moduli = stableTangent(Lame(elements[element].elasticity.lame.mu, elements[element].effectiveLambda), F);
+  var moduli = stableTangent(Lame(elements[element].elasticity.lame.mu, elements[element].ownLambda + pooled), F);
   if (hasNodalVolumes(body)) {
     moduli.tension += nodalTension(index, body);
   }

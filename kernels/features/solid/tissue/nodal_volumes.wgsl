@@ -8,7 +8,8 @@
 //
 // A high bulk modulus would make the solver slow. So within a round the first kind is softened, to
 // f' = q + epsilon (theta - q), and each renewal takes that f' for the next q (the augmented Lagrangian method of
-// Hestenes 1969). Where that stops changing anything, q = theta and the law is the true one.
+// Hestenes 1969). Where that stops changing anything, q = theta and the law is the true one. That is slow where a
+// pressure can hardly move the nodes, as in a confined body, so each round that stalls raises epsilon towards 1.
 
 import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, control, noLine, progress, quadraticLine, skipsSteadyTerms};
@@ -19,6 +20,7 @@ import package::features::solid::tissue::tables::{elements, indexOf, isPinnedEle
 import package::math::jets::{Jet, Law};
 import package::math::matrix::{TINY, volumeRatio};
 import package::terms::energy::{energies};
+import package::terms::matrix::{matrices};
 
 /// One row for each element of a body that has nodal volumes.
 struct Share {
@@ -38,7 +40,7 @@ struct NodalVolume {
   weight: f32,
   /// The share of its energy that never relaxes.
   lasting: f32,
-  /// epsilon and q
+  /// epsilon before any stall, and q
   softening: f32,
   multiplier: f32,
   /// q at the start of the last step, and its change in the step before.
@@ -76,7 +78,8 @@ fn hasPinnedVolumes(index: u32, body: u32) -> bool {
   return (nodalVolumes[p.x].isPinned & nodalVolumes[p.y].isPinned & nodalVolumes[p.z].isPinned & nodalVolumes[p.w].isPinned) != 0u;
 }
 
-/// q is expected to change as it did in the last step. The rest is for a body's first. A fluid's law is not yet known at the start of the step, so its rows never count as pinned.
+/// q is expected to change as it did in the last step. The rest is for a body's first. A fluid's law is not yet known at
+/// the start of the step, so its rows never count as pinned.
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn prepareNodalVolumes(row: u32, body: u32) {
   let last = nodalVolumes[row].multiplier;
@@ -134,7 +137,7 @@ fn measureNodalVolumes(row: u32, body: u32) {
   if (!skipsSteadyTerms(body) && nodalVolumes[row].isPinned == 0u) {
     // The predictor is no minimum, so its volume says nothing of the pressure.
     let isRenewal = control.isRenewing != 0u && control.sweeps > 1u;
-    updateNodalVolume(row, body, select(0.0, nodalVolumes[row].softening, isRenewal));
+    updateNodalVolume(row, body, select(0.0, nodalVolumes[row].stiffness, isRenewal));
   }
 }
 
@@ -154,12 +157,29 @@ fn thetaOf(row: u32, body: u32) -> f32 {
   return swelling / (nodalVolumes[row].weight + TINY);
 }
 
+fn softeningOf(row: u32, body: u32) -> f32 {
+  return min(nodalVolumes[row].softening * exp2(2.0 * f32(min(matrices[body].stalls, 16u))), 1.0);
+}
+
+/// The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
+/// never overshoots by more than it corrects.
+const NODAL_SHARE = 0.8;
+
+fn pooledModulus(index: u32, body: u32) -> f32 {
+  if (!hasNodalVolumes(body)) {
+    return 0.0;
+  }
+  let share = shares[tissues[body].shares.start + index];
+  return NODAL_SHARE * share.modulus * softeningOf(share.volumes.x + solids[body].nodalVolumes.start, body);
+}
+
 /// First moves q by a share of the way to theta. Returns f.
 fn updateNodalVolume(row: u32, body: u32, share: f32) -> f32 {
   let theta = thetaOf(row, body);
   let q = mix(nodalVolumes[row].multiplier, theta, share);
-  let strain = mix(q, theta, nodalVolumes[row].softening);
-  var law = Law(0.5 * strain * strain, strain, nodalVolumes[row].softening);
+  let softening = softeningOf(row, body);
+  let strain = mix(q, theta, softening);
+  var law = Law(0.5 * strain * strain, strain, softening);
   let node = row - solids[body].nodalVolumes.start;
   if (node < solids[body].pores.count) {
     law = fluidLaw(solids[body].pores.start + node, 1.0 + theta);

@@ -34,8 +34,8 @@ struct Tissue {
 struct Element {
   body: u32,
   elasticity: Elasticity,
-  /// Lame's lambda for the matrix, including the element's volume law and what stands in for its nodal volumes.
-  effectiveLambda: f32,
+  /// Lame's lambda for the matrix, including the element's volume law but not its nodal volumes.
+  ownLambda: f32,
   /// Whether it is pinned, and has stopped changing. A step then passes over it altogether.
   isDormant: u32,
   /// Its part of the line along the search direction.
