@@ -20,7 +20,7 @@ export interface Piece {
 /** The pairs of nodes that elements join. */
 type Edges = Record<'rows' | 'columns', Uint32Array>;
 
-/** Without `edges`, each node is joined to the next, as in a strand. */
+/** Without `edges`, the nodes are one chain. */
 export function findPieces({ masses, mobilities }: Nodes, edges = chainOf(masses.length)): Piece[] {
   const { rows: firsts, columns: seconds } = edges;
   const sets = new DisjointSets(masses.length);

@@ -11,8 +11,10 @@ import { BoxTree, boxesAround } from '../../mesh/crossings-tree.ts';
 import type { Node, Vertex } from '../../mesh/cutting/cut-mesh.ts';
 import { numberVertices, type Outside } from '../../mesh/cutting/outside.ts';
 import { countTo, pickPoints } from '../../mesh/ordering.ts';
-import { pointAt, selectCells, triangleEdges } from '../../mesh/topology.ts';
+import { pointAt, selectCells, tetrahedronVolume, triangleEdges } from '../../mesh/topology.ts';
 import type { TriangleMesh, Vector3 } from '../../mesh/types.ts';
+import type { HostBody } from '../../world/lifecycle/host-body.ts';
+import { solidOf } from '../solid/solid.ts';
 import type { Cuts } from './cuts.ts';
 import type { CutSuccessor } from './successor.ts';
 
@@ -48,6 +50,14 @@ export function findDefect(
   // A seam that the mesh was given with, or that carving has left, cannot be cut without making more.
   if (vertex === undefined || (!isStrict && (isResurfaced || hasSeam(old.body.surface)))) return undefined;
   return pointAt(now.positions, vertex);
+}
+
+/** Only then can a solid have material outside its surface, where a cut may lay it bare inside another body. */
+export function hasInvertedElement({ body, positions }: HostBody): boolean {
+  const corners = solidOf(body)?.corners ?? [];
+  for (let at = 0; at < corners.length; at += 4)
+    if (tetrahedronVolume(positions, corners[at], corners[at + 1], corners[at + 2], corners[at + 3]) < 0) return true;
+  return false;
 }
 
 /** The surface of a lattice is all new at its first cut, and may cross itself wherever elements are inside out. */

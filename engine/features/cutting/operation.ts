@@ -12,7 +12,7 @@ import { HostAttachment } from '../attachment/host-attachment.ts';
 import { membraneOf } from '../membrane/membrane.ts';
 import { solidOf } from '../solid/solid.ts';
 import { cutsOf, softOf } from './cuts.ts';
-import { findDefect } from './inspection.ts';
+import { findDefect, hasInvertedElement } from './inspection.ts';
 import { openMesh, putBack } from './opening.ts';
 import { piecesOf } from './pieces.ts';
 import { CutSuccessor, positionsIn } from './successor.ts';
@@ -176,7 +176,7 @@ export function replaceBody(
     if (!patch) store.channel.send(...next.memoryTransfer());
     store.show(owner);
     // The new surface may stand out further than the old.
-    if (next.isResurfaced) store.overlaps.recheck(owner);
+    if (next.isResurfaced || hasInvertedElement(old)) store.overlaps.recheck(owner);
   }
   for (const { owner } of attachments) store.show(owner);
   return broken;

@@ -1,4 +1,4 @@
-// The unknowns of the coarse solve. An aggregate is a rigid body, a piece or a part of one, with six rigid motions Z. The body's
+// The unknowns of the coarse solve. An aggregate is a reduced body, a piece or a part of one, with six rigid motions Z. The body's
 // preconditioner gives each its own Z^T H Z and Z^T g, and takes back a twist. The pairs' rows are added here.
 
 import package::bodies::bodies::{counts, nodes};

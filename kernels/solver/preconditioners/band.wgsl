@@ -1,4 +1,4 @@
-// The exact solve that takes the place of the blocks and clusters in a small, stiff membrane. Such a sheet folds with next
+// The exact solve that takes the place of the blocks and clusters in a small, stiff sheet. Such a body folds with next
 // to no force, in ways that no cluster's rigid motions can follow, and its stiffness turns with it. So its whole matrix is
 // assembled and factored in every pass, which gives Newton's correction. Pairs and links count by their diagonal blocks.
 //
