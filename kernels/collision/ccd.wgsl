@@ -7,7 +7,7 @@ import package::bodies::surface::{surfaces};
 import package::collision::candidates::{Candidate, candidates, sweptMotion};
 import package::collision::distance::{closestApproach, least, separationsAlong};
 import package::collision::pair::{pairPoints};
-import package::collision::safe_step::{keptClearance, mayTurn, safeFraction};
+import package::collision::safe_step::{keptClearance, safeFraction};
 
 /// As long as `candidates`, so it cannot overflow.
 struct NearPair {
@@ -62,8 +62,7 @@ fn boundSweep(near: u32) {
   let closest = closestApproach(pair.kind, points);
   let clearance = closest.distance - pair.thickness;
   let kept = pair.thickness + keptClearance(pair, clearance);
-  let turns = mayTurn(pair, candidate.body, candidate.other);
-  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept, CCD_PLANES, turns);
+  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept, CCD_PLANES, true);
   nearPairs[near].clearance = clearance;
   nearPairs[near].fraction = fraction;
   if (fraction < 1.0) {

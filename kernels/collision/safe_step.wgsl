@@ -1,7 +1,6 @@
 // How far a pair may move along a straight line without crossing. Two convex primitives are apart for as long as
 // a plane separates their vertices, and separation along a fixed normal is linear in the step.
 
-import package::bodies::reduced::{isReduced};
 import package::collision::distance::{Closest, POINT_HALF_SPACE, closestApproach, least, separationsAlong};
 import package::collision::pair::{Pair};
 import package::math::matrix::{HUGE, TINY};
@@ -53,12 +52,13 @@ fn turningStep(pair: Pair, points: mat3x3f, motion: mat3x3f, closest: Closest, k
 
 /// A fraction of `motion`, at most 1, over which the distance stays above `kept`. One plane would stop a primitive
 /// that only passes by, so each advance takes a new one (conservative advancement), up to so many `planes`.
-fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, kept: f32, planes: i32, turns: bool) -> f32 {
+fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, kept: f32, planes: i32, mayTurn: bool) -> f32 {
   var fraction = 0.0;
   var closest = atStart;
   for (var attempt = 1; ; attempt++) {
     var further = stepWithin(closest.separations - kept, separationsAlong(pair.kind, closest.normal, motion));
-    if (turns && fraction + further < 1.0) {
+    // A half-space's vertices do not bound it.
+    if (mayTurn && pair.kind != POINT_HALF_SPACE && fraction + further < 1.0) {
       further = max(further, turningStep(pair, points + fraction * motion, motion, closest, kept));
     }
     fraction += further;
@@ -68,10 +68,4 @@ fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, 
     closest = closestApproach(pair.kind, points + fraction * motion);
   }
   return min(fraction, 1.0);
-}
-
-/// Whether a pair is worth a turning plane. A soft body's primitives are only a few gaps long, and a half-space's
-/// vertices do not bound it.
-fn mayTurn(pair: Pair, body: u32, other: u32) -> bool {
-  return pair.kind != POINT_HALF_SPACE && (isReduced(body) || isReduced(other));
 }
