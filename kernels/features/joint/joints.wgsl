@@ -165,8 +165,7 @@ fn jointLoad(node: u32, body: u32) -> Load {
     load.size += length(joint.gradient.torque) / rigids[body].reach;
     let arms = length(spring.arm) + length(spring.parentArm) + joint.lever;
     load.rounding += roundingOf(settings.loadWeight * joint.stiffness, arms);
-    // A torque counts as a force at the body's reach, which may be far shorter than the lever.
-    load.rounding.x += roundingOf(settings.loadWeight * joint.stiffness, joint.lever).x * joint.lever / rigids[body].reach;
+    load.arm = max(load.arm, joint.lever);
     end = select(joint.next.y, joint.next.x, isFirst);
   }
   return load;

@@ -13,6 +13,8 @@ struct Load {
   size: f32,
   /// How much of the gradient, and of g . P g, may be rounding.
   rounding: vec2f,
+  /// The longest arm of any force.
+  @max arm: f32,
 }
 
 var<storage, read_write> loads: array<Load>;
@@ -33,5 +35,6 @@ fn addPull(sum: Load, block: Symmetric, gradient: vec3f, arm: vec3f) -> Load {
   let pull = max(-dot(gradient, arm), 0.0);
   load.tension = addBlocks(sum.tension, directedBlock(pull, -pull / (dot(arm, arm) + TINY), arm));
   load.size += length(gradient);
+  load.arm = max(sum.arm, length(arm));
   return load;
 }

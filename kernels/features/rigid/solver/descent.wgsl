@@ -79,7 +79,8 @@ fn correctRigids(node: u32, body: u32) -> Products {
   // Vertices move by small increments, so only a round body's turn rounds by much.
   let rounded = surfaces[body].thickness + 0.02 * rigid.reach;
   searches[body].rounding = loads[body].rounding + roundingOf(trace(aggregate.pairs.linear), rounded);
-  searches[body].otherImbalance = length(g.torque) / rigid.reach;
+  // A link may act far outside the body, and an error in its force then makes a large torque.
+  searches[body].otherImbalance = length(g.torque) / max(rigid.reach, loads[body].arm);
   let swing = 2.0 * rotate(inverted(rigid.rotation), rigid.turn.xyz);
   let moved = bodies[body].mass * (dot(rigid.shift, rigid.shift) + dot(swing * swing, gyration(body)));
   return Products(work(g, z), work(g, p), work(y, z), work(y, p), work(y, Py), g.force, old.load, moved, 0.0);
