@@ -50,12 +50,12 @@ export function uploadTerms(
   const volatilities = terms.flatMap((term) => term.volatility?.(body, timeStep) ?? []);
   const isVolatile = volatilities.length > 0;
   const band = matrix && isVolatile ? findBand(nodes as Nodes, matrix.pattern, Math.max(...volatilities)) : undefined;
-  const ratio = hasMatrix && !isVolatile ? stiffnessRatio(nodes, effectiveStiffnesses) : 0;
+  const ratio = hasMatrix ? stiffnessRatio(nodes, effectiveStiffnesses) : 0;
   const { backend } = bodyRows.storage;
   writeRow(backend, tables.bodies, bodyRows.row, { elasticWeight: timeStep ** 2, stiffnessRatio: ratio });
   writeRow(backend, tables.matrices, bodyRows.row, {
     isVolatile: Number(isVolatile),
-    isOverstiff: Number(ratio > 0 && pieces.some((piece) => isOverstiff(piece, effectiveStiffnesses))),
+    isOverstiff: Number(hasMatrix && !isVolatile && pieces.some((piece) => isOverstiff(piece, effectiveStiffnesses))),
   });
   bodyRows.write(tables.nodes.stiffness, new Float32Array(effectiveStiffnesses));
 
