@@ -36,8 +36,9 @@ fn sumIsland(island: u32) -> Island {
     total.mass += mass;
     total.isFresh = total.isFresh || matrices[body].isFresh != 0u;
     total.allowed += mass * error * error;
-    // A frozen body's gradient is only updated, so it adds no rounding from one pass to the next.
-    let rounding = f32(progress[body].isFrozen == 0u) * searches[body].rounding + progress[body].links.rounding;
+    // Between renewals a frozen body's gradient is only updated, which adds no rounding.
+    let isEvaluated = progress[body].isFrozen == 0u || control.passes == control.lastRenewal;
+    let rounding = f32(isEvaluated) * searches[body].rounding + progress[body].links.rounding;
     total.rounding += rounding.y;
     // The closing search restores linear momentum but not angular, which shows in reduced bodies. Their tolerance is not scaled.
     let bearable = (mass * error + share * own.load) / select(1.0, toleranceScale(body), isReduced(body)) + rounding.x;
