@@ -13,7 +13,7 @@ const tree: Preconditioner = {
   },
   weigh: 'leverRigids',
   gather: 'gatherRigids',
-  setup: ['weighRigids'],
+  setup: ['dampRigids', 'weighRigids'],
   solve: ['solveAssemblies'],
   correct: 'correctRigids',
   expand: 'directRigids',

@@ -4,9 +4,9 @@
 import package::bodies::bodies::{bodies};
 import package::bodies::reduced::{frames};
 import package::bodies::surface::{vertexPosition, vertices};
-import package::features::rigid::rigid::{inertiaTensor, isRigid};
+import package::features::rigid::rigid::{inertiaTensor, isRigid, momentumOf, rigids, roundMove};
 import package::math::matrix::{HUGE, diagonalMatrix, zeroMatrix};
-import package::math::screw::{SpatialMatrix, SpatialSystem, Twist, Wrench};
+import package::math::screw::{SpatialMatrix, SpatialSystem, Twist, addTwists, scaleTwist};
 
 struct Span {
   @min low: vec3f,
@@ -31,13 +31,12 @@ struct FreeMotion {
 
 var<storage, read_write> freeMotions: array<FreeMotion>;
 
+/// With the round's damping.
 fn inertiaSystem(body: u32) -> SpatialSystem {
-  let mass = bodies[body].mass;
-  let inertia = inertiaTensor(body);
-  let lag = lagOf(body);
-  return SpatialSystem(
-    SpatialMatrix(diagonalMatrix(vec3f(mass)), zeroMatrix(), inertia), Wrench(mass * lag.linear, inertia * lag.angular)
-  );
+  let damping = rigids[body].damping;
+  let mass = diagonalMatrix(vec3f((1.0 + damping) * bodies[body].mass));
+  let lag = addTwists(lagOf(body), scaleTwist(roundMove(body), damping));
+  return SpatialSystem(SpatialMatrix(mass, zeroMatrix(), (1.0 + damping) * inertiaTensor(body)), momentumOf(body, lag));
 }
 
 fn lagOf(body: u32) -> Twist {

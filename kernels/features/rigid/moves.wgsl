@@ -6,10 +6,12 @@ import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{Line, control, isRewound, loadedLine, noLine, progress};
 import package::bodies::reduced::{frames};
 import package::features::rigid::loads::{loads};
-import package::features::rigid::rigid::{Affine, affineAt, isRigid, isUnfinishedRigid, locate, placement, rigids};
+import package::features::rigid::rigid::{
+  Affine, affineAt, isRigid, isUnfinishedRigid, locate, momentumOf, placement, rigids, roundMove
+};
 import package::math::matrix::{TINY, crossMatrix, unit};
 import package::math::rotation::{compose, rotationBy, turnBetween};
-import package::math::screw::{Twist, addTwists, mixTwists, scaleTwist};
+import package::math::screw::{Twist, addTwists, mixTwists, scaleTwist, work};
 import package::math::symmetric::{applyBlock};
 
 /// At each renewal.
@@ -30,6 +32,8 @@ fn measureRigids(body: u32) {
     frames[body].travel = Twist(shift, frames[body].travel.angular + turnBetween(before, rigids[body].rotation));
   }
   rigids[body].safeTravel = mixTwists(rigids[body].safeTravel, frames[body].travel, progress[body].safeShare);
+  rigids[body].lastMove = roundMove(body);
+  rigids[body].damping *= f32(control.sweeps > 1u);
   rigids[body].shift = vec3f(0.0);
   rigids[body].turn = vec4f(0.0, 0.0, 0.0, 1.0);
 }
@@ -79,8 +83,9 @@ fn rigidCurvature(node: u32, body: u32) -> Line {
   if (node != bodies[body].nodes.start) {
     return noLine();
   }
-  let w = frames[body].direction.angular;
-  var line = loadedLine(dot(w, applyBlock(loads[body].tension, w)));
+  let p = frames[body].direction;
+  let w = p.angular;
+  var line = loadedLine(dot(w, applyBlock(loads[body].tension, w)) + rigids[body].damping * work(momentumOf(body, p), p));
   // The root of |lead + alpha w| = limit.
   let lead = frames[body].travel.angular - rigids[body].safeTravel.angular;
   let outwards = dot(lead, unit(w));

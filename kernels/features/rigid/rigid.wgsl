@@ -8,7 +8,7 @@ import package::compute::tables::{Range};
 import package::math::matrix::{diagonalMatrix};
 import package::math::polar::{polarDecomposition};
 import package::math::rotation::{quaternionOf, rotate, rotationMatrix};
-import package::math::screw::{Twist};
+import package::math::screw::{Twist, Wrench};
 
 /// One row for each body. Its frame is that of its principal axes, about its centre of mass.
 struct Rigid {
@@ -28,6 +28,9 @@ struct Rigid {
   /// Its move in this round, which the nodes make only at the round's end.
   shift: vec3f,
   turn: vec4f,
+  /// Its move in the last round, and lambda: see `solver/damping.wgsl`.
+  lastMove: Twist,
+  damping: f32,
   /// The `travel` of the safe point.
   safeTravel: Twist,
 }
@@ -114,4 +117,12 @@ fn placeDifference(a: Place, b: Place) -> vec3f {
 
 fn rigidPlace(body: u32, arm: vec3f) -> Place {
   return Place(nodes[bodies[body].nodes.start].anchor, rigids[body].center + arm);
+}
+
+fn momentumOf(body: u32, twist: Twist) -> Wrench {
+  return Wrench(bodies[body].mass * twist.linear, inertiaTensor(body) * twist.angular);
+}
+
+fn roundMove(body: u32) -> Twist {
+  return Twist(rigids[body].shift, 2.0 * rigids[body].turn.xyz);
 }

@@ -1,0 +1,112 @@
+// Small scenes, each hard for the solver in one way. A builder may return what to do before each step.
+
+import { boxMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
+import { acrossX, blade } from '../cutting/support.ts';
+import { turn } from '../support/geometry.ts';
+import { addCube, addFloor, addRigid, ball, box, capsule } from '../support/worlds.ts';
+
+const TILT = turn([1, 2, 3], 0.5);
+const BASE = { box: { min: [-1, -1, -1], max: [1, -0.049, 1] } };
+const ROOT = { box: { min: [-9, -1, -1], max: [-0.099, 1, 1] } };
+const bar = (world, body) =>
+  world.spawn({ deformableBody: { mesh: boxMesh({ size: [0.2, 0.03, 0.03], cells: [10, 2, 2] }), ...body } });
+const sheet = (world, position, membrane, rotation = undefined) =>
+  world.spawn({ transform: { position, rotation }, membrane: { mesh: sheetMesh({ size: 0.3, cells: 8 }), ...membrane } });
+
+export const HARDSHIPS = {
+  'soft cubes land in a heap'(world) {
+    addFloor(world);
+    for (let level = 0; level < 4; level++)
+      addCube(world, [0.02 * level, 0.1 + 0.17 * level, 0.01 * level], { cells: 3, rotation: TILT });
+  },
+  'a soft ball is thrown at the floor'(world) {
+    addFloor(world);
+    const body = { mesh: sphereMesh({ radius: 0.05, cells: 4 }), velocity: [2, -6, 0] };
+    world.spawn({ transform: { position: [0, 0.2, 0] }, deformableBody: body });
+  },
+  'a cube hits so hard that its elements invert'(world) {
+    addFloor(world);
+    const material = { model: 'neo-hookean', youngsModulus: 2e4 };
+    addCube(world, [0, 0.3, 0], { cells: 3, rotation: TILT, velocity: [0, -15, 0], material });
+  },
+  'a cube is let go from twice its length'(world) {
+    const mesh = boxMesh({ size: 0.1, cells: 3 });
+    const initialPositions = mesh.positions.map((value, at) => (at % 3 === 0 ? 2 * value : value));
+    addCube(world, [0, 0, 0], { mesh, initialPositions, material: { model: 'st-venant-kirchhoff' } });
+  },
+  'a stiff cube is let go from a stretch'(world) {
+    const mesh = boxMesh({ size: 0.1, cells: 3 });
+    const initialPositions = mesh.positions.map((value, at) => (at % 3 === 0 ? 1.8 * value : 0.7 * value));
+    addCube(world, [0, 0, 0], { mesh, initialPositions, material: { youngsModulus: 1e7 } });
+  },
+  'a heavy box crushes a soft cube'(world) {
+    addFloor(world);
+    addCube(world, [0, 0.053, 0], { cells: 3, material: { model: 'fixed-corotated' } });
+    addRigid(world, box([0.3, 0.04, 0.3]), [0, 0.13, 0], { mass: 30 });
+  },
+  'a ball is drawn across a soft block'(world) {
+    addCube(world, [0, 0, 0], { cells: 5, pinned: BASE });
+    const tool = addRigid(world, ball(0.01), [-0.03, 0.062, 0.003], { motion: 'driven' });
+    return (step) => world.setTarget(tool, { position: [-0.03 + 0.002 * step, 0.04, 0.003] });
+  },
+  'a soft bar droops from its root': (world) => void bar(world, { pinned: ROOT }),
+  'a steel bar swings from one node': (world) =>
+    void bar(world, { pinned: [0], material: { youngsModulus: 2e11, density: 7800 } }),
+  'a steel cube tumbles onto the floor'(world) {
+    addFloor(world);
+    const body = { cells: 3, material: { youngsModulus: 2e11, density: 7800 }, angularVelocity: [3, 5, 8] };
+    addCube(world, [0, 0.2, 0], { rotation: TILT, ...body });
+  },
+  async 'the halves of a stiff bar fly apart'(world) {
+    const whole = bar(world, { material: { youngsModulus: 1e9 }, angularVelocity: [0, 2, 9] });
+    await world.cut(whole, acrossX(0.013));
+  },
+  async 'a slab with slivers from three cuts tumbles'(world) {
+    addFloor(world);
+    const slab = addCube(world, [0, 0.3, 0], { cells: 3, material: { youngsModulus: 3e6 }, angularVelocity: [6, 1, 8] });
+    for (const lean of [0.001, 0.01, 0.03])
+      await world.cut(slab, blade([0.017, 0.35, 0], [lean, 0.05, 0], [0.3 * lean, 0, 0.1]));
+  },
+  'rubber is squeezed in a shell of pins'(world) {
+    const mesh = boxMesh({ size: 0.1, cells: 4 });
+    const isOuter = (node) => [0, 1, 2].some((axis) => Math.abs(mesh.positions[3 * node + axis]) > 0.049);
+    const pinned = [...Array(mesh.positions.length / 3).keys()].filter(isOuter);
+    const initialPositions = mesh.positions.map((value, at) => (isOuter(Math.floor(at / 3)) && at % 3 === 0 ? 0.97 * value : value));
+    addCube(world, [0, 0, 0], { mesh, pinned, initialPositions, material: { poissonRatio: 0.499 } });
+  },
+  'a cloth falls over a ball'(world) {
+    addFloor(world);
+    world.spawn({ transform: { position: [0, 0.05, 0] }, collider: { shape: ball(0.05) } });
+    sheet(world, [0.01, 0.3, 0], { mesh: sheetMesh({ size: 0.3, cells: 14 }) }, TILT);
+  },
+  'a sheet of paper swings from two corners': (world) =>
+    void sheet(world, [0, 0, 0], { thickness: 1e-4, material: { youngsModulus: 3e9, density: 800 }, pinned: [0, 8] }),
+  'a stiff film lands on the floor'(world) {
+    addFloor(world);
+    sheet(world, [0, 0.2, 0], { thickness: 1e-4, bending: 0, material: { youngsModulus: 1e9 } }, TILT);
+  },
+  'crates fall in a heap'(world) {
+    addFloor(world);
+    for (let level = 0; level < 8; level++)
+      addRigid(world, box(0.1), [0.03 * (level % 3), 0.1 + 0.16 * level, 0.01 * level], { rotation: TILT });
+  },
+  'a heavy crate lands on a light one'(world) {
+    addFloor(world);
+    addRigid(world, box(0.1), [0, 0.052, 0], { mass: 0.01 });
+    addRigid(world, box(0.1), [0.01, 0.25, 0], { mass: 100 });
+  },
+  'aligned cubes meet edge to edge'(world) {
+    addFloor(world);
+    addCube(world, [0, 0.053, 0]);
+    addCube(world, [0.099, 0.2, 0], { velocity: [0, -3, 0] });
+  },
+  'a spinning rod lands on its end'(world) {
+    addFloor(world);
+    addRigid(world, capsule(0.01, 0.2), [0, 0.2, 0], { rotation: TILT, angularVelocity: [2, 40, 3] });
+  },
+  'a light die slides far out along its rail'(world) {
+    const rail = addRigid(world, capsule(0.01, 0.15), [0, 0, 0], { motion: 'driven' });
+    const rest = { joint: { type: 'slider', to: rail, axis: [0.1, -0.4, 1] } };
+    addRigid(world, box(0.04), [0.2, 0.1, 0], { density: 50, velocity: [0, -1, 3], rest });
+  },
+};
