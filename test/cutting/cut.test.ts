@@ -46,6 +46,21 @@ describe('a solid', () => {
     expectNear(areaOf(surface), 0.08, 0.005);
   });
 
+  test('is lifted clear when a cut bares material that has been crushed into the floor', async () => {
+    const world = await openWorld('cpu', WEIGHTLESS);
+    const floor = addFloor(world);
+    const mesh = boxMesh({ size: 0.1, cells: 2 });
+    const [middle] = nodesWhere(mesh, (point) => norm(point) < 1e-6);
+    const initialPositions = mesh.positions.map((value, at) => (at % 3 === 1 ? value + 0.055 : value));
+    initialPositions[3 * middle + 1] = -0.03;
+    const block = addBlock(world, { mesh, initialPositions, selfContact: false });
+    const overlaps = listen(world, 'overlap');
+    await world.cut(block, acrossX(0.005));
+    await world.step();
+    expect(overlaps).toMatchObject([{ other: floor, outcome: 'separated' }]);
+    expect(world.state(block).bounds.min[1]).toBeGreaterThan(0);
+  });
+
   test('has lips that neither spring open nor pass through each other', async () => {
     const world = await openWorld('cpu', WEIGHTLESS);
     const block = addBlock(world);

@@ -11,7 +11,10 @@ const ROOT = { box: { min: [-9, -1, -1], max: [-0.099, 1, 1] } };
 const bar = (world, body) =>
   world.spawn({ deformableBody: { mesh: boxMesh({ size: [0.2, 0.03, 0.03], cells: [10, 2, 2] }), ...body } });
 const sheet = (world, position, membrane, rotation = undefined) =>
-  world.spawn({ transform: { position, rotation }, membrane: { mesh: sheetMesh({ size: 0.3, cells: 8 }), ...membrane } });
+  world.spawn({
+    transform: { position, rotation },
+    membrane: { mesh: sheetMesh({ size: 0.3, cells: 8 }), ...membrane },
+  });
 
 export const HARDSHIPS = {
   'soft cubes land in a heap'(world) {
@@ -63,7 +66,11 @@ export const HARDSHIPS = {
   },
   async 'a slab with slivers from three cuts tumbles'(world) {
     addFloor(world);
-    const slab = addCube(world, [0, 0.3, 0], { cells: 3, material: { youngsModulus: 3e6 }, angularVelocity: [6, 1, 8] });
+    const slab = addCube(world, [0, 0.3, 0], {
+      cells: 3,
+      material: { youngsModulus: 3e6 },
+      angularVelocity: [6, 1, 8],
+    });
     for (const lean of [0.001, 0.01, 0.03])
       await world.cut(slab, blade([0.017, 0.35, 0], [lean, 0.05, 0], [0.3 * lean, 0, 0.1]));
   },
@@ -71,7 +78,9 @@ export const HARDSHIPS = {
     const mesh = boxMesh({ size: 0.1, cells: 4 });
     const isOuter = (node) => [0, 1, 2].some((axis) => Math.abs(mesh.positions[3 * node + axis]) > 0.049);
     const pinned = [...Array(mesh.positions.length / 3).keys()].filter(isOuter);
-    const initialPositions = mesh.positions.map((value, at) => (isOuter(Math.floor(at / 3)) && at % 3 === 0 ? 0.97 * value : value));
+    const initialPositions = mesh.positions.map((value, at) =>
+      isOuter(Math.floor(at / 3)) && at % 3 === 0 ? 0.97 * value : value,
+    );
     addCube(world, [0, 0, 0], { mesh, pinned, initialPositions, material: { poissonRatio: 0.499 } });
   },
   'a cloth falls over a ball'(world) {

@@ -13,6 +13,7 @@ import { seeded } from '../support/random.ts';
 import { buildTissues } from '../support/tissues.ts';
 import { buildWorkshop } from '../support/workshop.ts';
 import { addCube, addFloor, openRig, run } from '../support/worlds.ts';
+import { HARDSHIPS } from './hardships.ts';
 
 const columnsOf = (fields) => ('scalar' in fields ? [fields] : Object.values(fields).flatMap(columnsOf));
 const COLUMNS = columnsOf(tables);
@@ -97,9 +98,11 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
       }
     }
   }
-  // Kernels that reduce into one target stay together, since a run overwrites it.
+  // A run overwrites what its kernels reduce into, so it is split only to compare them, and some runs never are.
   const splitRun = (operation) =>
-    !operation.kernels || operation.kernels.some((name) => ['applyMatrix', 'gatherPairRows'].includes(name))
+    !isWatching ||
+    !operation.kernels?.some((name) => !matched.has(name)) ||
+    operation.kernels.some((name) => ['applyMatrix', 'gatherPairRows'].includes(name))
       ? [operation]
       : operation.kernels.map((kernel) => ({ gate: operation.gate, kernels: [kernel] }));
   const twinOf = (backend) =>
@@ -211,7 +214,7 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   await pierced.energy();
 
   // A thread on the floor has pairs, a free metal cube of over 64 nodes has clusters, and a new sheet writes its
-  // blocks for bending.
+  // blocks for bending. A small one on the floor is solved as a band, with pairs.
   for (const preconditioner of ['multilevel', 'jacobi']) {
     cpu = await createBackend({ backend: 'cpu' });
     const { world: spinning } = await openRig(twinOf(cpu), { listCapacity: 6000, maxIterations: 3, preconditioner });
@@ -219,6 +222,8 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
     spinning.spawn({ strand: { mesh: line([0, 0.0021, 0], [0.1, 0.0021, 0], 4), radius: 0.002 } });
     addCube(spinning, [1, 1, 0], { cells: 4, material: 'titanium', angularVelocity: [1, 2, 3], force: [20, 30, 40] });
     spinning.spawn({ transform: { position: [2, 1, 0] }, membrane: { mesh: sheetMesh({ size: 0.2, cells: 2 }) } });
+    const film = { mesh: sheetMesh({ size: 0.1, cells: 2 }), bending: 0, velocity: [0.1, -0.2, 0] };
+    spinning.spawn({ transform: { position: [3, 0.002, 0] }, membrane: film });
     await run(spinning, 1);
   }
   // The guard acts only after many rounds, in a step that is capped.
@@ -226,6 +231,14 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   writeRow(cpu, tables.progress, 2, { passes: 20, rewinds: 1, isFinished: 0 });
   writeRow(cpu, tables.nodes, 50, { start: [0.01, 0, 0] });
   await interpret([{ gate: 0, kernels: ['measureMoves', 'rewindNodes'] }]);
+
+  // Rounds stall, and barriers stiffen, only under hard pressure.
+  for (const name of ['crates fall in a heap', 'a heavy crate lands on a light one']) {
+    cpu = await createBackend({ backend: 'cpu' });
+    const { world: heaped } = await openRig(twinOf(cpu));
+    HARDSHIPS[name](heaped);
+    await run(heaped, 25);
+  }
 
   // One step of a second is enough for a body that is held to fall asleep.
   cpu = await createBackend({ backend: 'cpu' });

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { tables } from '../../engine/compute/generated/layout.ts';
 import { readColumn } from '../../engine/compute/rows.ts';
 import { boxMesh, sheetMesh } from '../../engine/index.ts';
-import { sum, volumes } from '../support/geometry.ts';
+import { nodesWhere, sum, volumes } from '../support/geometry.ts';
 import {
   addCube,
   addFloor,
@@ -13,6 +13,7 @@ import {
   errorOf,
   G,
   H,
+  LONG_RUN_BACKENDS,
   openRig,
   openWorld,
   run,
@@ -65,6 +66,43 @@ describe('stiff bodies', () => {
     await converge(world, 60);
     const mass = 3 * (await world.read(cubes[0])).mass;
     expect(errorOf(-world.state(floor).contactForce[1], mass * G)).toBeLessThan(0.01);
+  });
+});
+
+describe('pendulums', () => {
+  /** The angle that implicit Euler gives a rigid body of that length, let go from the level. */
+  function swing(length, steps) {
+    let [angle, rate] = [0, 0];
+    for (let step = 0; step < steps; step++) {
+      let next = angle;
+      for (let pass = 0; pass < 50; pass++) next = angle + H * rate + (H * H * G * Math.cos(next)) / length;
+      [angle, rate] = [next, (next - angle) / H];
+    }
+    return angle;
+  }
+  const fallen = (world, body) => Math.atan2(-world.state(body).centerOfMass[1], world.state(body).centerOfMass[0]);
+
+  test.each(LONG_RUN_BACKENDS)('a steel sheet swings from its edge as a rigid plate does, on %s', async (backend) => {
+    const world = await openWorld(backend);
+    const mesh = sheetMesh({ size: 0.3, cells: 6 });
+    const material = { youngsModulus: 2e11, density: 7800 };
+    const pinned = nodesWhere(mesh, ([x]) => x < -0.149);
+    const plate = world.spawn({ transform: { position: [0.15, 0, 0] }, membrane: { mesh, material, pinned } });
+    // Without the band, every step is capped.
+    expect(await converge(world, 8)).toBeLessThan(60);
+    // Lumping adds a sixth of a cell's square to the square of the radius of gyration.
+    const length = (0.3 ** 2 / 3 + 0.05 ** 2 / 6) / 0.15;
+    expect(errorOf(fallen(world, plate), swing(length, 8))).toBeLessThan(0.02);
+  });
+
+  test('a steel bar swings from its edge as a rigid one does', async () => {
+    const world = await openWorld('cpu');
+    const mesh = boxMesh({ size: [0.3, 0.004, 0.05], cells: [6, 2, 1] });
+    const material = { youngsModulus: 2e11, density: 7800 };
+    const pinned = nodesWhere(mesh, ([x, y]) => x < -0.149 && Math.abs(y) < 1e-6);
+    const bar = world.spawn({ transform: { position: [0.15, 0, 0] }, deformableBody: { mesh, material, pinned } });
+    await converge(world, 8);
+    expect(errorOf(fallen(world, bar), swing((0.3 ** 2 / 3 + 0.05 ** 2 / 6) / 0.15, 8))).toBeLessThan(0.02);
   });
 });
 

@@ -46,9 +46,11 @@ test('an island that is hard to solve uses up none of the iterations of another'
     addFloor(world);
     const cube = addCube(world, [0, 0.06, 0], { velocity: [0, -2, 0], material: { poissonRatio: 0.499 } });
     const sheet = {
-      mesh: sheetMesh({ size: 0.2, cells: 6 }),
-      material: { youngsModulus: 1e9 },
+      // It is too large to be solved as a band.
+      mesh: sheetMesh({ size: 0.2, cells: 33 }),
+      material: { youngsModulus: 1e10 },
       bending: 0,
+      velocity: [0, -2, 0],
       pinned: [0],
     };
     if (hasNeighbour) world.spawn({ transform: { position: [2, 1, 0] }, membrane: sheet });

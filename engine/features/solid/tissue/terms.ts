@@ -8,13 +8,13 @@ import type { Term } from '../../../terms/term.ts';
 import { addElasticStiffness } from '../elasticity.ts';
 import { runsToSum } from '../patching.ts';
 import {
-  ownLambdaOf,
   instantShare,
   isSimple,
   type LayerTable,
   layerCounts,
   modesOf,
   moduliAt,
+  ownLambdaOf,
   tissueOf,
 } from './constants.ts';
 import { tissueMemory } from './memory.ts';
