@@ -62,7 +62,7 @@ fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, 
       further = max(further, turningStep(pair, points + fraction * motion, motion, closest, kept));
     }
     fraction += further;
-    if (attempt == planes || fraction >= 1.0 || further <= 0.02 * fraction) {
+    if (attempt == planes || fraction >= 1.0 || further == 0.0) {
       break;
     }
     closest = closestApproach(pair.kind, points + fraction * motion);

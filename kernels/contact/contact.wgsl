@@ -52,9 +52,6 @@ struct Plane {
 var<storage, read_write> contacts: array<Contact>;
 var<storage, read_write> planes: array<Plane>;
 
-/// Parallel edges that block a sweep must still push back.
-const LEAST_BLOCKED_MOLLIFIER = 0.25;
-
 @each(nearPairs, counts.nearPairs)
 fn selectContacts(near: u32) {
   let candidate = nearCandidate(near);
@@ -66,7 +63,8 @@ fn selectContacts(near: u32) {
   let points = start + stop * motion;
   let closest = closestApproach(pair.kind, points);
   let clearance = closest.distance - pair.thickness + (end - stop) * dot(closest.normal * motion, closest.weights.yzw);
-  let m = max(mollifier(points, parallelThreshold(pair)), select(0.0, LEAST_BLOCKED_MOLLIFIER, stop < end));
+  // Parallel edges that block a sweep must still push back.
+  let m = select(mollifier(points, parallelThreshold(pair)), 1.0, stop < end);
   candidates[nearPairs[near].candidate].normal = closest.normal;
   planes[near] = Plane(closest.normal, closest.weights, clearance, m);
   // A pair that the last round has thrown clear keeps its row, or the next would run into it again.
@@ -88,10 +86,9 @@ fn divideContacts(body: u32) {
   }
 }
 
-/// The knee is at this share of the clearance that the pair is known to have, and at most at this share of its gap.
+/// The knee is at this share of the clearance that the pair is known to have, or of its gap if that is less.
 /// So a round can stiffen a row only so far, and the next goes on from there.
-const KNEE = 0.7;
-const HIGHEST_KNEE = 0.6;
+const KNEE = 0.6;
 
 @each(contacts, counts.contacts)
 fn fillContacts(contact: u32) {
@@ -104,7 +101,7 @@ fn fillContacts(contact: u32) {
   let plane = planes[near];
   let isBlocked = nearPairs[near].fraction < progress[candidate.body].trialShare;
   let known = select(plane.clearance, nearPairs[near].clearance, isBlocked);
-  let knee = clamp(KNEE * known, LEAST_CLEARANCE * pair.gap, HIGHEST_KNEE * pair.gap);
+  let knee = max(KNEE * min(known, pair.gap), LEAST_CLEARANCE * pair.gap);
   let weight = plane.mollifier * pairStiffness(candidate, false);
   let first = isReduced(vertices[pair.vertices.x].body);
   let second = isReduced(vertices[pair.vertices.w].body);

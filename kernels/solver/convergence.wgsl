@@ -5,7 +5,6 @@ import package::bodies::progress::{control, progress};
 import package::bodies::reduced::{isReduced};
 import package::compute::tables::{NONE};
 import package::solver::search::{Products, searches};
-import package::terms::matrix::{matrices};
 
 struct Island {
   sum: Products,
@@ -17,8 +16,6 @@ struct Island {
   /// The largest net force on a body, over that share of m a and its load. A test on position alone would pass a large
   /// error in the force of a stiff contact.
   imbalance: f32,
-  /// Whether any of its matrices `isFresh`.
-  isFresh: bool,
 }
 
 fn sumIsland(island: u32) -> Island {
@@ -34,7 +31,6 @@ fn sumIsland(island: u32) -> Island {
     let share = settings.tolerance * toleranceScale(body);
     let error = share * bodies[body].elasticWeight * referenceAcceleration(body);
     total.mass += mass;
-    total.isFresh = total.isFresh || matrices[body].isFresh != 0u;
     total.allowed += mass * error * error;
     // Between renewals a frozen body's gradient is only updated, which adds no rounding.
     let isEvaluated = progress[body].isFrozen == 0u || control.passes == control.lastRenewal;

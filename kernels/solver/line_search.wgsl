@@ -5,16 +5,13 @@ import package::compute::tables::{NONE};
 import package::math::matrix::{HUGE};
 import package::solver::model::{modelReach};
 
-/// Indefinite terms may take away this much of the curvature, and no more.
-const MOST_SOFTENING = 0.75;
-
-/// The island's lines as one, with the indefinite and collective parts folded into the polynomial.
+/// The island's lines as one, with the collective parts folded into the polynomial. The indefinite ones are left out.
 fn islandModel(island: u32) -> Line {
   var model = noLine();
   for (var body = island; body != NONE; body = progress[body].next) {
     let own = progress[body].line;
     let collective = own.collective;
-    var steady = own.curvature + collective.x * collective.x + max(own.indefinite, -MOST_SOFTENING * own.curvature);
+    var steady = own.curvature + collective.x * collective.x;
     if (progress[body].isFrozen != 0u) {
       // Where the matrix is not convex, the size of its curvature still gives a descent (Dauphin et al. 2014).
       steady = abs(own.modelled);

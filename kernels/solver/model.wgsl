@@ -5,7 +5,7 @@
 // if the two disagree the body is *live*: its own terms serve every pass, until a later round finds that they agree.
 
 import package::bodies::bodies::{bodies, counts, isMoving, nodeDifference, nodes};
-import package::bodies::progress::{CLOSING, Line, SEARCHING, control, isDone, noLine, progress};
+import package::bodies::progress::{CLOSING, Line, SEARCHING, isDone, noLine, progress};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
 import package::solver::search::{searches};
@@ -110,9 +110,8 @@ fn finishMatrixRows(node: u32, body: u32) {
   matrixRows[node].arm = nodeDifference(node, bodies[body].nodes.start);
 }
 
-/// A body is live after so many stalls in a step, or so many rounds, whatever its matrix seems to be worth.
+/// A body is live after so many stalls in a step, whatever its matrix seems to be worth.
 const MOST_STALLS = 3u;
-const MOST_FROZEN_ROUNDS = 16u;
 
 /// Such a body is always frozen, since its own terms would give mostly rounding. Its spin is kept out of the product.
 fn isUnyielding(body: u32) -> bool {
@@ -120,7 +119,7 @@ fn isUnyielding(body: u32) -> bool {
 }
 
 fn mayFreeze(body: u32) -> bool {
-  let isServed = searches[body].stalls < MOST_STALLS && control.sweeps <= MOST_FROZEN_ROUNDS;
+  let isServed = searches[body].stalls < MOST_STALLS;
   return (isServed || isUnyielding(body)) && hasMatrix(body) && matrices[body].isVolatile == 0u;
 }
 
@@ -134,16 +133,15 @@ fn chooseModel(body: u32) {
   progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || isUnyielding(body)) && !isChecking(body));
 }
 
-/// A matrix that is too soft overshoots, and one that is too stiff only takes more rounds.
-const TRUSTED_RATIOS = vec2f(0.7, 3.0);
+/// Of the true curvature. A matrix that is softer overshoots, but one that is too stiff only takes more rounds.
+const LEAST_TRUSTED_SHARE = 0.7;
 
 /// After it.
 fn judgeModel(body: u32, stepLength: f32) {
   let line = progress[body].line;
   // The closing direction strains nothing.
   if (isChecking(body) && progress[body].phase == SEARCHING) {
-    let bounds = TRUSTED_RATIOS * (line.curvature + line.indefinite);
-    let isTrusted = u32(line.modelled >= bounds.x && line.modelled <= bounds.y);
+    let isTrusted = u32(line.modelled >= LEAST_TRUSTED_SHARE * (line.curvature + line.indefinite));
     models[body].isChecked = 1u;
     models[body].isTrusted = isTrusted;
     progress[body].isFrozen = isTrusted;

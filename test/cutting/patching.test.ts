@@ -94,7 +94,8 @@ test.each(Object.keys(BODIES))('a patched %s body is the one that its snapshot b
 
 test.each(Object.keys(BODIES))('the patched tables of a %s body step as fresh ones do', async (kind) => {
   const play = async (reloads) => {
-    const world = await openWorld('cpu');
+    // The two solves take different ways, so each must end well within the bound below.
+    const world = await openWorld('cpu', { tolerance: 3e-5, maxIterations: 2000 });
     const block = hang(world, BODIES[kind]);
     await world.step();
     for (const [turn, operate] of OPERATIONS.entries()) {

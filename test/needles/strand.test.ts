@@ -138,13 +138,23 @@ describe('against closed forms', () => {
     });
   });
 
-  test('a short steel pin that is driven into a solid stays finite, and outside', async () => {
+  async function drivePin(force) {
     const world = await openWorld('cpu', WEIGHTLESS);
     addCube(world, [0, -0.05, 0], { material: { youngsModulus: 2e4 } });
     const mesh = line([0, 0.003, 0], [0, 0.03, 0], 4);
-    const pin = world.spawn({ strand: { mesh, material: STEEL, force: [0, -1, 0], damping: 0.1 } });
+    const pin = world.spawn({ strand: { mesh, material: STEEL, force: [0, -force, 0], damping: 0.1 } });
     await run(world, 2);
-    expect(world.state(pin).contactForce[1]).toBeGreaterThan(0.5);
+    expect(errorOf(lengthOf(await nodesOf(world, pin)), 0.027)).toBeLessThan(1e-3);
+    return world.state(pin).contactForce[1];
+  }
+
+  test('a short steel pin that is driven into a solid is held up by it', async () => {
+    expect(await drivePin(0.1)).toBeGreaterThan(0.05);
+  });
+
+  // This force would carry it 0.4 m in a step, so it may topple and slide off before friction acts.
+  test('one that is driven far harder stays finite, and keeps its length', async () => {
+    expect(await drivePin(1)).toBeLessThan(Infinity);
   });
 
   test('damping calms a vibration, and slows no fall or spin', async () => {

@@ -113,6 +113,27 @@ export const HARDSHIPS = {
     addFloor(world);
     addRigid(world, capsule(0.01, 0.2), [0, 0.2, 0], { rotation: TILT, angularVelocity: [2, 40, 3] });
   },
+  'a wall of crates is struck'(world) {
+    addFloor(world);
+    for (let place = 0; place < 24; place++)
+      addRigid(world, box(0.1), [0.103 * (place % 4) + 0.02 * ((place >> 2) % 2), 0.051 + 0.101 * (place >> 2), 0]);
+    addRigid(world, ball(0.08), [0.15, 0.2, 0.5], { mass: 20, velocity: [0, 1, -6] });
+  },
+  'a trembling ball presses a liver'(world) {
+    addCube(world, [0, 0, 0], { cells: 6, pinned: BASE, material: 'liver', gravityScale: 0 });
+    const tool = addRigid(world, ball(0.008), [0.003, 0.06, 0.003], { motion: 'driven' });
+    return (step) => world.setTarget(tool, { position: [0.003, 0.06 - 3e-4 * step + 1e-4 * Math.sin(step), 0.003] });
+  },
+  'a cloth swings from two corners': (world) =>
+    void sheet(world, [0, 0, 0], { mesh: sheetMesh({ size: 0.5, cells: 24 }), pinned: [0, 24] }),
+  'a cube skids to a stop'(world) {
+    addFloor(world);
+    addCube(world, [0, 0.06, 0], { cells: 3, velocity: [3, -3, 0] });
+  },
+  'a rod of hard rubber is bent double'(world) {
+    const rod = bar(world, { pinned: ROOT, material: { youngsModulus: 3e7 } });
+    return (step) => world.setTargets(rod, { nodes: [98], positions: [0.1 + 0.005 * step, 0.015, 0.015], maxForce: 1e5 });
+  },
   'a light die slides far out along its rail'(world) {
     const rail = addRigid(world, capsule(0.01, 0.15), [0, 0, 0], { motion: 'driven' });
     const rest = { joint: { type: 'slider', to: rail, axis: [0.1, -0.4, 1] } };

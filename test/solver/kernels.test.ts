@@ -237,7 +237,7 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
     cpu = await createBackend({ backend: 'cpu' });
     const { world: heaped } = await openRig(twinOf(cpu));
     HARDSHIPS[name](heaped);
-    await run(heaped, 25);
+    await run(heaped, 30);
   }
 
   // One step of a second is enough for a body that is held to fall asleep.

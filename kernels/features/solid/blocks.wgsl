@@ -9,7 +9,7 @@
 //
 //     K_ab = mu' ((w_a . w_b) F F^T + f_b f_a^T) + (bulk - mu) c_a c_b^T,    mu' = 3 mu / F : F
 
-import package::bodies::bodies::{bodies};
+import package::bodies::bodies::{STIFF, bodies};
 import package::features::solid::solid::{deformationAt, isPinned, isTissue, solids, tetrahedra, viscosityOf, weightOf};
 import package::materials::lame::{Lame};
 import package::materials::stable_neo_hookean::{stableLaw};
@@ -23,9 +23,6 @@ struct Moduli {
   bulk: f32,
   tension: f32,
 }
-
-/// Above this `stiffnessRatio` of its shear alone, a body takes the Gauss-Newton form.
-const STIFF_SHEAR = 10.0;
 
 /// An element that is stretched or squeezed by more than this is truly strained, and its stress counts.
 const MOST_OVERSHOOT = 1.1;
@@ -63,7 +60,7 @@ fn writeBlocks(tetrahedron: u32, body: u32, F: mat3x3f, restInverse: mat3x3f, ta
   let w = shapeGradients(restInverse);
   let C = cofactor(F);
   let stretch = greatestStretch(F, C);
-  let isStiffInShear = bodies[body].stiffnessRatio * tangent.mu > STIFF_SHEAR * (tangent.bulk + tangent.mu);
+  let isStiffInShear = bodies[body].stiffnessRatio * tangent.mu > STIFF * (tangent.bulk + tangent.mu);
   let isStiffForm = isStiffInShear && max(stretch, 1.0 / max(volumeRatio(F), TINY)) < MOST_OVERSHOOT;
   if (!isStiffForm) {
     matrices[body].isStrained = 1u;

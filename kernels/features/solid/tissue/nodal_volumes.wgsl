@@ -157,8 +157,10 @@ fn thetaOf(row: u32, body: u32) -> f32 {
   return swelling / (nodalVolumes[row].weight + TINY);
 }
 
+/// The softened modulus is never below the pressure, which would otherwise burst a crushed body within one round.
 fn softeningOf(row: u32, body: u32) -> f32 {
-  return min(nodalVolumes[row].softening * exp2(2.0 * f32(min(matrices[body].stalls, 16u))), 1.0);
+  let raised = nodalVolumes[row].softening * exp2(2.0 * f32(min(matrices[body].stalls, 16u)));
+  return min(max(raised, abs(nodalVolumes[row].multiplier)), 1.0);
 }
 
 /// The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
@@ -177,6 +179,7 @@ fn pooledModulus(index: u32, body: u32) -> f32 {
 fn updateNodalVolume(row: u32, body: u32, share: f32) -> f32 {
   let theta = thetaOf(row, body);
   let q = mix(nodalVolumes[row].multiplier, theta, share);
+  nodalVolumes[row].multiplier = q;
   let softening = softeningOf(row, body);
   let strain = mix(q, theta, softening);
   var law = Law(0.5 * strain * strain, strain, softening);
@@ -184,7 +187,6 @@ fn updateNodalVolume(row: u32, body: u32, share: f32) -> f32 {
   if (node < solids[body].pores.count) {
     law = fluidLaw(solids[body].pores.start + node, 1.0 + theta);
   }
-  nodalVolumes[row].multiplier = q;
   nodalVolumes[row].volume = 1.0 + theta;
   nodalVolumes[row].strain = law.slope;
   nodalVolumes[row].stiffness = law.curvature;
