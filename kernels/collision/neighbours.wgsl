@@ -1,7 +1,7 @@
 // Finds the bodies that may touch, and joins the moving ones into islands.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
-import package::bodies::progress::{STALLED, fits, progress, raise};
+import package::bodies::progress::{STALLED, control, fits, progress, raise};
 import package::bodies::surface::{gapBetween, surfaces};
 import package::collision::ranges::{overlap, ranges, reachesBehind, widen};
 import package::collision::regions::{DISTURBED, escapes, isNew};
@@ -27,9 +27,10 @@ var<storage, read_write> alarms: array<atomic<u32>>;
 /// whatever the order of the unions.
 var<storage, read_write> parents: array<atomic<u32>>;
 
+/// Islands part only before a step's first sweep, since its friction couples the bodies that touched then.
 @each(bodies, counts.bodies)
 fn separateIslands(body: u32) {
-  atomicStore(&parents[body], body);
+  atomicStore(&parents[body], select(body, progress[body].island, control.sweeps > 0u));
   atomicAnd(&escapes[body], ~DISTURBED);
 }
 
