@@ -119,6 +119,15 @@ export const HARDSHIPS = {
       addRigid(world, box(0.1), [0.103 * (place % 4) + 0.02 * ((place >> 2) % 2), 0.051 + 0.101 * (place >> 2), 0]);
     addRigid(world, ball(0.08), [0.15, 0.2, 0.5], { mass: 20, velocity: [0, 1, -6] });
   },
+  'large crates rain on each other'(world) {
+    addFloor(world);
+    for (let place = 0; place < 54; place++) {
+      const layer = Math.floor(place / 9);
+      const across = (cell, phase) => 0.7 * cell + 0.075 * Math.sin(phase * place) + 0.3 * (layer % 2);
+      const position = [across(place % 3, 7), 0.3 + 0.6 * layer, across(Math.floor(place / 3) % 3, 3)];
+      addRigid(world, box(0.5), position, { density: 200, velocity: [0, -layer, 0] });
+    }
+  },
   'a trembling ball presses a liver'(world) {
     addCube(world, [0, 0, 0], { cells: 6, pinned: BASE, material: 'liver', gravityScale: 0 });
     const tool = addRigid(world, ball(0.008), [0.003, 0.06, 0.003], { motion: 'driven' });
@@ -130,9 +139,10 @@ export const HARDSHIPS = {
     addFloor(world);
     addCube(world, [0, 0.06, 0], { cells: 3, velocity: [3, -3, 0] });
   },
-  'a rod of hard rubber is bent double'(world) {
+  'a rod of hard rubber is drawn out'(world) {
     const rod = bar(world, { pinned: ROOT, material: { youngsModulus: 3e7 } });
-    return (step) => world.setTargets(rod, { nodes: [98], positions: [0.1 + 0.005 * step, 0.015, 0.015], maxForce: 1e5 });
+    return (step) =>
+      world.setTargets(rod, { nodes: [98], positions: [0.1 + 0.005 * step, 0.015, 0.015], maxForce: 1e5 });
   },
   'a light die slides far out along its rail'(world) {
     const rail = addRigid(world, capsule(0.01, 0.15), [0, 0, 0], { motion: 'driven' });

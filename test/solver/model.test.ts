@@ -4,12 +4,13 @@ import { describe, expect, test } from 'vitest';
 import { tables } from '../../engine/compute/generated/layout.ts';
 import { readColumn } from '../../engine/compute/rows.ts';
 import { boxMesh, sheetMesh } from '../../engine/index.ts';
-import { nodesWhere, sum, volumes } from '../support/geometry.ts';
+import { nodesWhere, sum, turn, volumes } from '../support/geometry.ts';
 import {
   addCube,
   addFloor,
   addRigid,
   box,
+  capsule,
   errorOf,
   G,
   H,
@@ -189,4 +190,29 @@ test.each([3e-4, 3e-3])('a cube glides on at %d m/s over a frictionless floor', 
   await run(world, 90);
   // The tolerance allows one step an error of 5e-4 m/s.
   expect(Math.abs(world.state(cube).velocity[0] - speed)).toBeLessThan(1e-5);
+});
+
+test('a barrier that a load has stiffened softens again once the load is gone', async () => {
+  const height = async (isLoaded) => {
+    const world = await openWorld('cpu', { sleep: false });
+    addFloor(world);
+    const crate = addRigid(world, box(0.1), [0, 0.052, 0], { mass: 0.01 });
+    const load = isLoaded && addRigid(world, box(0.1), [0, 0.16, 0], { mass: 1000 });
+    await run(world, 20);
+    if (load) load.remove();
+    await run(world, 60);
+    return world.state(crate).centerOfMass[1];
+  };
+  // The gap is 1 mm.
+  expect(Math.abs((await height(true)) - (await height(false)))).toBeLessThan(2e-5);
+});
+
+test.each([100, 200, 300])('a rod that spins about its length at %i rad/s gains no energy by landing', async (spin) => {
+  const world = await openWorld('cpu');
+  addFloor(world, 0);
+  const rotation = turn([0, 0, 1], 0.7);
+  const angularVelocity = [-Math.sin(0.7) * spin, Math.cos(0.7) * spin, 0];
+  const rod = addRigid(world, capsule(0.004, 0.2), [0, 0.2, 0], { rotation, angularVelocity, velocity: [0, -3, 0] });
+  const total = (await world.energy()).kinetic + (await world.read(rod)).mass * G * 0.2;
+  await run(world, 15, async () => expect((await world.energy()).kinetic).toBeLessThan(total));
 });

@@ -1,7 +1,7 @@
 // What a step keeps when it is given too few iterations.
 
 import { expect, test } from 'vitest';
-import { sheetMesh } from '../../engine/index.ts';
+import { boxMesh, sheetMesh } from '../../engine/index.ts';
 import { addCube, addFloor, addRigid, ball, box, G, H, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';
 
 const FRICTION = 0.4;
@@ -79,3 +79,13 @@ test.each([0, 1, 2, 3, 4, 5])(
     });
   },
 );
+
+test('a body that is far from its shape still falls freely in a starved world', async () => {
+  const world = await openWorld('cpu', { maxIterations: 6 });
+  const mesh = boxMesh({ size: 0.1, cells: 3 });
+  const initialPositions = mesh.positions.map((value, at) => (at % 3 === 0 ? 2 * value : value));
+  const cube = addCube(world, [0, 0, 0], { mesh, initialPositions, material: { model: 'st-venant-kirchhoff' } });
+  await run(world, 20);
+  // Implicit Euler falls by g h^2 n (n + 1) / 2.
+  expect(world.state(cube).centerOfMass[1]).toBeCloseTo(-G * H * H * 210, 3);
+});

@@ -1,0 +1,54 @@
+// Each of the solver's constants earns its place in one of these scenes: without it a step is capped, or the work rises
+// past its allowance. The counts are exact on `cpu`, so a change that moves one for a good reason records it anew.
+
+import { expect, test } from 'vitest';
+import { openWorld } from '../support/worlds.ts';
+import { HARDSHIPS } from './hardships.ts';
+
+/** Over 30 steps at default settings. */
+const RECORDED: Record<keyof typeof HARDSHIPS, [iterations: number, rounds: number]> = {
+  'soft cubes land in a heap': [1170, 151],
+  'a soft ball is thrown at the floor': [976, 166],
+  'a cube hits so hard that its elements invert': [550, 133],
+  'a cube is let go from twice its length': [203, 78],
+  'a stiff cube is let go from a stretch': [194, 80],
+  'a heavy box crushes a soft cube': [397, 90],
+  'a ball is drawn across a soft block': [2140, 173],
+  'a soft bar droops from its root': [918, 138],
+  'a steel bar swings from one node': [3862, 199],
+  'a steel cube tumbles onto the floor': [260, 77],
+  'the halves of a stiff bar fly apart': [924, 77],
+  'a slab with slivers from three cuts tumbles': [464, 110],
+  'rubber is squeezed in a shell of pins': [229, 77],
+  'a cloth falls over a ball': [1799, 124],
+  'a sheet of paper swings from two corners': [402, 61],
+  'a stiff film lands on the floor': [407, 83],
+  'crates fall in a heap': [695, 260],
+  'a heavy crate lands on a light one': [305, 127],
+  'aligned cubes meet edge to edge': [603, 132],
+  'a spinning rod lands on its end': [332, 124],
+  'a wall of crates is struck': [1298, 415],
+  'large crates rain on each other': [752, 126],
+  'a trembling ball presses a liver': [244, 68],
+  'a cloth swings from two corners': [1063, 71],
+  'a cube skids to a stop': [631, 132],
+  'a rod of hard rubber is drawn out': [1453, 120],
+  'a light die slides far out along its rail': [32, 61],
+};
+/** A rounding in the last bit moves the counts of a heap by a tenth or so. */
+const ALLOWANCE = 1.2;
+
+test.each(Object.keys(HARDSHIPS))('every step converges when %s', async (name) => {
+  const world = await openWorld('cpu');
+  const steer = await HARDSHIPS[name](world);
+  let [iterations, rounds] = [0, 0];
+  for (let step = 1; step <= 30; step++) {
+    steer?.(step);
+    await world.step();
+    expect(world.stats.converged, `step ${step}`).toBe(true);
+    iterations += world.stats.iterations;
+    rounds += world.stats.sweeps;
+  }
+  expect(iterations).toBeLessThan(ALLOWANCE * RECORDED[name][0]);
+  expect(rounds).toBeLessThan(ALLOWANCE * RECORDED[name][1]);
+});
