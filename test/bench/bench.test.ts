@@ -16,7 +16,7 @@ import { openRig } from '../../bench/rig.ts';
 import { cantileverErrors } from '../../bench/scenes/cantilever.ts';
 import { cubeAt } from '../../bench/scenes/resting.ts';
 import { FLOOR } from '../../bench/scenes/trial.ts';
-import { TYPICAL } from '../../bench/scenes/typical.ts';
+import { TYPICAL, TYPICAL } from '../../bench/scenes/typical.ts';
 import { boxMesh, sheetMesh } from '../../engine/index.ts';
 
 const trialOf = (...entities) => ({ scene: { world: {}, entities } });
@@ -137,4 +137,9 @@ test('a reference step differs from the step that it judges by its tolerance alo
   expect(finer.median).toBeGreaterThan(0);
   // Far less than the 4 mm that the probe moves in a step.
   expect(finer.p90).toBeLessThan(2e-4);
+});
+
+test('the median error of a step is under half of what the tolerance allows', async () => {
+  const [{ median }] = await measureAccuracy({ cubes: TYPICAL.incompressible }, 20, { backend: 'cpu' });
+  expect(median).toBeLessThan((0.5 * 3e-3 * 9.81) / 60 ** 2);
 });

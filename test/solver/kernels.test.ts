@@ -232,13 +232,13 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   writeRow(cpu, tables.nodes, 50, { start: [0.01, 0, 0] });
   await interpret([{ gate: 0, kernels: ['measureMoves', 'rewindNodes'] }]);
 
-  // Rounds stall, and barriers stiffen, only under hard pressure.
-  for (const name of ['crates fall in a heap', 'a heavy crate lands on a light one']) {
-    cpu = await createBackend({ backend: 'cpu' });
-    const { world: heaped } = await openRig(twinOf(cpu));
-    HARDSHIPS[name](heaped);
-    await run(heaped, 30);
-  }
+  // Rounds stall only in a heap that is hard pressed, and barriers stiffen only under far greater loads.
+  cpu = await createBackend({ backend: 'cpu' });
+  const { world: heaped } = await openRig(twinOf(cpu));
+  HARDSHIPS['crates fall in a heap'](heaped);
+  await run(heaped, 25);
+  writeRow(cpu, tables.barrierScales.doublings, 1, [3, 0]);
+  await run(heaped, 1);
 
   // One step of a second is enough for a body that is held to fall asleep.
   cpu = await createBackend({ backend: 'cpu' });
