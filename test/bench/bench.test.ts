@@ -16,7 +16,7 @@ import { openRig } from '../../bench/rig.ts';
 import { cantileverErrors } from '../../bench/scenes/cantilever.ts';
 import { cubeAt } from '../../bench/scenes/resting.ts';
 import { FLOOR } from '../../bench/scenes/trial.ts';
-import { TYPICAL, TYPICAL } from '../../bench/scenes/typical.ts';
+import { TYPICAL } from '../../bench/scenes/typical.ts';
 import { boxMesh, sheetMesh } from '../../engine/index.ts';
 
 const trialOf = (...entities) => ({ scene: { world: {}, entities } });
