@@ -12,7 +12,8 @@ const CLOSING = 2u;
 
 /// What terms report about the search direction p, summed over a body.
 struct Line {
-  /// p^T H p of the steady terms, a part of it that may be negative, and that of the pairs and links.
+  /// p^T H p of the steady terms, a further part that may be negative and only judges the matrix, and
+  /// that of the pairs and links.
   curvature: f32,
   indefinite: f32,
   loaded: f32,
@@ -70,14 +71,16 @@ struct Progress {
   isFinished: u32,
   /// Whether the iterations take its steady terms from the assembled matrix.
   isFrozen: u32,
-  /// Whether any body of its island is not frozen. Contact rows then follow the geometry too.
+  /// Whether any body of its island may not freeze. Contact rows then follow the geometry too.
   isLive: u32,
+  /// The multiple of its inertia with which the model resists the round's move. Only a body's own feature raises it.
+  damping: f32,
   /// Of the motion that is being swept, the shares at which the new safe point and the new trial point lie.
   safeShare: f32,
   trialShare: f32,
   /// How many moves it has made in this step. Islands share the passes, but one that waits for the others uses up none.
   passes: u32,
-  /// How many of its latest sweeps were blocked, less those that were not.
+  /// How many of its latest sweeps were blocked, less the clear ones that followed a clear one.
   blocks: u32,
   /// How many sweeps it has made back towards the start of this step. See `kernels/solver/guard.wgsl`.
   rewinds: u32,

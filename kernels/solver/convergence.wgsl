@@ -31,7 +31,8 @@ fn sumIsland(island: u32) -> Island {
     let share = settings.tolerance * toleranceScale(body);
     let error = share * bodies[body].elasticWeight * referenceAcceleration(body);
     total.mass += mass;
-    total.allowed += mass * error * error;
+    // Damping shrinks P, which must not make the error seem smaller.
+    total.allowed += mass * error * error / (1.0 + progress[body].damping);
     // Between renewals a frozen body's gradient is only updated, which adds no rounding.
     let isEvaluated = progress[body].isFrozen == 0u || control.passes == control.lastRenewal;
     let rounding = f32(isEvaluated) * searches[body].rounding + progress[body].links.rounding;
@@ -87,8 +88,8 @@ fn isWorthRenewing(total: Island, opening: f32) -> bool {
 }
 
 /// A round has at most so many passes, since its rows and its preconditioner go stale. Each blocked sweep halves that,
-/// and each clear one doubles it again: a trial point that runs far ahead goes round obstacles, where no straight
-/// sweep can follow.
+/// and each clear one after another doubles it again: a trial point that runs far ahead goes round obstacles, where no
+/// straight sweep can follow.
 const ROUND_PASSES = 32u;
 const MOST_BLOCKS = 4u;
 

@@ -14,7 +14,7 @@ import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
 import package::solver::preconditioners::aggregates::{aggregates, aggregations, nodeAggregates};
 import package::solver::search::{corrections, elasticMotion, searches};
 import package::solver::sweep::{isRetreating};
-import package::terms::matrix::{matrices, matrixRows};
+import package::terms::matrix::{matrixRows};
 
 struct Direction {
   beta: f32,

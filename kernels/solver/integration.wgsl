@@ -67,6 +67,7 @@ fn startBodies(body: u32) {
   progress[body].passes = 0u;
   searches[body].stalls = 0u;
   progress[body].blocks = 0u;
+  progress[body].damping = 0.0;
   progress[body].rewinds = 0u;
   if (isMoving(body)) {
     motions[body].origin = nodes[bodies[body].nodes.start].position;

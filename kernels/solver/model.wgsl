@@ -2,7 +2,7 @@
 // matrix. The matrix only steers, so it need not be exact, and it is assembled again only once the body has worn it.
 //
 // Nor need it fit every material in every state. The first pass after an assembly takes the true curvature too, and
-// if the two disagree the body is *live*: its own terms serve every pass, until a later round finds that they agree.
+// if the matrix is too soft the body's own terms serve every pass, until a later round finds it stiff enough.
 
 import package::bodies::bodies::{bodies, counts, isMoving, nodeDifference, nodes};
 import package::bodies::progress::{CLOSING, Line, SEARCHING, isDone, noLine, progress};
@@ -26,7 +26,7 @@ struct Model {
   wear: Wear,
   /// The `elasticWeight` with which it was assembled, or 0.
   weight: f32,
-  /// Whether the matrix has been held against the true curvature, and whether it agreed when it last was.
+  /// Whether the matrix has been held against the true curvature, and whether it was stiff enough when it last was.
   isChecked: u32,
   isTrusted: u32,
   /// A bound on the strain of this round's moves.

@@ -56,7 +56,7 @@ struct Search {
   latest: f32,
   /// How many rounds of this step have stalled.
   stalls: u32,
-  /// Whether the body's feature has its own preconditioner. Only such a one writes the fields below.
+  /// Whether the body's feature has its own preconditioner.
   hasOwnPreconditioner: u32,
   /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can
   /// exceed the tolerance.

@@ -171,12 +171,13 @@ export function replaceBody(
     give(record, old);
     throw error;
   }
+  const isCrushed = hasInvertedElement(old);
   // The record's own comes last, since it overwrites the material history that all of them copy.
   for (const [owner, next] of [...successors].reverse()) {
     if (!patch) store.channel.send(...next.memoryTransfer());
     store.show(owner);
     // The new surface may stand out further than the old.
-    if (next.isResurfaced || hasInvertedElement(old)) store.overlaps.recheck(owner);
+    if (next.isResurfaced || isCrushed) store.overlaps.recheck(owner);
   }
   for (const { owner } of attachments) store.show(owner);
   return broken;

@@ -2,9 +2,10 @@
 // Per-node inertia would follow the tangent of a spin and lose the square of its angle, a few percent in each step.
 
 import package::bodies::bodies::{bodies};
+import package::bodies::progress::{progress};
 import package::bodies::reduced::{frames};
 import package::bodies::surface::{vertexPosition, vertices};
-import package::features::rigid::rigid::{inertiaTensor, isRigid, momentumOf, rigids, roundMove};
+import package::features::rigid::rigid::{inertiaTensor, isRigid, momentumOf, roundMove};
 import package::math::matrix::{HUGE, diagonalMatrix, zeroMatrix};
 import package::math::screw::{SpatialMatrix, SpatialSystem, Twist, addTwists, scaleTwist};
 
@@ -33,7 +34,7 @@ var<storage, read_write> freeMotions: array<FreeMotion>;
 
 /// With the round's damping.
 fn inertiaSystem(body: u32) -> SpatialSystem {
-  let damping = rigids[body].damping;
+  let damping = progress[body].damping;
   let mass = diagonalMatrix(vec3f((1.0 + damping) * bodies[body].mass));
   let lag = addTwists(lagOf(body), scaleTwist(roundMove(body), damping));
   return SpatialSystem(SpatialMatrix(mass, zeroMatrix(), (1.0 + damping) * inertiaTensor(body)), momentumOf(body, lag));

@@ -33,7 +33,6 @@ fn measureRigids(body: u32) {
   }
   rigids[body].safeTravel = mixTwists(rigids[body].safeTravel, frames[body].travel, progress[body].safeShare);
   rigids[body].lastMove = roundMove(body);
-  rigids[body].damping *= f32(control.sweeps > 1u);
   rigids[body].shift = vec3f(0.0);
   rigids[body].turn = vec4f(0.0, 0.0, 0.0, 1.0);
 }
@@ -85,7 +84,7 @@ fn rigidCurvature(node: u32, body: u32) -> Line {
   }
   let p = frames[body].direction;
   let w = p.angular;
-  var line = loadedLine(dot(w, applyBlock(loads[body].tension, w)) + rigids[body].damping * work(momentumOf(body, p), p));
+  var line = loadedLine(dot(w, applyBlock(loads[body].tension, w)) + progress[body].damping * work(momentumOf(body, p), p));
   // The root of |lead + alpha w| = limit.
   let lead = frames[body].travel.angular - rigids[body].safeTravel.angular;
   let outwards = dot(lead, unit(w));

@@ -28,9 +28,8 @@ struct Rigid {
   /// Its move in this round, which the nodes make only at the round's end.
   shift: vec3f,
   turn: vec4f,
-  /// Its move in the last round, and lambda: see `solver/damping.wgsl`.
+  /// Its move in the last round.
   lastMove: Twist,
-  damping: f32,
   /// The `travel` of the safe point.
   safeTravel: Twist,
 }

@@ -1,6 +1,7 @@
 // The exact solve that takes the place of the blocks and clusters in a small, stiff sheet. Such a body folds with next
 // to no force, in ways that no cluster's rigid motions can follow, and its stiffness turns with it. So its whole matrix is
-// assembled and factored in every pass, which gives Newton's correction. Pairs and links count by their diagonal blocks.
+// assembled and factored in every pass, as in Newton's method. Pairs and links count by their diagonal blocks, so the coarse
+// solve is still added.
 //
 // The host orders the nodes so that the matrix is a narrow band. It is factored in place as L L^T (Cholesky).
 

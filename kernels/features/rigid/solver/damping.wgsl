@@ -30,6 +30,6 @@ fn dampRigids(island: u32) {
     }
   }
   for (var body = island; body != NONE; body = progress[body].next) {
-    rigids[body].damping = max(rigids[body].damping + slope / size, 0.0);
+    progress[body].damping = select(0.0, max(progress[body].damping + slope / size, 0.0), isRigid(body));
   }
 }

@@ -137,7 +137,7 @@ fn measureNodalVolumes(row: u32, body: u32) {
   if (!skipsSteadyTerms(body) && nodalVolumes[row].isPinned == 0u) {
     // The predictor is no minimum, so its volume says nothing of the pressure.
     let isRenewal = control.isRenewing != 0u && control.sweeps > 1u;
-    updateNodalVolume(row, body, select(0.0, nodalVolumes[row].stiffness, isRenewal));
+    updateNodalVolume(row, body, select(0.0, min(nodalVolumes[row].stiffness, 1.0), isRenewal));
   }
 }
 
