@@ -144,17 +144,24 @@ describe('against closed forms', () => {
     const mesh = line([0, 0.003, 0], [0, 0.03, 0], 4);
     const pin = world.spawn({ strand: { mesh, material: STEEL, force: [0, -force, 0], damping: 0.1 } });
     await run(world, 2);
-    expect(errorOf(lengthOf(await nodesOf(world, pin)), 0.027)).toBeLessThan(1e-3);
-    return world.state(pin).contactForce[1];
+    return { strain: errorOf(lengthOf(await nodesOf(world, pin)), 0.027), held: world.state(pin).contactForce[1] };
   }
 
   test('a short steel pin that is driven into a solid is held up by it', async () => {
-    expect(await drivePin(0.1)).toBeGreaterThan(0.05);
+    const { strain, held } = await drivePin(0.1);
+    expect(strain).toBeLessThan(1e-3);
+    expect(held).toBeGreaterThan(0.05);
   });
 
-  // This force would carry it 0.4 m in a step, so it may topple and slide off before friction acts.
   test('one that is driven far harder stays finite, and keeps its length', async () => {
-    expect(await drivePin(1)).toBeLessThan(Infinity);
+    const { strain, held } = await drivePin(1);
+    expect(strain).toBeLessThan(1e-3);
+    expect(held).toBeLessThan(Infinity);
+  });
+
+  // A known fault: this force would carry it 0.4 m in a step, and it gets round the solid.
+  test.fails('one that is driven far harder is held up too', async () => {
+    expect((await drivePin(1)).held).toBeGreaterThan(0.5);
   });
 
   test('damping calms a vibration, and slows no fall or spin', async () => {

@@ -1,4 +1,4 @@
-// Each of the solver's constants earns its place in one of these scenes: without it a step is capped, or the work rises
+// Many of the solver's constants earn their place in these scenes: without one a step is capped, or the work rises
 // past its allowance. The counts are exact on `cpu`, so a change that moves one for a good reason records it anew.
 
 import { expect, test } from 'vitest';
@@ -35,7 +35,7 @@ const RECORDED: Record<keyof typeof HARDSHIPS, [iterations: number, rounds: numb
   'a rod of hard rubber is drawn out': [1453, 120],
   'a light die slides far out along its rail': [32, 61],
 };
-/** A rounding in the last bit moves the counts of a heap by a tenth or so. */
+/** Heaps are chaotic, so their counts move with any change. The weakest constants save little more than this. */
 const ALLOWANCE = 1.2;
 
 test.each(Object.keys(HARDSHIPS))('every step converges when %s', async (name) => {

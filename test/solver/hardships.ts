@@ -2,7 +2,7 @@
 
 import { boxMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
 import { acrossX, blade } from '../cutting/support.ts';
-import { turn } from '../support/geometry.ts';
+import { nodesWhere, turn } from '../support/geometry.ts';
 import { addCube, addFloor, addRigid, ball, box, capsule } from '../support/worlds.ts';
 
 const TILT = turn([1, 2, 3], 0.5);
@@ -76,11 +76,8 @@ export const HARDSHIPS = {
   },
   'rubber is squeezed in a shell of pins'(world) {
     const mesh = boxMesh({ size: 0.1, cells: 4 });
-    const isOuter = (node) => [0, 1, 2].some((axis) => Math.abs(mesh.positions[3 * node + axis]) > 0.049);
-    const pinned = [...Array(mesh.positions.length / 3).keys()].filter(isOuter);
-    const initialPositions = mesh.positions.map((value, at) =>
-      isOuter(Math.floor(at / 3)) && at % 3 === 0 ? 0.97 * value : value,
-    );
+    const pinned = nodesWhere(mesh, (point) => point.some((value) => Math.abs(value) > 0.049));
+    const initialPositions = mesh.positions.map((value, at) => (pinned.includes(at / 3) ? 0.97 * value : value));
     addCube(world, [0, 0, 0], { mesh, pinned, initialPositions, material: { poissonRatio: 0.499 } });
   },
   'a cloth falls over a ball'(world) {

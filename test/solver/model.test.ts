@@ -89,7 +89,6 @@ describe('pendulums', () => {
     const material = { youngsModulus: 2e11, density: 7800 };
     const pinned = nodesWhere(mesh, ([x]) => x < -0.149);
     const plate = world.spawn({ transform: { position: [0.15, 0, 0] }, membrane: { mesh, material, pinned } });
-    // Without the band, every step is capped.
     expect(await converge(world, 8)).toBeLessThan(60);
     // Lumping adds a sixth of a cell's square to the square of the radius of gyration.
     const length = (0.3 ** 2 / 3 + 0.05 ** 2 / 6) / 0.15;

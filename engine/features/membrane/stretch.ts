@@ -1,4 +1,4 @@
-import { type Body, massOf } from '../../bodies/body.ts';
+import { type Body, massOf, type Nodes } from '../../bodies/body.ts';
 import type { BodyRows } from '../../bodies/storage.ts';
 import { tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
@@ -6,7 +6,7 @@ import { writeRow } from '../../compute/rows.ts';
 import { firstPairs, pairsWithin } from '../../terms/matrix.ts';
 import type { Granted, Term } from '../../terms/term.ts';
 import { MEMBRANE_MODELS, planeStressConstants } from './material.ts';
-import { familiesOfTriangles, membraneOf } from './membrane.ts';
+import { familiesOfTriangles, type MembraneData, membraneOf } from './membrane.ts';
 
 /** In shear moduli. It makes the modes that F cannot see about as stiff as those that it can. */
 const STABILISER = 4;
@@ -28,13 +28,7 @@ const common: Omit<Term, 'kernels'> = {
 
   addStiffness(body, timeStep, effectiveStiffnesses) {
     const membrane = membraneOf(body);
-    if (!membrane) return;
-    const { starts, counts, areas, nodes, weights } = membrane.families;
-    const modulus = TAUTNESS * timeStep ** 2 * membrane.material.youngsModulus * membrane.thickness;
-    for (const [family, start] of starts.entries())
-      for (let bond = start; bond < start + counts[family]; bond++)
-        effectiveStiffnesses[nodes[bond]] +=
-          modulus * areas[family] * (weights[2 * bond] ** 2 + weights[2 * bond + 1] ** 2);
+    if (membrane) addStretchStiffness(membrane, TAUTNESS * timeStep ** 2, effectiveStiffnesses);
   },
 
   stresses({ body, bodyRows: { storage } }) {
@@ -53,13 +47,9 @@ export const stretch: Term = {
   volatility(body, timeStep) {
     const membrane = membraneOf(body);
     if (!membrane) return undefined;
-    const { material, thickness, damping, families } = membrane;
-    const modulus = timeStep * (timeStep + damping) * material.youngsModulus * thickness;
-    const squares = (family: number): number =>
-      families.weights
-        .subarray(2 * families.starts[family], 2 * (families.starts[family] + families.counts[family]))
-        .reduce((sum, weight) => sum + weight ** 2, 0);
-    return (modulus * families.areas.reduce((sum, area, family) => sum + area * squares(family), 0)) / massOf(body);
+    const stiffnesses = new Float64Array((body.nodes as Nodes).masses.length);
+    addStretchStiffness(membrane, timeStep * (timeStep + membrane.damping), stiffnesses);
+    return stiffnesses.reduce((sum, own) => sum + own, 0) / massOf(body);
   },
   projected: {
     ...common,
@@ -68,6 +58,15 @@ export const stretch: Term = {
     volatility: (body) => (membraneOf(body) ? 0 : undefined),
   },
 };
+
+/** Adds each node's stiffness in the plane, times `scale`. */
+function addStretchStiffness({ families, material, thickness }: MembraneData, scale: number, into: Float64Array): void {
+  const { starts, counts, areas, nodes, weights } = families;
+  const modulus = scale * material.youngsModulus * thickness;
+  for (const [family, start] of starts.entries())
+    for (let bond = start; bond < start + counts[family]; bond++)
+      into[nodes[bond]] += modulus * areas[family] * (weights[2 * bond] ** 2 + weights[2 * bond + 1] ** 2);
+}
 
 function uploadFamilies(bodyRows: BodyRows, body: Body, { slots, couplings }: Granted): void {
   const membrane = membraneOf(body);

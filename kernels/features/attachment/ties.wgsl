@@ -1,7 +1,7 @@
 // The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::progress::{Line, Links, control, isDone, noLine, progress};
+import package::bodies::progress::{Line, Links, control, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
@@ -145,24 +145,30 @@ fn tieCurvature(node: u32, body: u32) -> Line {
   for (var index = firstTieSlots[node]; index < firstTieSlots[node + 1u]; index++) {
     let slot = tieSlots[index].sorted;
     if ((slot & 7u) == 0u) {
-      let tie = ties[slot >> 3u];
-      let q = endDirection(tie.first) - endDirection(tie.second);
-      if (tie.slide.reach > 0.0) {
-        let own = slideLine(tie.slide, settings.loadWeight * tie.stiffness, q);
-        line.loaded += own.loaded;
-        line.surplus += own.surplus;
-      } else {
-        line.loaded += dot(q, blockMatrix(tie.block) * q);
-        if (tie.restLength > 0.0) {
-          // A straight move across a bond stretches it by alpha^2 times this.
-          let d = placeDifference(endPlace(tie.first), endPlace(tie.second));
-          let across = cross(q, unit(d));
-          let bow = 0.5 * dot(across, across) / max(length(d), tie.restLength);
-          line.cubic += settings.loadWeight * tie.stiffness * dot(q, unit(d)) * bow;
-          line.quartic += 0.5 * settings.loadWeight * tie.stiffness * bow * bow;
-        }
-      }
+      let own = tieLine(ties[slot >> 3u]);
+      line.loaded += own.loaded;
+      line.surplus += own.surplus;
+      line.cubic += own.cubic;
+      line.quartic += own.quartic;
     }
+  }
+  return line;
+}
+
+fn tieLine(tie: Tie) -> Line {
+  let q = endDirection(tie.first) - endDirection(tie.second);
+  let k = settings.loadWeight * tie.stiffness;
+  if (tie.slide.reach > 0.0) {
+    return slideLine(tie.slide, k, q);
+  }
+  var line = loadedLine(dot(q, blockMatrix(tie.block) * q));
+  if (tie.restLength > 0.0) {
+    // A straight move across a bond stretches it by alpha^2 times this.
+    let d = placeDifference(endPlace(tie.first), endPlace(tie.second));
+    let across = cross(q, unit(d));
+    let bow = 0.5 * dot(across, across) / max(length(d), tie.restLength);
+    line.cubic = k * dot(q, unit(d)) * bow;
+    line.quartic = 0.5 * k * bow * bow;
   }
   return line;
 }

@@ -8,9 +8,10 @@ import package::bodies::progress::{control, isDone, progress};
 import package::collision::neighbours::{leadsIsland};
 import package::compute::tables::{NONE};
 import package::features::rigid::rigid::{isRigid, momentumOf, rigids};
+import package::features::rigid::solver::tree::{aggregateOf};
 import package::math::matrix::{TINY};
 import package::math::screw::{work};
-import package::solver::preconditioners::aggregates::{aggregates, aggregations};
+import package::solver::preconditioners::aggregates::{aggregates};
 import package::solver::search::{searches};
 
 /// At each set-up. The last round left no gradient in its model, so the true one is all that the model missed.
@@ -25,7 +26,7 @@ fn dampRigids(island: u32) {
   for (var body = island; body != NONE; body = progress[body].next) {
     if (isRigid(body)) {
       let delta = rigids[body].lastMove;
-      slope += work(aggregates[aggregations[body].aggregates.start].wrench, delta);
+      slope += work(aggregates[aggregateOf(body)].wrench, delta);
       size += work(momentumOf(body, delta), delta);
     }
   }
