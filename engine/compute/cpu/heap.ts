@@ -62,7 +62,9 @@ export class Heap {
       }
       end = alignToLine(end);
     }
-    this.growTo(end + MARGIN_BYTES);
+    // A kernel may read a segment's row of a table that is too short to have one, and then ignore it.
+    const segments = this.library.kernels.flatMap(({ rows }) => rows?.segments?.limits ?? []);
+    this.growTo(end + MARGIN_BYTES + 16 * Math.max(0, ...segments.map((slot) => capacities[slot])));
 
     // Strips only move up, so going from last to first overwrites nothing that is still needed.
     const { u32 } = this.views;

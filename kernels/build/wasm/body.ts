@@ -2,7 +2,6 @@ import { identityOf, type ReducedWord } from '../../../engine/compute/library.ts
 import { type Arithmetic, type Guard, hasEffect, type Jump, type Node, type Region, type Value } from '../scalar/ir.ts';
 import {
   get,
-  integer,
   scalarConstant,
   scalarInstruction,
   scalarType,
@@ -18,9 +17,7 @@ import { MASK, type Registers } from './registers.ts';
 /** Up to this many instructions cost less to run with no lane active than a branch around them would. */
 const CHEAP = 12;
 
-/** Set once a group has looked at its rows or written anything. Until then, every group would do the same. */
-export const BUSY = '$busy';
-
+/** Whether it looks at the rows or writes anything. Until then, every group does the same. */
 function needsRow(node: Node): boolean {
   const isRow = (value: Value | undefined): boolean => value?.op === 'row';
   if (node.kind === 'value') return node.args.some(isRow) || (hasEffect(node) && node.op !== 'accumulate');
@@ -47,16 +44,17 @@ export class BodyEmitter {
     private readonly width: 1 | 4,
     private readonly words: readonly ReducedWord[],
     live: ReadonlySet<Value>,
+    /** If given, the code only tries whether the rows are needed, and goes to this label if they are. */
+    private readonly onRow?: string,
   ) {
     this.memory = new MemoryEmitter(registers, this.out, live);
   }
 
   sequence(nodes: readonly Node[], resume: string): void {
-    let isBusy = false;
     for (const [index, node] of nodes.entries()) {
-      if (!isBusy && needsRow(node)) {
-        this.out.push(set(BUSY, integer(1)));
-        isBusy = true;
+      if (this.onRow && needsRow(node)) {
+        this.out.push(`(br ${this.onRow})`);
+        return;
       }
       let mayEmpty = false;
       if (node.kind === 'value') this.value(node);

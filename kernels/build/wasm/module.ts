@@ -1,9 +1,11 @@
 import { partialBytes, REDUCED_ROWS } from '../../../engine/compute/cpu/blocks.ts';
 import type { Strip } from '../../../engine/compute/library.ts';
 import type { Kernel } from '../front/tree.ts';
+import type { Node } from '../scalar/ir.ts';
 import { lowerKernel } from '../scalar/lower.ts';
 import { assembleModule } from './assemble.ts';
-import { BodyEmitter, BUSY } from './body.ts';
+import { BodyEmitter } from './body.ts';
+import { hoist } from './hoist.ts';
 import { get, integer, LANES, scalarInstruction, set, splat, vectorConstant } from './instructions.ts';
 import { prune } from './prune.ts';
 import { startAccumulator, storePartial, sumsAreZero, targetFunctions } from './reduction.ts';
@@ -29,25 +31,38 @@ function rangeFunction(kernel: Kernel): string {
   const words = kernel.reduction?.words ?? [];
   const { nodes, live } = prune(lowerKernel(kernel));
   const registers = new Registers(new Uniformity(nodes, width));
-  const body = new BodyEmitter(registers, width, words, live);
-  body.sequence(nodes, '$next');
+  const emit = (sequence: readonly Node[], onRow?: string): string[] => {
+    const body = new BodyEmitter(registers, width, words, live, onRow);
+    body.sequence(sequence, '$next');
+    return [...(width === 4 ? [setMask(registers)] : []), '(block $next', ...body.out, ')'];
+  };
+  const trial = emit(nodes, '$needed');
+  const trialDirectory = registers.readDirectory();
+  const { once, rows } = hoist(nodes, words);
+  const [prelude, group] = [emit(once), emit(rows)];
+  const startSums = words.map((word, index) => startAccumulator(registers, word, index, width));
 
-  const remaining = splat('i32', `(i32.sub ${get('$end')} ${get('$row')})`);
   const code = [
-    ...words.map((word, index) => startAccumulator(registers, word, index, width)),
-    `(block $done (br_if $done (i32.ge_u ${get('$row')} ${get('$end')})) (loop $rows`,
-    width === 4 ? set(registers.local(MASK, 'v128'), `(i32x4.gt_s ${remaining} ${vectorConstant('i32', LANES)})`) : '',
-    '(block $next',
-    ...body.out,
-    ')',
+    ...startSums,
+    `(block $done (br_if $done (i32.ge_u ${get('$row')} ${get('$end')}))`,
     // A kernel that returns early for a whole segment, adding nothing, is asked only once a call.
-    `(if (i32.eqz ${get(registers.local(BUSY, 'i32'))}) (then (br_if $done ${sumsAreZero(words, width)})))`,
+    ...['(block $needed', ...trialDirectory, ...trial, `(br_if $done ${sumsAreZero(words, width)}))`],
+    ...startSums,
+    ...registers.readDirectory(),
+    ...prelude,
+    '(loop $rows',
+    ...group,
     `(br_if $rows (i32.lt_u (local.tee $row (i32.add ${get('$row')} ${integer(width)})) ${get('$end')}))))`,
     ...words.map((word, index) => storePartial(word, index, width)),
   ];
   const header = `(func $${routine.name}.range (export "${routine.name}.range")`;
   const signature = parameters('$row', '$end', '$segment', '$partial', SINK);
-  return [header, signature, ...registers.prologue(), ...code, ')'].join('\n');
+  return [header, signature, ...registers.declarations(), ...code, ')'].join('\n');
+}
+
+function setMask(registers: Registers): string {
+  const remaining = splat('i32', `(i32.sub ${get('$end')} ${get('$row')})`);
+  return set(registers.local(MASK, 'v128'), `(i32x4.gt_s ${remaining} ${vectorConstant('i32', LANES)})`);
 }
 
 function domainFunction(kernel: Kernel): string {

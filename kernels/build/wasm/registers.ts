@@ -47,12 +47,15 @@ export class Registers {
     return this.local(`$t${this.locals.size}`, type);
   }
 
-  /** Declares the locals and reads the directory, once for the whole range. */
-  prologue(): string[] {
-    return [
-      ...[...this.locals].map(([name, type]) => `(local ${name} ${type})`),
-      ...[...this.slots].map((slot) => set(`$slot${slot}`, loadDirectory(slot))),
-    ];
+  declarations(): string[] {
+    return [...this.locals].map(([name, type]) => `(local ${name} ${type})`);
+  }
+
+  /** Reads the entries of the directory that have been used since the last call. */
+  readDirectory(): string[] {
+    const reads = [...this.slots].map((slot) => set(`$slot${slot}`, loadDirectory(slot)));
+    this.slots.clear();
+    return reads;
   }
 
   directory(slot: number): string {
