@@ -184,7 +184,7 @@ export class Scene implements TermScene {
     if (former) this.#vacate(former);
     const retreat = storage.mark();
     const bodyRows = former?.bodyRows ?? new BodyRows(storage);
-    const deviceBody: DeviceBody = { body, bodyRows, effectiveStiffnesses: new Float64Array(), pieces: [] };
+    const deviceBody: DeviceBody = { body, bodyRows, effectiveStiffnesses: new Float64Array(), pieces: [], grids: [] };
     this.deviceBodies.set(id, deviceBody);
     this.hasMoved = this.#isRegrouped = true;
     try {

@@ -7,6 +7,7 @@ import { tables } from '../compute/generated/layout.ts';
 import { writeRow } from '../compute/rows.ts';
 import { findBand } from '../terms/band.ts';
 import type { DeviceBody } from '../terms/device-body.ts';
+import { findGrids } from '../terms/grids.ts';
 import { uploadMatrix } from '../terms/matrix.ts';
 import { Slots } from '../terms/slot-table.ts';
 import type { Term } from '../terms/term.ts';
@@ -29,7 +30,7 @@ export function uploadTerms(
   terms: readonly Term[],
   timeStep: number,
   earlier?: EarlierRows,
-): Pick<DeviceBody, 'effectiveStiffnesses' | 'pieces' | 'band'> {
+): Pick<DeviceBody, 'effectiveStiffnesses' | 'pieces' | 'band' | 'grids'> {
   const nodeCount = bodyRows.range('nodes').count;
   bodyRows.mirror('nodeSums', 'nodes');
   bodyRows.mirror('matrixRows', 'nodes');
@@ -50,12 +51,16 @@ export function uploadTerms(
   const volatilities = terms.flatMap((term) => term.volatility?.(body, timeStep) ?? []);
   const isVolatile = volatilities.length > 0;
   const band = matrix && isVolatile ? findBand(nodes as Nodes, matrix.pattern, Math.max(...volatilities)) : undefined;
+  const areOverstiff = hasMatrix && !isVolatile && pieces.some((piece) => isOverstiff(piece, effectiveStiffnesses));
+  // Grids would join the lips of a cut, and would have to be laid out again for each.
+  const mayHaveGrids = matrix && !isVolatile && !areOverstiff && !body.expectsPatches;
+  const grids = mayHaveGrids ? findGrids(nodes as Nodes, matrix.pattern, pieces) : [];
   const ratio = hasMatrix ? stiffnessRatio(nodes, effectiveStiffnesses) : 0;
   const { backend } = bodyRows.storage;
   writeRow(backend, tables.bodies, bodyRows.row, { elasticWeight: timeStep ** 2, stiffnessRatio: ratio });
   writeRow(backend, tables.matrices, bodyRows.row, {
     isVolatile: Number(isVolatile),
-    isOverstiff: Number(hasMatrix && !isVolatile && pieces.some((piece) => isOverstiff(piece, effectiveStiffnesses))),
+    isOverstiff: Number(areOverstiff),
   });
   bodyRows.write(tables.nodes.stiffness, new Float32Array(effectiveStiffnesses));
 
@@ -76,7 +81,7 @@ export function uploadTerms(
       timeStep,
       patch,
     });
-  return { effectiveStiffnesses, pieces, band };
+  return { effectiveStiffnesses, pieces, band, grids };
 }
 
 function grantSteadySlots(bodyRows: BodyRows, body: Body, terms: readonly Term[], patch?: TopologyPatch): Slots {

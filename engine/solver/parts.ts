@@ -44,22 +44,25 @@ export interface Minimiser<PreconditionerName extends string = string> {
   upload?(bodyRows: BodyRows): void;
 }
 
+/** Dispatches, one after another. */
+export type Sequence = readonly (KernelName | KernelName[])[];
+
 /** Turns the gradient into a correction, and sums the products of `kernels/solver/search.wgsl`. */
 export interface Preconditioner {
   /** Of a feature's own: the bodies that it serves. */
   claims?(body: Body): boolean;
   /** Of one that only does a part of another's work: the bodies that need it. */
   assists?(deviceBody: DeviceBody): boolean;
-  assistant?: Preconditioner;
+  assistants?: readonly Preconditioner[];
   /** It is called for every new body. */
   upload?(deviceBody: DeviceBody, isClaimed: boolean): void;
   /** At each renewal, once worn matrices have been assembled. It gives the vertices their levers for the coarse solve. */
-  weigh?: KernelName | KernelName[];
+  weigh?: Sequence;
   /** With each gradient: sums that of reduced bodies. */
   gather?: KernelName;
-  /** One after another: at the start of each round and every few passes, and in each pass. The coarse solve follows each. */
-  setup?: readonly (KernelName | KernelName[])[];
-  solve?: readonly (KernelName | KernelName[])[];
+  /** At the start of each round and every few passes, and in each pass. The coarse solve follows each. */
+  setup?: Sequence;
+  solve?: Sequence;
   /** After that: reduces into `searches.products`. */
   correct?: KernelName;
   /** Gives the nodes of reduced bodies their direction. */

@@ -3,7 +3,7 @@ import type { Gate, Program } from '../compute/backend.ts';
 import { constants, type KernelName } from '../compute/generated/layout.ts';
 import { run } from '../compute/program.ts';
 import { kernelsOf, type Term } from '../terms/term.ts';
-import type { Solver, StepStages } from './parts.ts';
+import type { Sequence, Solver, StepStages } from './parts.ts';
 import { factorCoarse, listSides } from './preconditioners/coarse.ts';
 
 const { START, REGION_CHECK, BROAD_PHASE, NARROW_PHASE, CCD_FILTER, LAG, CCD, ROWS, RENEWAL } = constants;
@@ -17,9 +17,9 @@ export function stepStages({ terms, minimiser, preconditioners, contactModel }: 
   const each = (kind: keyof Term['kernels']): KernelName[] => kernelsOf(terms, kind);
   const programs = (kind: 'start' | 'lag' | 'select', gate: Gate): Program =>
     terms.flatMap((term) => term[kind]?.(gate) ?? []);
-  const preconditioning = (kind: 'weigh' | 'gather' | 'correct' | 'expand'): KernelName[] =>
+  const preconditioning = (kind: 'gather' | 'correct' | 'expand'): KernelName[] =>
     preconditioners.flatMap((own) => own[kind] ?? []);
-  const inTurn = (kind: 'setup' | 'solve', gate: Gate): Program =>
+  const inTurn = (kind: 'weigh' | 'setup' | 'solve', gate: Gate): Program =>
     sideBySide(
       gate,
       preconditioners.map((own) => own[kind] ?? []),
@@ -55,7 +55,7 @@ export function stepStages({ terms, minimiser, preconditioners, contactModel }: 
         run(RENEWAL, ...each('blocks')),
         run(RENEWAL, 'gatherCouplings'),
         run(RENEWAL, 'finishMatrixRows', 'findLoadedNodes'),
-        run(RENEWAL, ...preconditioning('weigh')),
+        ...inTurn('weigh', RENEWAL),
         ...listSides(RENEWAL),
         run(RENEWAL, 'gatherGradient', ...preconditioning('gather')),
       ]),
@@ -87,7 +87,7 @@ export function stepStages({ terms, minimiser, preconditioners, contactModel }: 
 }
 
 /** The preconditioners serve different bodies, so their first kernels share a dispatch, then their second, and so on. */
-function sideBySide(gate: Gate, sequences: (readonly (KernelName | KernelName[])[])[]): Program {
+function sideBySide(gate: Gate, sequences: Sequence[]): Program {
   const depth = Math.max(...sequences.map(({ length }) => length));
   return Array.from({ length: depth }, (_, index) => run(gate, ...sequences.flatMap((own) => own[index] ?? [])));
 }

@@ -45,7 +45,7 @@ export function assembleSolver(choice: SolverChoice, features: readonly Physics[
     preconditioners: [
       ...features.flatMap(({ preconditioners }) => preconditioners ?? []),
       common,
-      ...(common.assistant ? [common.assistant] : []),
+      ...(common.assistants ?? []),
     ],
     terms: [
       integrator.inertia,

@@ -11,7 +11,7 @@ const tree: Preconditioner = {
     bodyRows.mirror('descents', 'bodies');
     if (isClaimed) bodyRows.claim(tables.aggregations.aggregates, 1);
   },
-  weigh: 'leverRigids',
+  weigh: ['leverRigids'],
   gather: 'gatherRigids',
   setup: ['dampRigids', 'weighRigids'],
   solve: ['solveAssemblies'],

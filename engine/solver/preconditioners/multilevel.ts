@@ -1,6 +1,7 @@
 import type { Preconditioner } from '../parts.ts';
 import { banded } from './band.ts';
 import { uploadHierarchy } from './hierarchy.ts';
+import { multigrid } from './multigrid.ts';
 
 /** Diagonal blocks plus the rigid motions of nested clusters. See `kernels/solver/preconditioners/multilevel.wgsl`. */
 export const multilevel: Preconditioner = {
@@ -9,8 +10,8 @@ export const multilevel: Preconditioner = {
     deviceBody.bodyRows.mirror('inverseBlocks', 'nodes');
     if (isClaimed) uploadHierarchy(deviceBody);
   },
-  assistant: banded,
-  weigh: ['weighLeaves', 'weighClusters', 'weighAggregates', 'weighVertices'],
+  assistants: [banded, multigrid],
+  weigh: [['weighLeaves', 'weighClusters', 'weighAggregates', 'weighVertices']],
   setup: [
     'gatherVertexBlocks',
     'gatherNodeBlocks',

@@ -24,6 +24,8 @@ import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMat
 import package::solver::preconditioners::hierarchy::{
   LEAF_SIZE, bunches, clusters, firstNodeOf, hierarchies, leaves, nodeLeaves
 };
+import package::solver::preconditioners::multigrid::cycle::{gridCorrection};
+import package::solver::preconditioners::multigrid::grids::{usesGrids};
 import package::solver::search::{Products, correct, needsDefaultCorrection, searches};
 import package::terms::gather::{nodeSums};
 import package::terms::matrix::{matrices, matrixRows, wantsBlocks};
@@ -212,6 +214,9 @@ fn correctByClusters(node: u32, body: u32) -> Products {
   var twist = aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction;
   if (matrices[body].isFresh != 0u) {
     return correct(node, body, bandCorrection(node) + motionAt(twist, modelArm(node, body)));
+  }
+  if (usesGrids(body)) {
+    return correct(node, body, solveBlock(node) + gridCorrection(node) + motionAt(twist, modelArm(node, body)));
   }
   let leaf = nodeLeaves[node];
   twist = addTwists(twist, leaves[leaf].correction);
