@@ -15,5 +15,5 @@ export const COLLISION_LISTS: readonly List[] = [
   { table: 'leafPairs', count: tables.searchCounts.leafPairs },
   { table: 'carried', count: tables.searchCounts.carried },
   { table: 'overlaps', count: tables.counts.overlaps },
-  { table: 'candidates', count: tables.counts.candidates, followers: { nearPairs: 1, planes: 1 } },
+  { table: 'candidates', count: tables.counts.candidates, followers: { nearPairs: 1, planes: 1, offers: 1 } },
 ];

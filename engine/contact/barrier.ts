@@ -18,8 +18,9 @@ export const contact: Term = {
   lists: [{ table: 'contacts', count: tables.counts.contacts }],
   select: (gate) => [
     run(gate, 'selectContacts'),
+    run(gate, 'mergeDuplicates'),
     sortSelection(gate),
-    run(gate, 'countContacts', 'divideContacts'),
+    run(gate, 'countContacts', 'divideContacts', 'emptyChains'),
     run(gate, 'fillContacts'),
   ],
 };

@@ -16,8 +16,9 @@ export const friction: Term = {
   lists: [{ table: 'frictions', count: tables.counts.frictions }],
   lag: (gate) => [
     run(gate, 'selectFrictions'),
+    run(gate, 'mergeDuplicates'),
     sortSelection(gate),
-    run(gate, 'countFrictions', 'divideFrictions'),
+    run(gate, 'countFrictions', 'divideFrictions', 'emptyChains'),
     run(gate, 'fillFrictions'),
   ],
 };

@@ -13,10 +13,11 @@ import package::collision::ccd::{contactMargin, nearCandidate, nearPairs};
 import package::collision::distance::{POINT_HALF_SPACE, POINT_TRIANGLE, closestApproach};
 import package::collision::pair::{pairAnchors, pairPoints, trialOffsets};
 import package::collision::safe_step::{LEAST_CLEARANCE};
-import package::collision::selection::{selectPair, selectedCount, selectedRange};
+import package::collision::selection::{selectedCount, selectedRange};
 import package::compute::tables::{Range};
 import package::contact::barrier::{barrier, barrierSlopes, mollifier, parallelThreshold};
 import package::contact::barrier_scale::{pairStiffness};
+import package::contact::duplicates::{offerPair, offers};
 import package::terms::pair_rows::{openPairRow, pairRanges, pairRate, pairRows, pairSlots, placePairRow};
 
 struct Contact {
@@ -46,7 +47,6 @@ struct Plane {
   normal: vec3f,
   weights: vec4f,
   clearance: f32,
-  mollifier: f32,
 }
 
 var<storage, read_write> contacts: array<Contact>;
@@ -66,9 +66,10 @@ fn selectContacts(near: u32) {
   // Parallel edges that block a sweep must still push back.
   let m = select(mollifier(points, parallelThreshold(pair)), 1.0, stop < end);
   candidates[nearPairs[near].candidate].normal = closest.normal;
-  planes[near] = Plane(closest.normal, closest.weights, clearance, m);
+  planes[near] = Plane(closest.normal, closest.weights, clearance);
   // A pair that the last round has thrown clear keeps its row, or the next would run into it again.
-  selectPair(near, m > 0.0 && min(clearance, nearPairs[near].clearance) < pair.gap + contactMargin(candidate));
+  let isNear = m > 0.0 && min(clearance, nearPairs[near].clearance) < pair.gap + contactMargin(candidate);
+  offerPair(near, isNear, closest.weights, m * pairStiffness(candidate, false), stop == end);
 }
 
 @once
@@ -102,7 +103,7 @@ fn fillContacts(contact: u32) {
   let isBlocked = nearPairs[near].fraction < progress[candidate.body].trialShare;
   let known = select(plane.clearance, nearPairs[near].clearance, isBlocked);
   let knee = max(KNEE * min(known, pair.gap), LEAST_CLEARANCE * pair.gap);
-  let weight = plane.mollifier * pairStiffness(candidate, false);
+  let weight = offers[near].merged;
   let first = isReduced(vertices[pair.vertices.x].body);
   let second = isReduced(vertices[pair.vertices.w].body);
   let isFirstFree = !first || (pair.kind == POINT_TRIANGLE && isMoving(vertices[pair.vertices.w].body));

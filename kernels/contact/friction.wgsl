@@ -11,10 +11,11 @@ import package::collision::ccd::{nearCandidate, nearPairs};
 import package::collision::distance::{closestApproach};
 import package::collision::pair::{pairOffsets, pairPoints, trialOffsets};
 import package::collision::safe_step::{LEAST_CLEARANCE};
-import package::collision::selection::{selectPair, selectedCandidate, selectedCount, selectedRange};
+import package::collision::selection::{selectedCandidate, selectedCount, selectedRange};
 import package::compute::tables::{Range};
 import package::contact::barrier::{barrier, mollifier, parallelThreshold};
 import package::contact::barrier_scale::{pairStiffness};
+import package::contact::duplicates::{offerPair, offers};
 import package::math::matrix::{shortened};
 import package::terms::pair_rows::{openPairRow, pairRanges, pairRate, pairRows, pairSlots, placePairRow, rollingRadius};
 import package::terms::saturation::{saturatingCurvature};
@@ -49,11 +50,13 @@ fn selectFrictions(near: u32) {
   let candidate = nearCandidate(near);
   let pair = candidate.pair;
   let points = pairPoints(pair);
-  let isLoaded = closestApproach(pair.kind, points).distance < pair.thickness + pair.gap
-    && mollifier(points, parallelThreshold(pair)) > 0.0;
+  let closest = closestApproach(pair.kind, points);
+  let stiffness = pairStiffness(candidate, true) * mollifier(points, parallelThreshold(pair));
+  let isLoaded = closest.distance < pair.thickness + pair.gap && stiffness > 0.0;
   // A body that has not taken a step is wherever it was put, and the barrier there is no measure of its load.
   let haveStepped = min(bodies[candidate.body].age, bodies[candidate.other].age) > 0u;
-  selectPair(near, isLoaded && haveStepped && coefficientOf(candidate.body, candidate.other) > 0.0);
+  let isRough = coefficientOf(candidate.body, candidate.other) > 0.0;
+  offerPair(near, isLoaded && haveStepped && isRough, closest.weights, stiffness, true);
 }
 
 @once
@@ -79,7 +82,7 @@ fn fillFrictions(friction: u32) {
   let pair = candidate.pair;
   let points = pairPoints(pair);
   let closest = closestApproach(pair.kind, points);
-  let stiffness = pairStiffness(candidate, true) * mollifier(points, parallelThreshold(pair));
+  let stiffness = offers[nearPairs[friction].sorted].merged;
   let load = -stiffness * barrier(closest.distance - pair.thickness, pair.gap, LEAST_CLEARANCE * pair.gap).slope;
   let borne = 1.0 - max(bodies[candidate.body].falseLoad, bodies[candidate.other].falseLoad);
   let limit = coefficientOf(candidate.body, candidate.other) * borne * load;
