@@ -39,9 +39,16 @@ export function powerOfTwo(builder: Builder, x: Value): Value {
   return builder.apply('mul', scale, polynomial(builder, builder.apply('sub', bounded, n), EXP2_SERIES));
 }
 
-/** Horner's rule; the coefficients start with the constant term. */
+/**
+ * The coefficients start with the constant term. Estrin's scheme takes them in pairs, as a polynomial in x^2, so that
+ * fewer operations wait for each other than in Horner's.
+ */
 function polynomial(builder: Builder, x: Value, coefficients: readonly number[]): Value {
-  return coefficients
-    .map((coefficient) => builder.constant('f32', coefficient))
-    .reduceRight((sum, coefficient) => builder.apply('add', builder.apply('mul', sum, x), coefficient));
+  let terms = coefficients.map((coefficient) => builder.constant('f32', coefficient));
+  for (let power = x; terms.length > 1; power = builder.apply('mul', power, power))
+    terms = terms.flatMap((even, index, all) => {
+      if (index % 2 === 1) return [];
+      return index + 1 < all.length ? builder.apply('add', even, builder.apply('mul', all[index + 1], power)) : even;
+    });
+  return terms[0];
 }

@@ -3,7 +3,7 @@
 // rest curvature and n the current normal. H vanishes under any uniform stretch, and for a flat rest shape the
 // energy is quadratic, so it stays smooth in the sharpest fold. Matrices here have the columns xx, yy and xy.
 
-import package::bodies::bodies::{bodies, nodeDifference, nodes};
+import package::bodies::bodies::{bodies, nodes};
 import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
 import package::features::membrane::laws::{Tangents, addBond, alongTangents};
@@ -86,7 +86,10 @@ fn bendingGradient(bend: u32, body: u32) {
     M = moments(bend, body, H);
   }
   for (var bond = own.start; bond < own.start + own.count; bond++) {
-    let gradient = M * bendBonds[bond].second + alongTangents(turning, bendBonds[bond].first);
+    var gradient = M * bendBonds[bond].second;
+    if (plates[body].isCurved != 0u) {
+      gradient += alongTangents(turning, bendBonds[bond].first);
+    }
     slots[bodies[body].slots.start + bendBonds[bond].slot].gradient = gradient;
   }
 }
@@ -100,10 +103,13 @@ fn bendingCurvature(bend: u32, body: u32) -> Line {
   let own = bendBondsOf(bend, body);
   var H = zeroMatrix();
   var D = Tangents(vec3f(0.0), vec3f(0.0));
+  let centre = nodes[bentNode(own.start, body)].direction;
   for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    let p = nodes[bentNode(bond, body)].direction - nodes[bentNode(own.start, body)].direction;
+    let p = nodes[bentNode(bond, body)].direction - centre;
     H += outer(p, bendBonds[bond].second);
-    D = addBond(D, p, bendBonds[bond].first);
+    if (plates[body].isCurved != 0u) {
+      D = addBond(D, p, bendBonds[bond].first);
+    }
   }
   if (plates[body].isCurved != 0u) {
     let F = bends[bend].tangents;
@@ -134,10 +140,14 @@ struct Fit {
 fn fitOver(own: Range, body: u32) -> Fit {
   var H = zeroMatrix();
   var F = Tangents(vec3f(0.0), vec3f(0.0));
+  let centre = nodes[bentNode(own.start, body)];
   for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    let Y = nodeDifference(bentNode(bond, body), bentNode(own.start, body));
+    let end = nodes[bentNode(bond, body)];
+    let Y = (end.anchor - centre.anchor) + (end.offset - centre.offset);
     H += outer(Y, bendBonds[bond].second);
-    F = addBond(F, Y, bendBonds[bond].first);
+    if (plates[body].isCurved != 0u) {
+      F = addBond(F, Y, bendBonds[bond].first);
+    }
   }
   return Fit(F, H);
 }

@@ -9,11 +9,10 @@
 import package::bodies::bodies::{settings};
 import package::bodies::progress::{control, isDone};
 import package::features::membrane::families::{
-  bondVector, bonds, bondsOf, families, familyCouplings, familyWeight, familyWrinkles, sheets, stabiliserShare,
-  totalSlope
+  bondVector, bonds, bondsOf, families, familyCouplings, familyWeight, sheets, stabiliserShare
 };
 import package::features::membrane::laws::{
-  Tangents, alongTangents, contractPlane, lawAt, lawSlope, majorAxis, metric, squarePlane, timesPlane
+  Tangents, alongTangents, contractPlane, majorAxis, metric, squarePlane, timesPlane
 };
 import package::features::membrane::wrinkling::{RELEASED, Wrinkles};
 import package::math::matrix::{TINY, diagonalMatrix, unit};
@@ -37,9 +36,8 @@ fn stretchBlocks(family: u32, body: u32) {
   let weight = familyWeight(family, body);
   let mu = material.mu * (1.0 + sheets[body].damping / settings.timeStep);
   let turning = select(TURNING, 0.0, isFresh);
-  let slope = totalSlope(family, body, C, lawSlope(lawAt(material, C), C));
-  let tension = weight * (2.0 * tensilePart(slope) + turning * mu * vec3f(1.0, 1.0, 0.0));
-  let wrinkles = familyWrinkles(family, body, C);
+  let tension = weight * (2.0 * tensilePart(families[family].slope) + turning * mu * vec3f(1.0, 1.0, 0.0));
+  let wrinkles = families[family].wrinkles;
   // Wrinkles come and go too fast for a matrix that lasts.
   let taut = 2.0 * mu * vec3f(1.0 + material.gamma, 1.0 + wrinkles.poissonRatio, 1.0);
   let relaxed = taut - select(0.0, RELEASED, isFresh) * wrinkles.moduli;

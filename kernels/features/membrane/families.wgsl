@@ -4,7 +4,7 @@
 import package::bodies::bodies::{bodies, nodeDifference, nodes, settings};
 import package::compute::tables::{Range};
 import package::features::membrane::laws::{
-  MembraneMaterial, Tangents, addBond, alongTangents, contractPlane, linearSlope, metric, squarePlane, timesPlane
+  Law, MembraneMaterial, Tangents, addBond, alongTangents, contractPlane, linearSlope, metric, squarePlane, timesPlane
 };
 import package::features::membrane::wrinkling::{Wrinkles, wrinkleSlope, wrinklesAt};
 
@@ -28,10 +28,18 @@ struct Family {
   bonds: Range,
   /// Its first row in `familyCouplings`, which has the slot for each two of its nodes.
   couplings: u32,
+  /// Its first three rows again, which are all that a triangle has: their nodes, their slots and the two bonds' weights.
+  corners: vec3u,
+  slots: vec3u,
+  weights: vec4f,
   volume: f32,
-  /// F where the gradient was last taken, and C at the start of the step.
-  deformation: Tangents,
+  /// C at the start of the step.
   history: vec3f,
+  /// Where the gradient was last taken: F, the material's state, and the `totalSlope`.
+  deformation: Tangents,
+  law: Law,
+  wrinkles: Wrinkles,
+  slope: vec3f,
 }
 
 struct Bond {
@@ -66,14 +74,30 @@ fn bondDirection(own: Range, bond: u32, body: u32) -> vec3f {
   return nodes[bondedNode(bond, body)].direction - nodes[bondedNode(own.start, body)].direction;
 }
 
-fn deformationOf(own: Range, body: u32) -> Tangents {
-  var F = Tangents(vec3f(0.0), vec3f(0.0));
-  let centre = nodes[bondedNode(own.start, body)];
-  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    let end = nodes[bondedNode(bond, body)];
-    F = addBond(F, (end.anchor - centre.anchor) + (end.offset - centre.offset), bonds[bond].weight);
+fn deformationOf(family: u32, body: u32) -> Tangents {
+  let c = families[family].corners + bodies[body].nodes.start;
+  var F = overFirstBonds(family, nodeDifference(c.y, c.x), nodeDifference(c.z, c.x));
+  let own = bondsOf(family, body);
+  for (var bond = own.start + 3u; bond < own.start + own.count; bond++) {
+    F = addBond(F, bondVector(own, bond, body), bonds[bond].weight);
   }
   return F;
+}
+
+/// The rate at which the search direction changes F.
+fn deformationRate(family: u32, body: u32) -> Tangents {
+  let c = families[family].corners + bodies[body].nodes.start;
+  var D = overFirstBonds(family, nodes[c.y].direction - nodes[c.x].direction, nodes[c.z].direction - nodes[c.x].direction);
+  let own = bondsOf(family, body);
+  for (var bond = own.start + 3u; bond < own.start + own.count; bond++) {
+    D = addBond(D, bondDirection(own, bond, body), bonds[bond].weight);
+  }
+  return D;
+}
+
+fn overFirstBonds(family: u32, first: vec3f, second: vec3f) -> Tangents {
+  let G = families[family].weights;
+  return Tangents(G.x * first + G.z * second, G.y * first + G.w * second);
 }
 
 /// h^2 V
@@ -124,9 +148,9 @@ fn totalSlope(family: u32, body: u32, C: vec3f, elastic: vec3f) -> vec3f {
   return slope;
 }
 
-/// The force state: the family's gradient at the far end of one bond.
-fn bondGradient(family: u32, bond: u32, body: u32, F: Tangents, slope: vec3f) -> vec3f {
-  var pull = alongTangents(F, timesPlane(slope, bonds[bond].weight));
+/// The force state: the family's gradient at the far end of one bond, whose weight is G.
+fn bondGradient(family: u32, bond: u32, G: vec2f, body: u32, F: Tangents, slope: vec3f) -> vec3f {
+  var pull = alongTangents(F, timesPlane(slope, G));
   if (sheets[body].stabiliser > 0.0) {
     let own = bondsOf(family, body);
     pull += bondTension(own, bond, body, metric(F, F)) * bondVector(own, bond, body);

@@ -8,7 +8,7 @@ import package::features::membrane::blocks::{TURNING};
 import package::features::membrane::families::{
   bonds, bondsOf, deformationOf, families, familyCouplings, familyWeight, sheets
 };
-import package::features::membrane::laws::{Tangents, alongTangents, majorAxis, metric, splitStress, squarePlane};
+import package::features::membrane::laws::{Tangents, alongTangents, lawAt, majorAxis, metric, splitStress, squarePlane};
 import package::features::membrane::stretch::{writeForceState};
 import package::math::matrix::{unit};
 import package::math::symmetric::{addBlocks, blockMatrix, directedBlock};
@@ -32,10 +32,11 @@ fn projectStretch(family: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  let F = deformationOf(bondsOf(family, body), body);
+  let F = deformationOf(family, body);
   let local = project(F, body);
   let net = 0.5 * (local.split.xy - local.split.zw);
-  writeForceState(family, body, F, net.x * squarePlane(local.axis) + net.y * squarePlane(vec2f(-local.axis.y, local.axis.x)));
+  let elastic = net.x * squarePlane(local.axis) + net.y * squarePlane(vec2f(-local.axis.y, local.axis.x));
+  writeForceState(family, body, F, lawAt(sheets[body].material, metric(F, F)), elastic);
 }
 
 /// The paper gives the normal a virtual bond as stiff as the others. The coarse solve would then take a fold for a

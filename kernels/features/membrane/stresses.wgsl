@@ -1,7 +1,7 @@
 // The strain and stress of a membrane's triangles, on demand.
 
 import package::compute::tables::{NONE};
-import package::features::membrane::families::{bondsOf, deformationOf, familyWrinkles, sheets};
+import package::features::membrane::families::{deformationOf, familyWrinkles, sheets};
 import package::features::membrane::laws::{lawAt, lawSlope, metric};
 import package::features::membrane::wrinkling::{wrinkleSlope};
 import package::math::matrix::{outer, zeroMatrix};
@@ -22,7 +22,7 @@ fn measureTriangles(element: u32) {
   for (var corner = 0; corner < 3; corner++) {
     if (chosen[corner] != NONE) {
       let family = sheets[body].families.start + chosen[corner];
-      let F = deformationOf(bondsOf(family, body), body);
+      let F = deformationOf(family, body);
       let C = metric(F, F);
       let slope = lawSlope(lawAt(sheets[body].material, C), C) + wrinkleSlope(familyWrinkles(family, body, C));
       let frame = frameAlong(F.u, F.v);

@@ -1,22 +1,22 @@
 // The stretching of a membrane: E = h^2 V Psi(F^T F) for each family.
 
-import package::bodies::bodies::{bodies, nodes};
+import package::bodies::bodies::{bodies};
 import package::bodies::progress::{Line, isDone, noLine, progress};
 import package::features::membrane::families::{
-  bondDirection, bondGradient, bondStrain, bondVector, bondedNode, bonds, bondsOf, deformationOf, families,
+  bondDirection, bondGradient, bondStrain, bondTension, bondVector, bonds, bondsOf, deformationOf, deformationRate, families,
   familyWeight, familyWrinkles, hiddenStrain, sheets, stabiliserShare, totalSlope, viscousSlope
 };
 import package::features::membrane::laws::{
-  Tangents, addBond, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric
+  Law, Tangents, contractPlane, lawAt, lawCurvature, lawEnergy, lawSlope, metric
 };
-import package::features::membrane::wrinkling::{wrinkleCurvature, wrinkleEnergy, wrinkleSlope};
+import package::features::membrane::wrinkling::{wrinkleCurvature, wrinkleEnergy};
 import package::math::matrix::{TINY};
 import package::terms::energy::{energies};
 import package::terms::slots::{slots};
 
 @each(families, sheets.families)
 fn prepareStretch(family: u32, body: u32) {
-  let F = deformationOf(bondsOf(family, body), body);
+  let F = deformationOf(family, body);
   families[family].history = metric(F, F);
 }
 
@@ -25,23 +25,32 @@ fn stretchGradient(family: u32, body: u32) {
   if (isDone(body)) {
     return;
   }
-  let F = deformationOf(bondsOf(family, body), body);
+  let F = deformationOf(family, body);
   let C = metric(F, F);
-  writeForceState(family, body, F, lawSlope(lawAt(sheets[body].material, C), C));
+  let law = lawAt(sheets[body].material, C);
+  writeForceState(family, body, F, law, lawSlope(law, C));
 }
 
-/// Given the material's own dPsi/dC.
-fn writeForceState(family: u32, body: u32, F: Tangents, elastic: vec3f) {
+/// Given the material's own dPsi/dC. It keeps what the curvature needs.
+fn writeForceState(family: u32, body: u32, F: Tangents, law: Law, elastic: vec3f) {
+  families[family].law = law;
   families[family].deformation = F;
   let own = bondsOf(family, body);
   let slope = totalSlope(family, body, metric(F, F), elastic);
-  var reaction = vec3f(0.0);
-  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    let gradient = bondGradient(family, bond, body, F, slope);
+  families[family].wrinkles = familyWrinkles(family, body, metric(F, F));
+  families[family].slope = slope;
+  let first = bondGradient(family, own.start + 1u, families[family].weights.xy, body, F, slope);
+  let second = bondGradient(family, own.start + 2u, families[family].weights.zw, body, F, slope);
+  var reaction = -(first + second);
+  for (var bond = own.start + 3u; bond < own.start + own.count; bond++) {
+    let gradient = bondGradient(family, bond, bonds[bond].weight, body, F, slope);
     slots[bodies[body].slots.start + bonds[bond].slot].gradient = gradient;
     reaction -= gradient;
   }
-  slots[bodies[body].slots.start + bonds[own.start].slot].gradient = reaction;
+  let slot = bodies[body].slots.start + families[family].slots;
+  slots[slot.x].gradient = reaction;
+  slots[slot.y].gradient = first;
+  slots[slot.z].gradient = second;
 }
 
 /// No iteration may change F by more than this, in norm.
@@ -56,25 +65,24 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
     return line;
   }
   let own = bondsOf(family, body);
-  var D = Tangents(vec3f(0.0), vec3f(0.0));
-  let centre = nodes[bondedNode(own.start, body)].direction;
-  for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
-    D = addBond(D, nodes[bondedNode(bond, body)].direction - centre, bonds[bond].weight);
-  }
+  let D = deformationRate(family, body);
   let F = families[family].deformation;
   let C = metric(F, F);
   let A = 2.0 * metric(F, D);
   let B = metric(D, D);
-  let law = lawAt(sheets[body].material, C);
-  let wrinkles = familyWrinkles(family, body, C);
+  let law = families[family].law;
+  let wrinkles = families[family].wrinkles;
   // The second derivatives along (A, A), (A, B) and (B, B), and the first along B.
   var second = vec3f(
-    lawCurvature(law, C, A, A) + wrinkleCurvature(wrinkles, A, A) + contractPlane(viscousSlope(body, A), A),
-    lawCurvature(law, C, A, B) + wrinkleCurvature(wrinkles, A, B) + contractPlane(viscousSlope(body, A), B),
-    lawCurvature(law, C, B, B) + wrinkleCurvature(wrinkles, B, B) + contractPlane(viscousSlope(body, B), B),
+    lawCurvature(law, C, A, A) + wrinkleCurvature(wrinkles, A, A),
+    lawCurvature(law, C, A, B) + wrinkleCurvature(wrinkles, A, B),
+    lawCurvature(law, C, B, B) + wrinkleCurvature(wrinkles, B, B),
   );
-  let slope = lawSlope(law, C) + wrinkleSlope(wrinkles) + viscousSlope(body, C - families[family].history);
-  var first = contractPlane(slope, B);
+  var first = contractPlane(families[family].slope, B);
+  if (sheets[body].damping > 0.0) {
+    let viscous = viscousSlope(body, A);
+    second += vec3f(contractPlane(viscous, A), contractPlane(viscous, B), contractPlane(viscousSlope(body, B), B));
+  }
   if (sheets[body].stabiliser > 0.0) {
     for (var bond = own.start + 1u; bond < own.start + own.count; bond++) {
       let Y = bondVector(own, bond, body);
@@ -82,7 +90,7 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
       let a = hiddenStrain(bond, 2.0 * dot(Y, p), A);
       let b = hiddenStrain(bond, dot(p, p), B);
       second += stabiliserShare(own, body) * vec3f(a * a, a * b, b * b);
-      first += stabiliserShare(own, body) * bondStrain(bond, Y, C) * b;
+      first += bondTension(own, bond, body, C) * dot(p, p);
     }
   }
   let weight = familyWeight(family, body);
@@ -97,7 +105,7 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
 @each(families, sheets.families) @into(energies)
 fn stretchEnergy(family: u32, body: u32) -> f32 {
   let own = bondsOf(family, body);
-  let F = deformationOf(own, body);
+  let F = deformationOf(family, body);
   let C = metric(F, F);
   var density = lawEnergy(sheets[body].material, C) + wrinkleEnergy(familyWrinkles(family, body, C));
   if (sheets[body].stabiliser > 0.0) {
