@@ -13,11 +13,9 @@ export interface Band {
 const MOST_COLUMNS = 1024;
 
 /**
- * Without a factor, the passes grow with the root of the nodes' stiffness over their mass, up to the default cap at this
- * ratio. With one they are some twenty, and it pays while it takes no more products of blocks for each node than that root.
+ * Without a factor, the passes grow with the root of `ratio`, the nodes' stiffness over their mass. With one they are some
+ * twenty, and it pays while it takes no more products of blocks for each node than that root.
  */
-const CAPPING_RATIO = 2e5;
-
 export function findBand({ mobilities }: Nodes, { rows, columns }: Pattern, ratio: number): Band | undefined {
   if (mobilities.reduce((sum, own) => sum + own, 0) > MOST_COLUMNS) return undefined;
   const neighbours = Array.from(mobilities, (): number[] => []);
@@ -42,7 +40,7 @@ export function findBand({ mobilities }: Nodes, { rows, columns }: Pattern, rati
     return last - place + 1;
   });
   const products = heights.reduce((sum, height) => sum + (height * (height - 1)) / 2, 0);
-  return products < nodes.length * Math.sqrt(Math.min(ratio, CAPPING_RATIO)) ? { nodes, heights } : undefined;
+  return products < nodes.length * Math.sqrt(ratio) ? { nodes, heights } : undefined;
 }
 
 /** The nodes that can be reached from one, the nearest first. */
