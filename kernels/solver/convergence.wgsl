@@ -80,6 +80,12 @@ fn isSolved(total: Island, opening: f32) -> bool {
   return total.imbalance <= sqrt(MODEL_SHARE) && total.sum.gz <= min(bound, forced) + total.rounding;
 }
 
+/// Whether all that is left to put right is the net force on some body.
+fn lacksBalance(total: Island, isOpening: bool) -> bool {
+  let bound = select(MODEL_SHARE * MODEL_SHARE, 1.0, isOpening) * total.allowed;
+  return total.imbalance > sqrt(MODEL_SHARE) && total.sum.gz <= bound + total.rounding;
+}
+
 /// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).
 fn isWorthRenewing(total: Island, opening: f32) -> bool {
   let gz = total.sum.gz;
