@@ -5,7 +5,7 @@
 // one back to the side from which it came.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
-import package::bodies::progress::{Line, SAMPLED_STEPS, control, fits, isDone, loadedLine, noLine, progress};
+import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, loadedLine, noLine, progress};
 import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{vertices};
 import package::collision::candidates::{candidates, sweptMotion};
@@ -130,9 +130,8 @@ fn evaluateContact(contact: u32, clearance: f32) -> f32 {
 }
 
 /// A plane is taken afresh once its pair has slid by this share of its gap. A live body's surface also turns, so its
-/// planes last no more than so many passes.
+/// planes are taken in every pass.
 const MOST_SLIDE = 0.03;
-const LIVE_PLANE_PASSES = 3u;
 
 @each(contacts, pairRanges.contacts)
 fn contactGradient(contact: u32, body: u32) {
@@ -141,8 +140,7 @@ fn contactGradient(contact: u32, body: u32) {
   }
   var clearance = contacts[contact].clearance + progress[body].stepLength * contacts[contact].rate;
   var slide = contacts[contact].slide + progress[body].stepLength * contacts[contact].speed;
-  let isDue = progress[body].isLive != 0u && (control.passes + 1u - control.lastRenewal) % LIVE_PLANE_PASSES == 0u;
-  let isStale = isDue || slide > MOST_SLIDE * contacts[contact].gap;
+  let isStale = progress[body].isLive != 0u || slide > MOST_SLIDE * contacts[contact].gap;
   let isApart = clearance + contacts[contact].thickness > 0.5 * contacts[contact].knee;
   if (contacts[contact].mayFollow != 0u && isStale && isApart) {
     clearance = followPair(contact, clearance);

@@ -1,8 +1,8 @@
 // The 6x6 blocks that couple two sets of rigid motions. Unlike a `SpatialMatrix`, such a block is not symmetric.
 
 import package::math::matrix::{crossMatrix};
-import package::math::screw::{Factors, SpatialMatrix, Twist, Wrench};
-import package::math::symmetric::{blockMatrix};
+import package::math::screw::{Factors, SpatialMatrix, Twist, Wrench, addMatrices};
+import package::math::symmetric::{Symmetric, blockMatrix};
 
 /// The wrench on one for a twist of the other.
 struct SpatialBlock {
@@ -23,6 +23,11 @@ fn blockBetween(a: vec4f, K: mat3x3f, b: vec4f) -> SpatialBlock {
   let linear = b.w * K;
   let turning = forceForTurn(K, b.xyz);
   return SpatialBlock(a.w * linear, a.w * turning, crossMatrix(a.xyz, linear), crossMatrix(a.xyz, turning));
+}
+
+/// Adds the stiffness of a point at `arm`.
+fn addBlockAt(sum: SpatialMatrix, block: Symmetric, arm: vec3f) -> SpatialMatrix {
+  return addMatrices(sum, lowerPart(blockBetween(vec4f(arm, 1.0), blockMatrix(block), vec4f(arm, 1.0))));
 }
 
 fn addSpatialBlocks(a: SpatialBlock, b: SpatialBlock) -> SpatialBlock {

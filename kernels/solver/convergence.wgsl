@@ -80,10 +80,10 @@ fn isSolved(total: Island, opening: f32) -> bool {
   return total.imbalance <= sqrt(MODEL_SHARE) && total.sum.gz <= min(bound, forced) + total.rounding;
 }
 
-/// Whether all that is left to put right is the net force on some body.
-fn lacksBalance(total: Island, isOpening: bool) -> bool {
-  let bound = select(MODEL_SHARE * MODEL_SHARE, 1.0, isOpening) * total.allowed;
-  return total.imbalance > sqrt(MODEL_SHARE) && total.sum.gz <= bound + total.rounding;
+/// Whether all that is left to put right is the net force on some body, which the coarse solve does best alone. The other
+/// levels would add their own shares of it, and in a very stiff body their rounding, which would then set the step's length.
+fn lacksOnlyBalance(total: Island) -> bool {
+  return total.imbalance > sqrt(MODEL_SHARE) && total.sum.gz <= MODEL_SHARE * MODEL_SHARE * total.allowed + total.rounding;
 }
 
 /// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).

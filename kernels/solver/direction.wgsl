@@ -8,13 +8,10 @@ import package::bodies::reduced::{isReduced};
 import package::collision::neighbours::{leadsIsland};
 import package::compute::tables::{NONE};
 import package::math::matrix::{TINY};
-import package::math::screw::{motionAt, work};
-import package::solver::convergence::{Island, hasConverged, isRoundSpent, isSolved, isWorthRenewing, lacksBalance, sumIsland};
+import package::solver::convergence::{Island, hasConverged, isRoundSpent, isSolved, isWorthRenewing, lacksOnlyBalance, sumIsland};
 import package::solver::guard::{guards, judgeCappedIsland};
 import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
-import package::solver::preconditioners::aggregates::{aggregates, aggregations, isCoupled, nodeAggregates};
-import package::solver::preconditioners::coarse::{coarseColumns};
-import package::solver::preconditioners::multilevel::{modelArm};
+import package::solver::preconditioners::aggregates::{aggregates, aggregations, nodeAggregates};
 import package::solver::search::{corrections, elasticMotion, searches};
 import package::solver::sweep::{isRetreating};
 import package::terms::matrix::{matrixRows};
@@ -70,8 +67,6 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
     setDirection(island, total, Direction(0.0, 0.0, false), -sign(total.sum.work));
   } else if (isLast || (progress[island].isLive == 0u && isWorthRenewing(total, opening))) {
     closeRound(island, total);
-  } else if (lacksBalance(total, isOpening) && searches[island].balanced != control.sweeps) {
-    balanceIsland(island, total);
   } else {
     setDirection(island, total, direction, 0.0);
   }
@@ -120,7 +115,7 @@ fn setDirection(island: u32, total: Island, direction: Direction, workCorrection
     searches[body].beta = direction.beta;
     searches[body].gain = direction.gain;
     searches[body].workCorrection = workCorrection;
-    searches[body].isBalancing = 0u;
+    searches[body].isBalancing |= u32(lacksOnlyBalance(total) && !isRetreating());
     let own = aggregations[body].aggregates;
     for (var aggregate = own.start; isUnyielding(body) && aggregate < own.start + own.count; aggregate++) {
       let spin = direction.beta * aggregates[aggregate].spin - direction.gain * aggregates[aggregate].correction.angular;
@@ -129,23 +124,6 @@ fn setDirection(island: u32, total: Island, direction: Direction, workCorrection
   }
   searches[island].slope = direction.beta * total.sum.gp - direction.gain * total.sum.gz + workCorrection * total.sum.work;
   searches[island].isScaled = u32(direction.isScaled);
-}
-
-/// The coarse solve alone balances every body at once. The other levels would add their own shares of that, and in a very
-/// stiff body their rounding, which would then decide the step's length.
-fn balanceIsland(island: u32, total: Island) {
-  setDirection(island, total, Direction(0.0, 1.0, false), 0.0);
-  var slope = 0.0;
-  for (var body = island; body != NONE; body = progress[body].next) {
-    searches[body].isBalancing = 1u;
-    searches[body].balanced = control.sweeps;
-    let own = aggregations[body].aggregates;
-    for (var aggregate = own.start; isCoupled(body) && aggregate < own.start + own.count; aggregate++) {
-      slope -= work(aggregates[aggregate].wrench, coarseColumns[aggregate].solution);
-    }
-    slope -= select(searches[body].products.gz, 0.0, isCoupled(body));
-  }
-  searches[island].slope = slope;
 }
 
 /// Internal forces cancel along a uniform translation, so a last search along it restores the momentum that stopping
@@ -157,7 +135,6 @@ fn closeRound(island: u32, total: Island) {
   for (var body = island; body != NONE; body = progress[body].next) {
     progress[body].phase = CLOSING;
     searches[body].translation = translation;
-    searches[body].isBalancing = 0u;
   }
   searches[island].slope = excess * dot(total.sum.imbalance, translation);
   searches[island].isScaled = 0u;
@@ -172,9 +149,6 @@ fn directNodes(node: u32, body: u32) {
   var p = nodes[node].mobility * search.translation;
   if (progress[body].phase == SEARCHING) {
     p = search.beta * nodes[node].direction - search.gain * corrections[node] + search.workCorrection * elasticMotion(node, body);
-  }
-  if (search.isBalancing != 0u && isCoupled(body)) {
-    p = -nodes[node].mobility * motionAt(aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction, modelArm(node, body));
   }
   nodes[node].direction = p;
   if (isUnyielding(body) && aggregations[body].isCoupled != 0u && progress[body].phase == SEARCHING) {

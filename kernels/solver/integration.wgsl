@@ -63,7 +63,6 @@ fn startBodies(body: u32) {
   progress[body].isFrozen = 0u;
   searches[body].restarts = 1u;
   searches[body].isClosed = 0u;
-  searches[body].balanced = 0u;
   searches[body].opening = HUGE;
   progress[body].passes = 0u;
   searches[body].stalls = 0u;

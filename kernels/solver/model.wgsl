@@ -10,6 +10,7 @@ import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
 import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
+import package::terms::gather::{nodeSums};
 import package::terms::matrix::{entriesOf, matrices, matrixEntries, matrixOf, matrixRows, wantsBlocks};
 
 /// Sums over a body's nodes, with e the vector from each to a neighbour.
@@ -19,6 +20,8 @@ struct Wear {
   size: f32,
   /// Of k r^2 and of (k r)^2, where k is a node's stiffness and r the rounding of its position.
   rounding: vec2f,
+  /// Of r times the stiffness of the node's pairs and links.
+  loadRounding: f32,
 }
 
 /// One row for each body.
@@ -53,7 +56,7 @@ fn measureWear(node: u32, body: u32) -> Wear {
   let mobility = nodes[node].mobility;
   let r = mobility * POSITION_ROUNDING * (length(e) + length(nodes[node].offset));
   let k = max(nodes[node].stiffness, dot(matrixRows[node].block.diagonal, vec3f(1.0 / 3.0)));
-  return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(1.0, k));
+  return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(1.0, k), r * dot(nodeSums[node].block.diagonal, vec3f(1.0)));
 }
 
 /// A matrix is worn once the body has turned or deformed by this much. A stiff one's is worn sooner, by the root of
@@ -73,7 +76,7 @@ fn requestMatrices(body: u32) {
     let most = mostWear(body);
     let isNew = models[body].weight != bodies[body].elasticWeight;
     let isStale = matrices[body].isStale != 0u || matrices[body].stalls != searches[body].stalls;
-    isWanted = isNew || isStale || wear.change > most * most * wear.size;
+    isWanted = isNew || matrices[body].isVolatile != 0u || isStale || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);
     matrices[body].isStale = 0u;
     matrices[body].stalls = searches[body].stalls;
@@ -82,7 +85,7 @@ fn requestMatrices(body: u32) {
     models[body].strain = 0.0;
     matrices[body].isStrained &= u32(!isWanted);
     // Elastic forces cancel in the net force, except those on pins.
-    searches[body].rounding = vec2f(f32(bodies[body].hasPins) * sqrt(wear.rounding.y), wear.rounding.x);
+    searches[body].rounding = vec2f(f32(bodies[body].hasPins) * sqrt(wear.rounding.y) + wear.loadRounding, wear.rounding.x);
   }
   matrices[body].isWanted = u32(isWanted);
 }

@@ -37,9 +37,8 @@ struct Search {
   gain: f32,
   /// The share of that motion in p, which is zero but in the last search before the closing one.
   workCorrection: f32,
-  /// Whether z is the coarse solve's correction alone. See `balanceIsland`. And the last round in which it was.
+  /// Whether z is the coarse solve's correction alone, for the rest of this round. See `lacksOnlyBalance`.
   isBalancing: u32,
-  balanced: u32,
   /// The direction of a closing iteration.
   translation: vec3f,
   /// g . p along the new direction, for the whole island.

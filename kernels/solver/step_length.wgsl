@@ -42,7 +42,7 @@ fn chooseStepLength(island: u32) {
     // A round does not end on such a pass, unless it has had all that any round may.
     let isMisfit = !isClosing && !isRetreating() && best > 0.0 && best < min(MISFIT_STEP, model.reach) && !isRoundSpent(0u);
     continues = isRetreating() || isMisfit || !(isClosing || isRoundSpent(progress[island].blocks) || best >= model.reach);
-    restarts = isClosing || isRetreating() || searches[island].isBalancing != 0u;
+    restarts = isClosing || isRetreating();
     // The last move is the closing one, which is not reported.
     atomicMax(&control.iterations, min(progress[island].passes, settings.maxIterations));
     raise(NEEDS_CCD | select(0u, UNFINISHED, continues) | select(0u, MISFIT, isMisfit));

@@ -10,6 +10,7 @@ import package::collision::neighbours::{leadsIsland};
 import package::collision::regions::{regions};
 import package::compute::tables::{NONE};
 import package::solver::convergence::{MOST_BLOCKS};
+import package::solver::search::{searches};
 
 /// The motion that CCD is to check.
 @each(vertices, bodies.vertices)
@@ -55,6 +56,7 @@ fn judgeSweep(island: u32) {
     progress[body].isFinished = isFinished;
     progress[body].phase = select(SEARCHING, DONE, isFinished != 0u);
     progress[body].isFrozen = 0u;
+    searches[body].isBalancing = 0u;
     progress[body].stepLength = 0.0;
     progress[body].blocks = blocks;
     progress[body].passes = passes;

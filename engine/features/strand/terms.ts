@@ -53,12 +53,19 @@ export const rod: Term = {
 /** A strand's Hessian is a band, which is solved exactly. See `kernels/features/strand/solver/band.wgsl`. */
 const band: Preconditioner = {
   claims: (body) => strandOf(body) !== undefined,
-  upload({ bodyRows }, isClaimed) {
+  upload({ bodyRows, pieces }, isClaimed) {
     if (!isClaimed) return;
     bodyRows.mirror('eliminations', 'segments');
     bodyRows.mirror('chainCorrections', 'nodes');
+    // A pinned strand has no rigid motions.
+    if (pieces.length !== 1 || pieces[0].pins.length > 0) return;
+    bodyRows.mirror('chainTwists', 'bodies');
+    bodyRows.claim(tables.aggregations.aggregates, 1);
+    writeRow(bodyRows.storage.backend, tables.aggregations, bodyRows.row, { isCoupled: 1 });
   },
-  solve: ['gatherChainVertices', 'gatherChainNodes', 'solveChains'],
+  weigh: ['leverChains'],
+  setup: ['gatherChainVertices', 'gatherChainNodes', 'weighChains'],
+  solve: ['gatherChainVertices', 'gatherChainNodes', ['solveChains', 'loadChains']],
   correct: 'correctChains',
 };
 

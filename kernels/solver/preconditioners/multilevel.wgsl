@@ -12,8 +12,7 @@ import package::math::screw::{
   Factors, SpatialMatrix, Twist, Wrench, addMatrices, addMatrixAt, addTwists, addWrenchAt, factorise, motionAt,
   solveSpatial
 };
-import package::math::spatial_block::{blockBetween, lowerPart};
-import package::math::symmetric::{Symmetric, blockMatrix};
+import package::math::spatial_block::{addBlockAt};
 import package::solver::model::{mayFreeze, models, mostWear};
 import package::solver::preconditioners::aggregates::{
   Lever, aggregateAmong, aggregates, aggregations, nodeAggregates, vertexLevers
@@ -108,10 +107,6 @@ fn withDrift(steady: SpatialMatrix, body: u32) -> SpatialMatrix {
   let wear = select(mostWear(body), 0.0, mayFreeze(body));
   let squaredArm = wear * wear * models[body].wear.size / f32(bodies[body].nodes.count);
   return SpatialMatrix(steady.linear, steady.coupling, steady.angular + diagonalMatrix(vec3f(squaredArm * trace(steady.linear))));
-}
-
-fn addBlockAt(sum: SpatialMatrix, block: Symmetric, arm: vec3f) -> SpatialMatrix {
-  return addMatrices(sum, lowerPart(blockBetween(vec4f(arm, 1.0), blockMatrix(block), vec4f(arm, 1.0))));
 }
 
 @each(clusters, hierarchies.clusters)
@@ -212,6 +207,9 @@ fn correctByClusters(node: u32, body: u32) -> Products {
     return Products();
   }
   var twist = aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction;
+  if (searches[body].isBalancing != 0u) {
+    return correct(node, body, motionAt(twist, modelArm(node, body)));
+  }
   if (matrices[body].isFresh != 0u) {
     return correct(node, body, bandCorrection(node) + motionAt(twist, modelArm(node, body)));
   }

@@ -13,6 +13,7 @@ import package::bodies::bodies::{bodies, counts, nodes};
 import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
 import package::features::strand::rod::{isStrand, rods, segments, stiffnessOf};
+import package::features::strand::solver::coupling::{coarseChange};
 import package::math::matrix::{TINY, diagonalMatrix, outer, solveAbove, trace};
 import package::math::symmetric::{blockMatrix};
 import package::solver::search::{Products, correct, searches};
@@ -103,7 +104,7 @@ fn correctChains(node: u32, body: u32) -> Products {
   if (!isStrand(body) || isDone(body)) {
     return Products();
   }
-  return correct(node, body, chainCorrections[node]);
+  return correct(node, body, chainCorrections[node] + coarseChange(node, body));
 }
 
 /// Adds the segment and the bend at its far node, and then eliminates its first node and its mu.
