@@ -87,10 +87,10 @@ fn lacksOnlyBalance(total: Island) -> bool {
 }
 
 /// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).
-fn isWorthRenewing(total: Island, opening: f32) -> bool {
+fn isWorthRenewing(total: Island, opening: f32, stalls: u32) -> bool {
   let gz = total.sum.gz;
   let isFar = gz > NEAR * NEAR * total.allowed + total.rounding;
-  return isFar && gz <= FORCING * FORCING * opening && gz <= MOVE_SHARE * MOVE_SHARE * total.sum.moved;
+  return isFar && gz <= FORCING * FORCING * opening && (stalls > 0u || gz <= MOVE_SHARE * MOVE_SHARE * total.sum.moved);
 }
 
 /// A round has at most so many passes, since its rows and its preconditioner go stale. Each blocked sweep halves that,

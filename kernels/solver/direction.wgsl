@@ -65,7 +65,7 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
     // The error that is left does work on the step's motion. Implicit Euler's damping hides that, but without it a
     // body would gain or lose energy by it. So one more round searches along that motion alone, on the true gradient.
     setDirection(island, total, Direction(0.0, 0.0, false), -sign(total.sum.work));
-  } else if (isLast || (progress[island].isLive == 0u && isWorthRenewing(total, opening))) {
+  } else if (isLast || (progress[island].isLive == 0u && isWorthRenewing(total, opening, searches[island].stalls))) {
     closeRound(island, total);
   } else {
     setDirection(island, total, direction, 0.0);

@@ -34,6 +34,9 @@ fn chooseStepLength(island: u32) {
       model.surplus = vec4f(0.0);
     }
     var best = lineMinimum(model, searches[island].slope);
+    if (isClosing) {
+      best *= min(best, 1.0);
+    }
     if (searches[island].isScaled != 0u) {
       // Up to twice the minimum, the energy does not rise.
       best = min(1.0, 2.0 * best);
