@@ -38,6 +38,10 @@ struct Line {
 /// A preconditioned direction's best step length is nearly always within these.
 const SAMPLED_STEPS = vec4f(0.25, 0.5, 1.0, 2.0);
 
+fn sampledSteps(body: u32) -> vec4f {
+  return progress[body].zoom * SAMPLED_STEPS;
+}
+
 fn noLine() -> Line {
   return quadraticLine(0.0);
 }
@@ -67,6 +71,8 @@ struct Progress {
   links: Links,
   /// alpha: the nodes are about to move by this times their direction.
   stepLength: f32,
+  /// The share of the SAMPLED_STEPS at which this pass samples. It is 1 unless the last found a wall before them all.
+  zoom: f32,
   /// Whether its trial point has been accepted as the end of the step.
   isFinished: u32,
   /// Whether the iterations take its steady terms from the assembled matrix.

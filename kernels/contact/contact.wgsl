@@ -5,7 +5,7 @@
 // one back to the side from which it came.
 
 import package::bodies::bodies::{bodies, counts, isMoving};
-import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, loadedLine, noLine, progress};
+import package::bodies::progress::{Line, fits, isDone, loadedLine, noLine, progress, sampledSteps};
 import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{vertices};
 import package::collision::candidates::{candidates, sweptMotion};
@@ -175,7 +175,7 @@ fn contactCurvature(contact: u32, body: u32) -> Line {
   contacts[contact].speed = sqrt(max(dot(q, q) - rate * rate, 0.0));
   contacts[contact].rate = rate;
   var line = loadedLine(pairRows[row].stiffness.x * rate * rate);
-  let slopes = own.weight * barrierSlopes(own.clearance + rate * SAMPLED_STEPS, own.gap, own.knee);
-  line.surplus = rate * (slopes - own.slope) - line.loaded * SAMPLED_STEPS;
+  let slopes = own.weight * barrierSlopes(own.clearance + rate * sampledSteps(body), own.gap, own.knee);
+  line.surplus = rate * (slopes - own.slope) - line.loaded * sampledSteps(body);
   return line;
 }

@@ -4,7 +4,7 @@
 // apart in seconds. So u also counts up to e of what the pair slipped in earlier steps, which makes it a spring.
 
 import package::bodies::bodies::{bodies, counts, isMoving, nodes, settings};
-import package::bodies::progress::{Line, SAMPLED_STEPS, fits, isDone, loadedLine, noLine, progress};
+import package::bodies::progress::{Line, fits, isDone, loadedLine, noLine, progress, sampledSteps};
 import package::bodies::reduced::{frames, isReduced};
 import package::bodies::surface::{surfaces, vertices};
 import package::collision::ccd::{nearCandidate, nearPairs};
@@ -145,10 +145,10 @@ fn frictionCurvature(friction: u32, body: u32) -> Line {
   var line = loadedLine(pair.limit * saturatingCurvature(pair.slip, q, secant, tangent));
   // The true slope is mu N (f1(y) / y) (u + alpha q) . q, with y = |u + alpha q|.
   let along = dot(pair.slip, q);
-  let alongs = along + dot(q, q) * SAMPLED_STEPS;
-  let slips = sqrt(max(y * y + (along + alongs) * SAMPLED_STEPS, vec4f(0.0)));
+  let alongs = along + dot(q, q) * sampledSteps(body);
+  let slips = sqrt(max(y * y + (along + alongs) * sampledSteps(body), vec4f(0.0)));
   let secants = (2.0 - min(slips * (1.0 / e), vec4f(1.0))) / max(slips, vec4f(e));
-  line.surplus = pair.limit * (secants * alongs - secant * along) - line.loaded * SAMPLED_STEPS;
+  line.surplus = pair.limit * (secants * alongs - secant * along) - line.loaded * sampledSteps(body);
   return line;
 }
 

@@ -2,7 +2,7 @@
 
 import package::bodies::bodies::{bodies, counts, nodes, settings};
 import package::bodies::progress::{
-  CLOSING, DONE, MISFIT, NEEDS_CCD, SEARCHING, UNFINISHED, control, isDone, progress, raise
+  CLOSING, DONE, MISFIT, NEEDS_CCD, SEARCHING, UNFINISHED, control, isDone, progress, raise, sampledSteps
 };
 import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{vertices};
@@ -24,6 +24,7 @@ fn chooseStepLength(island: u32) {
     return;
   }
   var stepLength = 0.0;
+  var zoom = 1.0;
   var continues = false;
   var restarts = true;
   if (!isDone(island)) {
@@ -33,7 +34,14 @@ fn chooseStepLength(island: u32) {
       // The closing step is far shorter than the sampled ones.
       model.surplus = vec4f(0.0);
     }
-    var best = lineMinimum(model, searches[island].slope);
+    let steps = sampledSteps(island);
+    var best = lineMinimum(model, searches[island].slope, steps);
+    if (progress[island].zoom < 1.0 && !isClosing) {
+      best = min(best, steps.w);
+    }
+    if (best > 0.0 && best < MISFIT_STEP * progress[island].zoom && model.surplus.x > model.curvature * steps.x * steps.x / best) {
+      zoom = sqrt(best * steps.x);
+    }
     if (isClosing) {
       best *= min(best, 1.0);
     }
@@ -57,6 +65,7 @@ fn chooseStepLength(island: u32) {
       searches[body].isClosed = u32(progress[body].phase == CLOSING);
     }
     progress[body].stepLength = stepLength;
+    progress[body].zoom = zoom;
     progress[body].phase = select(DONE, SEARCHING, continues);
     searches[body].taken = stepLength;
     searches[body].restarts = u32(restarts);

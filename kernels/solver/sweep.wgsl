@@ -58,6 +58,7 @@ fn judgeSweep(island: u32) {
     progress[body].isFrozen = 0u;
     searches[body].isBalancing = 0u;
     progress[body].stepLength = 0.0;
+    progress[body].zoom = 1.0;
     progress[body].blocks = blocks;
     progress[body].passes = passes;
     // One that has been capped keeps its shares until the step ends.

@@ -1,4 +1,5 @@
-import { tables } from '../../compute/generated/layout.ts';
+import { type Body, massOf } from '../../bodies/body.ts';
+import { constants, tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
 import type { Physics, Preconditioner } from '../../solver/parts.ts';
 import type { Term } from '../../terms/term.ts';
@@ -53,12 +54,11 @@ export const rod: Term = {
 /** A strand's Hessian is a band, which is solved exactly. See `kernels/features/strand/solver/band.wgsl`. */
 const band: Preconditioner = {
   claims: (body) => strandOf(body) !== undefined,
-  upload({ bodyRows, pieces }, isClaimed) {
+  upload({ body, bodyRows, pieces }, isClaimed) {
     if (!isClaimed) return;
     bodyRows.mirror('eliminations', 'segments');
     bodyRows.mirror('chainCorrections', 'nodes');
-    // A pinned strand has no rigid motions.
-    if (pieces.length !== 1 || pieces[0].pins.length > 0) return;
+    if (pieces.length !== 1 || pieces[0].pins.length > 0 || !movesAsWhole(body)) return;
     bodyRows.mirror('chainTwists', 'bodies');
     bodyRows.claim(tables.aggregations.aggregates, 1);
     writeRow(bodyRows.storage.backend, tables.aggregations, bodyRows.row, { isCoupled: 1 });
@@ -70,6 +70,14 @@ const band: Preconditioner = {
 };
 
 export const strandPhysics: Physics = { terms: [rod], preconditioners: [band] };
+
+/** Whether its first bending mode is so stiff, at 3.5 kHz... */
+function movesAsWhole(body: Body): boolean {
+  const strand = strandOf(body) as StrandData;
+  const length = strand.restLengths.reduce((sum, own) => sum + own);
+  const rigidity = (strand.bending * stretchingOf(strand) * strand.radius ** 2) / 4;
+  return (500 * rigidity) / length ** 3 / 3600 > constants.STIFF * massOf(body);
+}
 
 /** EA, in newtons. */
 function stretchingOf({ material, radius }: StrandData): number {

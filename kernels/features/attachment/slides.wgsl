@@ -3,7 +3,7 @@
 // if `least` is -1, and if it is 0, a tip that pushes until it cuts.
 
 import package::bodies::bodies::{settings};
-import package::bodies::progress::{Line, SAMPLED_STEPS, loadedLine};
+import package::bodies::progress::{Line, loadedLine};
 import package::math::symmetric::{Symmetric, directedBlock};
 
 struct Slide {
@@ -38,16 +38,16 @@ fn slideSecant(slide: Slide) -> f32 {
 }
 
 /// The force along the axis is piecewise linear, so its true slope is sampled.
-fn slideLine(slide: Slide, k: f32, q: vec3f) -> Line {
+fn slideLine(slide: Slide, k: f32, q: vec3f, steps: vec4f) -> Line {
   let along = dot(q, slide.axis);
   let across = q - along * slide.axis;
   let isSlipping = abs(slide.strain) > 1.0 && slide.strain * along > 0.0;
   let axial = select(slideSecant(slide) * along * along, 0.0, isSlipping);
   var line = loadedLine(k * dot(across, across) + axial);
-  let strains = clamp(slide.strain + along / slide.reach * SAMPLED_STEPS, vec4f(slide.least), vec4f(1.0));
+  let strains = clamp(slide.strain + along / slide.reach * steps, vec4f(slide.least), vec4f(1.0));
   let gains = settings.loadWeight * slide.limit * along * (strains - clamp(slide.strain, slide.least, 1.0));
   // Where it sticks throughout, the difference would be only rounding.
   let sticks = all(vec2f(slide.strain, strains.w) > vec2f(slide.least)) && max(slide.strain, strains.w) < 1.0;
-  line.surplus = select(gains - axial * SAMPLED_STEPS, vec4f(0.0), sticks);
+  line.surplus = select(gains - axial * steps, vec4f(0.0), sticks);
   return line;
 }

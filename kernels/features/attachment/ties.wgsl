@@ -1,7 +1,7 @@
 // The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::progress::{Line, Links, control, isDone, loadedLine, noLine, progress};
+import package::bodies::progress::{Line, Links, control, isDone, loadedLine, noLine, progress, sampledSteps};
 import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
@@ -159,7 +159,7 @@ fn tieLine(tie: Tie) -> Line {
   let q = endDirection(tie.first) - endDirection(tie.second);
   let k = settings.loadWeight * tie.stiffness;
   if (tie.slide.reach > 0.0) {
-    return slideLine(tie.slide, k, q);
+    return slideLine(tie.slide, k, q, sampledSteps(tie.first.body));
   }
   var line = loadedLine(dot(q, blockMatrix(tie.block) * q));
   if (tie.restLength > 0.0) {
