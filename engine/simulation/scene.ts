@@ -191,7 +191,7 @@ export class Scene implements TermScene {
       uploadNodes(bodyRows, body, hasStepped);
       const primitives = uploadSurface(bodyRows, body);
       Object.assign(deviceBody, uploadTerms(bodyRows, body, solver.terms, this.settings.timeStep, earlier));
-      uploadSolverRows(deviceBody, solver);
+      uploadSolverRows(deviceBody, solver, this.timeStep);
       this.regions.add(bodyRows, body, primitives);
     } catch (error) {
       if (former) this.memories.noteRemoved(id, former);

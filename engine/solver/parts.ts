@@ -55,7 +55,7 @@ export interface Preconditioner {
   assists?(deviceBody: DeviceBody): boolean;
   assistants?: readonly Preconditioner[];
   /** It is called for every new body. */
-  upload?(deviceBody: DeviceBody, isClaimed: boolean): void;
+  upload?(deviceBody: DeviceBody, isClaimed: boolean, timeStep: number): void;
   /** At each renewal, once worn matrices have been assembled. It gives the vertices their levers for the coarse solve. */
   weigh?: Sequence;
   /** With each gradient: sums that of reduced bodies. */

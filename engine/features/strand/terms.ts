@@ -37,9 +37,9 @@ export const rod: Term = {
     bodyRows.mirror('rods', 'bodies');
     const strand = strandOf(body);
     if (!strand) return;
-    const { restLengths, radius, bending, damping } = strand;
+    const { restLengths, damping } = strand;
     const stretching = stretchingOf(strand);
-    const rigidity = (bending * stretching * radius ** 2) / 4;
+    const rigidity = rigidityOf(strand);
     writeRow(bodyRows.storage.backend, rods, bodyRows.row, { damping: damping / timeStep });
     bodyRows.claim(tables.rods.segments, restLengths.length);
     bodyRows.write(segments.slots, slots);
@@ -54,14 +54,13 @@ export const rod: Term = {
 /** A strand's Hessian is a band, which is solved exactly. See `kernels/features/strand/solver/band.wgsl`. */
 const band: Preconditioner = {
   claims: (body) => strandOf(body) !== undefined,
-  upload({ body, bodyRows, pieces }, isClaimed) {
+  upload({ body, bodyRows, pieces }, isClaimed, timeStep) {
     if (!isClaimed) return;
     bodyRows.mirror('eliminations', 'segments');
     bodyRows.mirror('chainCorrections', 'nodes');
-    if (pieces.length !== 1 || pieces[0].pins.length > 0 || !movesAsWhole(body)) return;
+    if (pieces.length !== 1 || pieces[0].pins.length > 0 || !movesAsWhole(body, timeStep)) return;
     bodyRows.mirror('chainTwists', 'bodies');
     bodyRows.claim(tables.aggregations.aggregates, 1);
-    writeRow(bodyRows.storage.backend, tables.aggregations, bodyRows.row, { isCoupled: 1 });
   },
   weigh: ['leverChains'],
   setup: ['gatherChainVertices', 'gatherChainNodes', 'weighChains'],
@@ -71,12 +70,16 @@ const band: Preconditioner = {
 
 export const strandPhysics: Physics = { terms: [rod], preconditioners: [band] };
 
-/** Whether its first bending mode is so stiff, at 3.5 kHz... */
-function movesAsWhole(body: Body): boolean {
+/** Whether it is stiff, as a needle is: in a step, a load bends its middle far less than it moves the whole. */
+function movesAsWhole(body: Body, timeStep: number): boolean {
   const strand = strandOf(body) as StrandData;
   const length = strand.restLengths.reduce((sum, own) => sum + own);
-  const rigidity = (strand.bending * stretchingOf(strand) * strand.radius ** 2) / 4;
-  return (500 * rigidity) / length ** 3 / 3600 > constants.STIFF * massOf(body);
+  return (timeStep ** 2 * 48 * rigidityOf(strand)) / length ** 3 > massOf(body);
+}
+
+/** EI, in N m^2. */
+function rigidityOf(strand: StrandData): number {
+  return (strand.bending * stretchingOf(strand) * strand.radius ** 2) / 4;
 }
 
 /** EA, in newtons. */

@@ -2,8 +2,10 @@
 // has already found that rigid motion as if all else stood still, so the coarse solve's answer replaces that part of z.
 
 import package::bodies::bodies::{bodies, counts, nodeDifference, nodes};
+import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
 import package::features::strand::rod::{bendAt, isStrand, rods, segments, stiffnessOf};
+import package::features::strand::solver::band::{slackGradient};
 import package::math::screw::{
   SpatialMatrix, Twist, Wrench, addTwists, addWrenchAt, factorise, motionAt, scaleTwist, solveSpatial
 };
@@ -16,6 +18,10 @@ import package::terms::matrix::{matrixRows};
 /// For each body: the rigid motion in the band's own z.
 var<storage, read_write> chainTwists: array<Twist>;
 
+fn hasAggregate(body: u32) -> bool {
+  return isStrand(body) && !isDone(body) && aggregations[body].aggregates.count > 0u;
+}
+
 fn isCoupledStrand(body: u32) -> bool {
   return isStrand(body) && isCoupled(body);
 }
@@ -23,19 +29,25 @@ fn isCoupledStrand(body: u32) -> bool {
 /// At each renewal. A strand's vertices are its nodes.
 @each(vertices, bodies.vertices)
 fn leverChains(vertex: u32, body: u32) {
-  if (isCoupledStrand(body)) {
+  if (hasAggregate(body)) {
     let node = bodies[body].nodes.start + vertices[vertex].nodes.x;
     matrixRows[node].arm = armOf(node, body);
     vertexLevers[vertex] = Lever(vec4f(armOf(node, body), 1.0), aggregations[body].aggregates.start);
   }
 }
 
-/// At each set-up.
+/// At each set-up. Until a link holds it, the band alone does better.
 @each(bodies, counts.bodies) @serial
 fn weighChains(body: u32) {
-  if (isCoupledStrand(body)) {
-    aggregates[aggregations[body].aggregates.start].matrix = rigidMatrix(body, false);
+  if (!hasAggregate(body)) {
+    return;
   }
+  var isLinked = 0u;
+  for (var node = bodies[body].nodes.start; node < bodies[body].nodes.start + bodies[body].nodes.count; node++) {
+    isLinked |= nodeSums[node].isLinked;
+  }
+  aggregations[body].isCoupled = isLinked;
+  aggregates[aggregations[body].aggregates.start].matrix = rigidMatrix(body, false);
 }
 
 @each(bodies, counts.bodies) @serial
@@ -45,7 +57,7 @@ fn loadChains(body: u32) {
   }
   var wrench = Wrench();
   for (var node = bodies[body].nodes.start; node < bodies[body].nodes.start + bodies[body].nodes.count; node++) {
-    wrench = addWrenchAt(wrench, Wrench(nodeSums[node].gradient, vec3f(0.0)), armOf(node, body));
+    wrench = addWrenchAt(wrench, Wrench(slackGradient(node, body), vec3f(0.0)), armOf(node, body));
   }
   aggregates[aggregations[body].aggregates.start].wrench = wrench;
   chainTwists[body] = solveSpatial(factorise(rigidMatrix(body, true)), wrench);
