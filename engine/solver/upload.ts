@@ -51,7 +51,11 @@ export function uploadSettings(backend: Backend, { integrator, minimiser }: Solv
 }
 
 /** For a body whose terms have their rows. */
-export function uploadSolverRows(deviceBody: DeviceBody, { minimiser, preconditioners }: Solver, timeStep: number): void {
+export function uploadSolverRows(
+  deviceBody: DeviceBody,
+  { minimiser, preconditioners }: Solver,
+  timeStep: number,
+): void {
   const { bodyRows, body } = deviceBody;
   bodyRows.mirror('corrections', 'nodes');
   bodyRows.mirror('nodeAggregates', 'nodes');
@@ -61,7 +65,8 @@ export function uploadSolverRows(deviceBody: DeviceBody, { minimiser, preconditi
     bodyRows.mirror(table, 'bodies');
   minimiser.upload?.(bodyRows);
   const chosen = preconditioners.find(({ claims }) => claims?.(body) ?? true);
-  for (const preconditioner of preconditioners) preconditioner.upload?.(deviceBody, preconditioner === chosen, timeStep);
+  for (const preconditioner of preconditioners)
+    preconditioner.upload?.(deviceBody, preconditioner === chosen, timeStep);
   if (chosen?.claims) writeRow(bodyRows.storage.backend, tables.searches, bodyRows.row, { hasOwnPreconditioner: 1 });
   fitCoarse(bodyRows);
 }

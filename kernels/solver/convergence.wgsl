@@ -50,7 +50,7 @@ fn referenceAcceleration(body: u32) -> f32 {
 }
 
 /// The integrator itself errs by half of a body's change in velocity, so in an impact the share grows, to at most this
-/// many times the tolerance.
+/// many times the tolerance. With 1, a crumpling cloth is capped several times as often.
 const MOST_TOLERANCE_SCALE = 2.0;
 
 fn toleranceScale(body: u32) -> f32 {
@@ -87,6 +87,7 @@ fn lacksOnlyBalance(total: Island) -> bool {
 }
 
 /// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).
+/// One that has stalled is poor even near the minimum.
 fn isWorthRenewing(total: Island, opening: f32, stalls: u32) -> bool {
   let gz = total.sum.gz;
   let isFar = gz > NEAR * NEAR * total.allowed + total.rounding;

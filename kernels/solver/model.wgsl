@@ -75,8 +75,8 @@ fn requestMatrices(body: u32) {
     let wear = models[body].wear;
     let most = mostWear(body);
     let isNew = models[body].weight != bodies[body].elasticWeight;
-    let isStale = matrices[body].isStale != 0u || matrices[body].stalls != searches[body].stalls;
-    isWanted = isNew || matrices[body].isVolatile != 0u || isStale || wear.change > most * most * wear.size;
+    let isStale = (matrices[body].isStale | matrices[body].isVolatile) != 0u || matrices[body].stalls != searches[body].stalls;
+    isWanted = isNew || isStale || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);
     matrices[body].isStale = 0u;
     matrices[body].stalls = searches[body].stalls;

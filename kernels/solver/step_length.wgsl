@@ -2,7 +2,7 @@
 
 import package::bodies::bodies::{bodies, counts, nodes, settings};
 import package::bodies::progress::{
-  CLOSING, DONE, MISFIT, NEEDS_CCD, SEARCHING, UNFINISHED, control, isDone, progress, raise, sampledSteps
+  CLOSING, DONE, Line, MISFIT, NEEDS_CCD, SAMPLED_STEPS, SEARCHING, UNFINISHED, control, isDone, progress, raise, sampledSteps
 };
 import package::bodies::reduced::{isReduced};
 import package::bodies::surface::{vertices};
@@ -16,6 +16,14 @@ import package::solver::sweep::{isRetreating};
 
 /// The best step is near 1 while the preconditioner fits. One this short means that rows have stiffened since its set-up.
 const MISFIT_STEP = 0.05;
+
+/// A barrier that sets in well before the first sample is taken to begin at once, so each step would fall short of it, and
+/// the next meet it again. The next pass then samples between that step and that sample.
+fn nextZoom(model: Line, best: f32, zoom: f32) -> f32 {
+  let first = zoom * SAMPLED_STEPS.x;
+  let isWalled = best < MISFIT_STEP * zoom && model.surplus.x * best > model.curvature * first * first;
+  return select(1.0, sqrt(best * first), isWalled);
+}
 
 /// The minimum of the energy's model along p, or the longest step that the terms allow if that is shorter.
 @each(bodies, counts.bodies) @serial
@@ -39,10 +47,10 @@ fn chooseStepLength(island: u32) {
     if (progress[island].zoom < 1.0 && !isClosing) {
       best = min(best, steps.w);
     }
-    if (best > 0.0 && best < MISFIT_STEP * progress[island].zoom && model.surplus.x > model.curvature * steps.x * steps.x / best) {
-      zoom = sqrt(best * steps.x);
-    }
-    if (isClosing) {
+    zoom = nextZoom(model, best, progress[island].zoom);
+    let isTroubled = (searches[island].isBalancing | searches[island].stalls) != 0u;
+    if (isClosing && isTroubled && progress[island].passes < settings.maxIterations) {
+      // A short one leaves the whole island's error at whatever holds it, which may be why the last round failed.
       best *= min(best, 1.0);
     }
     if (searches[island].isScaled != 0u) {

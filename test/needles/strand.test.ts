@@ -243,8 +243,10 @@ describe('in contact', () => {
 
   test('a knot that is let go holds by friction, and without comes undone', async () => {
     const release = async (friction) => {
-      const { world, thread } = await tighten(friction, 1e-3);
+      const { world, thread } = await tighten(0.8, 1e-3);
       const tight = knotLength(await nodesOf(world, thread));
+      // While it is loose, a smooth knot may slip over an end, so both are tied rough.
+      world.set(thread, { strand: { friction } });
       world.setTargets(thread);
       await run(world, 60);
       return { tight, nodes: await nodesOf(world, thread) };

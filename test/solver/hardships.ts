@@ -2,6 +2,7 @@
 
 import { boxMesh, sheetMesh, sphereMesh } from '../../engine/index.ts';
 import { acrossX, blade } from '../cutting/support.ts';
+import { addNeedle, addPhantom } from '../needles/support.ts';
 import { nodesWhere, turn } from '../support/geometry.ts';
 import { addCube, addFloor, addRigid, ball, box, capsule } from '../support/worlds.ts';
 
@@ -55,6 +56,21 @@ export const HARDSHIPS = {
   'a soft bar droops from its root': (world) => void bar(world, { pinned: ROOT }),
   'a steel bar swings from one node': (world) =>
     void bar(world, { pinned: [0], material: { youngsModulus: 2e11, density: 7800 } }),
+  'a fine sheet of paper lands on the floor'(world) {
+    addFloor(world);
+    const material = { youngsModulus: 3e9, density: 800 };
+    sheet(
+      world,
+      [0, 0.06, 0],
+      { mesh: sheetMesh({ size: 0.3, cells: 14 }), thickness: 1e-4, material },
+      turn([1, 0, 2], 0.2),
+    );
+  },
+  'a needle goes into a firm block'(world) {
+    addPhantom(world, { youngsModulus: 1e6 }, { cells: 4 });
+    const { moveTo } = addNeedle(world, { punctureForce: 0.05, cuttingForce: 0.02 });
+    return (step) => moveTo([0.002 + 0.001 * Math.sin(step / 3), 0.003 - 0.0012 * step, 0.003]);
+  },
   'a steel cube tumbles onto the floor'(world) {
     addFloor(world);
     const body = { cells: 3, material: { youngsModulus: 2e11, density: 7800 }, angularVelocity: [3, 5, 8] };

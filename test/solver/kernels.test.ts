@@ -63,6 +63,8 @@ async function compare(cpu, webgpu, operation, name) {
     if (areSame(a, b) && (column.scalar !== 'f32' || !a.includes(Number.NaN))) continue;
     // Of the forest, only the roots are fixed, and `linkIslands` shows those.
     if (column === tables.bodies.neighbours.start || column === tables.parents) continue;
+    // Chains are linked in any order, and `mergeDuplicates` shows what is in them.
+    if (column === tables.offers.next || column === tables.offers.head) continue;
     if (unordered.includes(column)) for (const data of [a, b]) data.sort();
     const largest = a.reduce((most, value) => (Math.abs(value) < 1e9 ? Math.max(most, Math.abs(value)) : most), 0);
     // It holds the bits of floats.
@@ -212,6 +214,16 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   moveTo([0.008, -0.033, 0.004]);
   await run(pierced, 1);
   await pierced.energy();
+
+  // A large solid has grids, which its second assembly only turns.
+  isWatching = true;
+  cpu = await createBackend({ backend: 'cpu' });
+  const { world: fine } = await openRig(twinOf(cpu), { maxIterations: 2 });
+  const block = addCube(fine, [0, 0, 0], { cells: 15, angularVelocity: [3, 5, 8], selfContact: false });
+  fine.setTargets(block, { nodes: [0], positions: [-0.05, -0.06, -0.05] });
+  await run(fine, 1);
+  matched.delete('alignSeats');
+  await run(fine, 1);
 
   // A thread on the floor has pairs, a free metal cube of over 64 nodes has clusters, and a new sheet writes its
   // blocks for bending. A small one on the floor is solved as a band, with pairs.

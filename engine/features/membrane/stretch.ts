@@ -89,7 +89,10 @@ function uploadFamilies(bodyRows: BodyRows, body: Body, { slots, couplings }: Gr
     Array.from(families.starts).flatMap((start) => Array.from({ length: count }, (_, k) => start + first + k));
   bodyRows.write(tables.families.corners, pickIndices(families.nodes, new Uint32Array(leading(0, 3))));
   bodyRows.write(tables.families.slots, pickIndices(slots, new Uint32Array(leading(0, 3))));
-  bodyRows.write(tables.families.weights, pickRows(families.weights, leading(1, 2), 2, new Float32Array(4 * families.starts.length)));
+  bodyRows.write(
+    tables.families.weights,
+    pickRows(families.weights, leading(1, 2), 2, new Float32Array(4 * families.starts.length)),
+  );
   const volumes = families.areas.map((area) => area * thickness);
   bodyRows.write(tables.families.volume, volumes);
   bodyRows.write(tables.families.couplings, firstPairs(families));

@@ -1,5 +1,5 @@
 import { type Body, massOf } from '../../bodies/body.ts';
-import { constants, tables } from '../../compute/generated/layout.ts';
+import { tables } from '../../compute/generated/layout.ts';
 import { writeRow } from '../../compute/rows.ts';
 import type { Physics, Preconditioner } from '../../solver/parts.ts';
 import type { Term } from '../../terms/term.ts';

@@ -36,17 +36,17 @@ fn leverChains(vertex: u32, body: u32) {
   }
 }
 
-/// At each set-up. Until a link holds it, the band alone does better.
+/// At each set-up. With two links or fewer it may swing about them, faster than the coarse matrix is renewed.
 @each(bodies, counts.bodies) @serial
 fn weighChains(body: u32) {
   if (!hasAggregate(body)) {
     return;
   }
-  var isLinked = 0u;
+  var linked = 0u;
   for (var node = bodies[body].nodes.start; node < bodies[body].nodes.start + bodies[body].nodes.count; node++) {
-    isLinked |= nodeSums[node].isLinked;
+    linked += nodeSums[node].isLinked;
   }
-  aggregations[body].isCoupled = isLinked;
+  aggregations[body].isCoupled = u32(linked > 2u);
   aggregates[aggregations[body].aggregates.start].matrix = rigidMatrix(body, false);
 }
 
