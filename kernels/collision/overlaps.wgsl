@@ -5,7 +5,7 @@ import package::bodies::progress::{fits};
 import package::bodies::surface::{EDGE, POINT, TRIANGLE};
 import package::collision::hulls::{Hull, areApart, hullAt, joinHulls, padHull};
 import package::collision::leaf_pairs::{LeafPair, leafPairs, searchCounts};
-import package::collision::marks::{marks, wantedFlags};
+import package::collision::marks::{MOBILE, marks, wantedFlags};
 import package::collision::trees::{branches, leafMembers, tracks};
 
 /// Rows of `primitives`. The first belongs to the body that owns the pair.
@@ -44,10 +44,12 @@ fn meet(pair: LeafPair, kind: u32, isSwapped: bool) {
   let other = branches[pair.second].body;
   let wanted = wantedFlags(select(body, other, isSwapped), select(other, body, isSwapped));
   var left = membersNear(theirs, otherKind, pair.first, pair.reach);
+  let stale = membersWith(wanted & ~MOBILE, own.x, select(near, 0u, left == 0u));
   while (left != 0u) {
     let member = theirs.x + takeBit(&left);
+    let partners = select(stale, near, (flagsOf(member) & wanted & ~MOBILE) != 0u);
     // Two edges of one leaf would find each other twice.
-    let untested = select(near, near & left, pair.first == pair.second && kind == EDGE);
+    let untested = select(partners, partners & left, pair.first == pair.second && kind == EDGE);
     var hits = membersMet(own.x, untested, kind, member, pair.reach);
     while (hits != 0u) {
       let found = own.x + takeBit(&hits);
@@ -75,6 +77,17 @@ fn membersNear(rows: vec2u, kind: u32, leaf: u32, reach: f32) -> u32 {
     near |= u32(!areApart(hull, hullOf(row, kind))) << (row - rows.x);
   }
   return near;
+}
+
+/// Those of a set, which counts from `first`, that have these flags.
+fn membersWith(flags: u32, first: u32, members: u32) -> u32 {
+  var untested = members;
+  var found = 0u;
+  while (untested != 0u) {
+    let bit = takeBit(&untested);
+    found |= u32((flagsOf(first + bit) & flags) == flags) << bit;
+  }
+  return found;
 }
 
 /// Those of a set of points or edges, which counts from `first`, that come within reach of a triangle or an edge and

@@ -51,7 +51,7 @@ fn referenceAcceleration(body: u32) -> f32 {
 
 /// The integrator itself errs by half of a body's change in velocity, so in an impact the share grows, to at most this
 /// many times the tolerance. With 1, a crumpling cloth is capped several times as often.
-const MOST_TOLERANCE_SCALE = 2.0;
+const MOST_TOLERANCE_SCALE = 3.0;
 
 fn toleranceScale(body: u32) -> f32 {
   let excess = referenceAcceleration(body) / STANDARD_GRAVITY;

@@ -205,7 +205,7 @@ test('every kernel and sort gives the same on WebAssembly as on WebGPU', async (
   const { world: pierced } = await openRig(twinOf(cpu), { listCapacity: 6000, maxIterations: 30 });
   addPhantom(pierced, {}, { cells: 2 });
   // As stiff as steel, its forces would be mostly the rounding of its segments' lengths.
-  const shaft = { radius: 0.002, material: { youngsModulus: 1e8 }, damping: 0.01, onOverlap: 'ignore' };
+  const shaft = { radius: 0.002, material: { youngsModulus: 1e8, density: 1000 }, damping: 0.01, onOverlap: 'ignore' };
   const { moveTo } = addNeedle(pierced, { at: [0.002, -0.03, 0.003], strand: shaft });
   moveTo([0.005, -0.031, 0.003]);
   await run(pierced, 2);

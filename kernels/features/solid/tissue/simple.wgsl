@@ -25,6 +25,8 @@ struct Tangent {
   slopes: vec4f,
   /// Its second derivatives: by I1 twice, by both, and by J twice. Last, the easing's curvature over its slope squared.
   curvatures: vec4f,
+  /// The elastic energy's own derivative by J, in a viscous element.
+  tension: f32,
 }
 
 var<storage, read_write> tangents: array<Tangent>;
@@ -60,6 +62,7 @@ fn simpleTissueGradient(element: u32, body: u32) {
     recordStress(element, body, F, (2.0 * p.i) * F + p.j * cofactor(F));
     return;
   }
+  tangents[row].tension = p.j;
   let diagonal = tangents[row].diagonal;
   let mixed = tangents[row].mixed;
   let gamma = diagonal.w;
@@ -76,6 +79,12 @@ fn simpleTissueGradient(element: u32, body: u32) {
     easing.curvature / (easing.slope * easing.slope),
   );
   recordStress(element, body, F, (2.0 * slopes.x) * F - eased.value * FZ + slopes.y * cofactor(F));
+}
+
+/// A viscous element's `passiveStress`, where the gradient was last taken.
+fn lastPassiveStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
+  let own = tangents[tissues[body].tangents.start + index];
+  return (2.0 * own.slopes.x / own.diagonal.w) * F + own.tension * cofactor(F);
 }
 
 @each(elements, solids.elements)

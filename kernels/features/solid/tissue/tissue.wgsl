@@ -11,7 +11,7 @@ import package::features::solid::tissue::matrix::{finishMatrix};
 import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, hasPinnedVolumes, prepareShare};
 import package::features::solid::tissue::plasticity::{isPlastic};
 import package::features::solid::tissue::response::{passiveStress, tissueCurvature, tissueDensity, tissueStress};
-import package::features::solid::tissue::simple::{prepareTangent};
+import package::features::solid::tissue::simple::{lastPassiveStress, prepareTangent};
 import package::features::solid::tissue::tables::{
   elements, indexOf, isDormant, isPinnedElement, isSimple, tetrahedronAt, tissues
 };
@@ -116,7 +116,12 @@ fn finishTissue(element: u32, body: u32) {
   }
   let index = indexOf(element, body);
   let F = deformationAt(tetrahedronAt(index, body), body);
-  let stress = passiveStress(index, body, F);
+  var stress: mat3x3f;
+  if (isSimple(body) && !isPinnedElement(element, body)) {
+    stress = lastPassiveStress(index, body, F);
+  } else {
+    stress = passiveStress(index, body, F);
+  }
   var isRelaxed = true;
   if (isViscous(body)) {
     isRelaxed = updateAverages(index, body, F, stress);
