@@ -6,6 +6,7 @@ import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
 import package::features::strand::rod::{bendAt, isStrand, rods, segments, stiffnessOf};
 import package::features::strand::solver::band::{slackGradient};
+import package::math::matrix::{contract, trace};
 import package::math::screw::{
   SpatialMatrix, Twist, Wrench, addTwists, addWrenchAt, factorise, motionAt, scaleTwist, solveSpatial
 };
@@ -36,17 +37,20 @@ fn leverChains(vertex: u32, body: u32) {
   }
 }
 
-/// At each set-up. With two links or fewer it may swing about them, faster than the coarse matrix is renewed.
+/// At each set-up. It is coupled once a link holds it across more than one line. On a long bond it would swing faster
+/// than the coarse matrix is renewed, and on none the band alone is exact.
 @each(bodies, counts.bodies) @serial
 fn weighChains(body: u32) {
   if (!hasAggregate(body)) {
     return;
   }
-  var linked = 0u;
+  var isHeld = false;
   for (var node = bodies[body].nodes.start; node < bodies[body].nodes.start + bodies[body].nodes.count; node++) {
-    linked += nodeSums[node].isLinked;
+    // A block of rank 1 has a trace that is no more than its norm. One of rank 2 has 1.4 times that.
+    let block = blockMatrix(nodeSums[node].linkBlock);
+    isHeld = isHeld || trace(block) > 1.2 * sqrt(contract(block, block));
   }
-  aggregations[body].isCoupled = u32(linked > 2u);
+  aggregations[body].isCoupled = u32(isHeld);
   aggregates[aggregations[body].aggregates.start].matrix = rigidMatrix(body, false);
 }
 
