@@ -78,6 +78,7 @@ fn requestMatrices(body: u32) {
     let isStale = (matrices[body].isStale | matrices[body].isVolatile) != 0u || matrices[body].stalls != searches[body].stalls;
     isWanted = isNew || isStale || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);
+    matrices[body].isRestiffened = u32(isNew || isStale);
     matrices[body].isStale = 0u;
     matrices[body].stalls = searches[body].stalls;
     models[body].weight = bodies[body].elasticWeight;

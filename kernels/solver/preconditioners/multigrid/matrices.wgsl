@@ -1,5 +1,5 @@
 // Each grid's matrix is P^T A P of the finer one's (Galerkin). That takes several times as long as an assembly, so it is
-// done only when the body's stiffness is new. Afterwards each node notes its rotation R, and the grids stand for R A R^T.
+// done only when the body's stiffness has changed. Afterwards each node notes its rotation R, and the grids stand for R A R^T.
 
 import package::bodies::bodies::{bodies, counts, nodes};
 import package::math::matrix::{TINY, contract, diagonalMatrix, outer, zeroMatrix};
@@ -15,7 +15,7 @@ import package::terms::gather::{nodeSums};
 import package::terms::matrix::{Columns, columnsOf, entriesOf, matrices, matrixEntries, matrixOf, matrixRows, wantsBlocks};
 
 fn wantsGridMatrices(body: u32) -> bool {
-  return usesGrids(body) && wantsBlocks(body) && matrices[body].isNew != 0u;
+  return usesGrids(body) && wantsBlocks(body) && matrices[body].isRestiffened != 0u;
 }
 
 // After an assembly.
