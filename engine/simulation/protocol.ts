@@ -58,7 +58,7 @@ export interface Stats {
   iterations: number;
   /** False if an island was stopped by `maxIterations` or `timeBudget`. Nothing has crossed either way. */
   converged: boolean;
-  /** Pairs of primitives in or near contact. */
+  /** Pairs of primitives in or near contact. Those with the same closest points count once. */
   contacts: number;
   /** Pairs that the broad phase kept in view. */
   candidates: number;

@@ -25,7 +25,7 @@ struct Line {
   quartic: f32,
   /// (a, b) of an energy (a alpha + b alpha^2)^2 / 2 that couples all of the body's nodes, as a volume does.
   collective: vec2f,
-  /// The true slope minus the polynomial's at the SAMPLED_STEPS, from terms that set in or saturate along p.
+  /// The true slope minus the polynomial's at the `sampledSteps`, from terms that set in or saturate along p.
   surplus: vec4f,
   /// The longest step along p that every term allows.
   @min limit: f32,

@@ -70,7 +70,7 @@ fn hashOf(vertices: vec4u) -> u32 {
 }
 
 /// Stiffnesses are summed as whole multiples of this share of the greatest, so that their order cannot matter.
-const QUANTUM = 1.0 / 1048576.0;
+const QUANTUM = 1.0 / 65536.0;
 
 @each(nearPairs, counts.nearPairs) @serial
 fn mergeDuplicates(near: u32) {

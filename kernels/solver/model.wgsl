@@ -20,7 +20,7 @@ struct Wear {
   size: f32,
   /// Of k r^2 and of (k r)^2, where k is a node's stiffness and r the rounding of its position.
   rounding: vec2f,
-  /// Of r times the stiffness of the node's pairs and links.
+  /// Of r times the stiffness of the node's pairs and links, as the last set-up found it.
   loadRounding: f32,
 }
 

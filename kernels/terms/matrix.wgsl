@@ -17,7 +17,7 @@ struct Matrix {
   /// Whether the terms are to write their blocks now, and whether even those that never change are wanted.
   isWanted: u32,
   isNew: u32,
-  /// Whether that is because the stiffness has changed, and not only because the body has moved.
+  /// Whether they are wanted because the stiffness has changed, and not only because the body has moved.
   isRestiffened: u32,
   /// Set by a term to have it assembled again.
   isStale: u32,

@@ -64,7 +64,7 @@ const band: Preconditioner = {
   },
   weigh: ['leverChains'],
   setup: ['gatherChainVertices', 'gatherChainNodes', 'weighChains'],
-  solve: ['gatherChainVertices', 'gatherChainNodes', ['solveChains', 'loadChains']],
+  solve: ['gatherChainVertices', 'gatherChainNodes', 'loadChains', 'solveChains'],
   correct: 'correctChains',
 };
 

@@ -54,6 +54,7 @@ fn weighChains(body: u32) {
   aggregates[aggregations[body].aggregates.start].matrix = rigidMatrix(body, false);
 }
 
+/// Before `solveChains`, which changes the tensions.
 @each(bodies, counts.bodies) @serial
 fn loadChains(body: u32) {
   if (!isCoupledStrand(body)) {

@@ -111,7 +111,8 @@ fn residualAt(row: u32) -> vec3f {
 fn interpolated(parents: Parents) -> vec3f {
   var sum = vec3f(0.0);
   for (var k = 0; k < 4; k++) {
-    sum += parents.weights[k] * gridNodes[parents.rows[k]].solution;
+    // A parent with no weight may be any row, even another body's.
+    sum += select(vec3f(0.0), parents.weights[k] * gridNodes[parents.rows[k]].solution, parents.weights[k] != 0.0);
   }
   return sum;
 }

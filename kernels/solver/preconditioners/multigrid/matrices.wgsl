@@ -60,7 +60,7 @@ fn weighCoarserGrids(body: u32) {
   }
 }
 
-/// D is half of the sum of the diagonal block and the sizes of the others. Then 2 D - A is positive whatever the mesh, which
+/// D is half of the sum of the diagonal block and the sizes of the others. Then 2 D - A is never negative, whatever the mesh, which
 /// is what smoothing needs to converge (Baker, Falgout, Kolev and Yang 2011).
 fn weighGridRow(row: u32, body: u32, isFinest: bool) {
   let entries = gridNodes[row].entries;
