@@ -2,6 +2,7 @@
 
 import type { Nodes } from '../bodies/body.ts';
 import type { Piece } from '../bodies/pieces.ts';
+import { countTo, putIndices } from '../mesh/ordering.ts';
 import { groupBy, type Pattern } from './sparse.ts';
 
 /** Lists of numbers, end to end. The k-th lies from `starts[k]` to `starts[k + 1]`. */
@@ -51,7 +52,7 @@ function neighboursOf({ rows, columns }: Pattern, nodeCount: number): Lists {
   const ends = new Uint32Array(2 * rows.length + nodeCount);
   ends.set(rows);
   ends.set(columns, rows.length);
-  for (let node = 0; node < nodeCount; node++) ends[2 * rows.length + node] = node;
+  ends.set(countTo(nodeCount), 2 * rows.length);
   const { starts, items } = listsByKey(ends, nodeCount);
   const opposite = (end: number): number => ends[end < 2 * rows.length ? (end + rows.length) % (2 * rows.length) : end];
   return { starts, items: items.map(opposite) };
@@ -60,8 +61,7 @@ function neighboursOf({ rows, columns }: Pattern, nodeCount: number): Lists {
 /** For each key below `count`, where it stands among the keys. */
 function listsByKey(keys: Uint32Array, count: number): Lists {
   const { starts, places } = groupBy(keys, count + 1);
-  const items = new Uint32Array(keys.length);
-  for (let at = 0; at < keys.length; at++) items[places[at]] = at;
+  const items = putIndices(new Uint32Array(keys.length), places, countTo(keys.length));
   return { starts, items: items.subarray(0, starts[count]) };
 }
 
@@ -71,7 +71,7 @@ function listsByKey(keys: Uint32Array, count: number): Lists {
  */
 function inCells(positions: Float64Array, { starts, items }: Lists, pieces: Int32Array): Float64Array {
   const coordinates = new Float64Array(positions.length);
-  const free = Uint32Array.from(pieces.keys()).filter((node) => pieces[node] >= 0);
+  const free = countTo(pieces.length).filter((node) => pieces[node] >= 0);
   for (let axis = 0; axis < 3; axis++) {
     const reaches = new Float64Array(free.length);
     let low = Number.POSITIVE_INFINITY;

@@ -26,6 +26,8 @@ export class Heap {
   /** The address of the scratch space, which never moves. */
   readonly scratch: number;
   views: Views;
+  /** The slots of the tables that have a row for each segment of some kernel. */
+  private readonly segmentTables: readonly number[];
 
   constructor(
     private readonly library: KernelLibrary,
@@ -35,6 +37,7 @@ export class Heap {
   ) {
     this.scratch = alignToLine(DIRECTORY_ADDRESS + 4 * library.slots);
     this.views = viewsOf(memory.buffer);
+    this.segmentTables = [...new Set(library.kernels.flatMap(({ rows }) => rows?.segments?.limits ?? []))];
     this.resize(capacities);
   }
 
@@ -63,8 +66,7 @@ export class Heap {
       end = alignToLine(end);
     }
     // A kernel may read a segment's row of a table that is too short to have one, and then ignore it.
-    const segments = this.library.kernels.flatMap(({ rows }) => rows?.segments?.limits ?? []);
-    this.growTo(end + MARGIN_BYTES + 16 * Math.max(0, ...segments.map((slot) => capacities[slot])));
+    this.growTo(end + MARGIN_BYTES + 16 * Math.max(0, ...this.segmentTables.map((slot) => capacities[slot])));
 
     // Strips only move up, so going from last to first overwrites nothing that is still needed.
     const { u32 } = this.views;

@@ -3,7 +3,7 @@ import type { BodyRows } from '../../bodies/storage.ts';
 import { tables } from '../../compute/generated/layout.ts';
 import { run } from '../../compute/program.ts';
 import { writeRow } from '../../compute/rows.ts';
-import { pickIndices, pickRows } from '../../mesh/ordering.ts';
+import { countTo, pickIndices, pickRows } from '../../mesh/ordering.ts';
 import { firstPairs, pairsWithin } from '../../terms/matrix.ts';
 import type { Granted, Term } from '../../terms/term.ts';
 import { MEMBRANE_MODELS, planeStressConstants } from './material.ts';
@@ -85,13 +85,13 @@ function uploadFamilies(bodyRows: BodyRows, body: Body, { slots, couplings }: Gr
   bodyRows.claim(tables.sheets.families, families.starts.length);
   bodyRows.write(tables.families.bonds.start, families.starts);
   bodyRows.write(tables.families.bonds.count, families.counts);
-  const leading = (first: number, count: number): number[] =>
-    Array.from(families.starts).flatMap((start) => Array.from({ length: count }, (_, k) => start + first + k));
-  bodyRows.write(tables.families.corners, pickIndices(families.nodes, new Uint32Array(leading(0, 3))));
-  bodyRows.write(tables.families.slots, pickIndices(slots, new Uint32Array(leading(0, 3))));
+  const corners = countTo(3 * families.starts.length).map((at) => families.starts[Math.floor(at / 3)] + (at % 3));
+  const firstBonds = corners.filter((_, at) => at % 3 > 0);
+  bodyRows.write(tables.families.corners, pickIndices(families.nodes, corners));
+  bodyRows.write(tables.families.slots, pickIndices(slots, corners));
   bodyRows.write(
     tables.families.weights,
-    pickRows(families.weights, leading(1, 2), 2, new Float32Array(4 * families.starts.length)),
+    pickRows(families.weights, firstBonds, 2, new Float32Array(2 * firstBonds.length)),
   );
   const volumes = families.areas.map((area) => area * thickness);
   bodyRows.write(tables.families.volume, volumes);

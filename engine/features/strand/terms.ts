@@ -63,7 +63,7 @@ const band: Preconditioner = {
     bodyRows.claim(tables.aggregations.aggregates, 1);
   },
   weigh: ['leverChains'],
-  setup: ['gatherChainVertices', 'gatherChainNodes', 'weighChains'],
+  setup: ['gatherChainNodes', 'weighChains'],
   solve: ['gatherChainVertices', 'gatherChainNodes', 'loadChains', 'solveChains'],
   correct: 'correctChains',
 };

@@ -30,7 +30,7 @@ interface Hierarchy {
   nodeAggregates: Uint32Array;
 }
 
-export function uploadHierarchy({ bodyRows, pieces, band, effectiveStiffnesses }: DeviceBody): void {
+export function uploadHierarchy({ bodyRows, pieces, band, grids, effectiveStiffnesses }: DeviceBody): void {
   const total = effectiveStiffnesses.length;
   const hierarchy: Hierarchy = {
     leaves: [],
@@ -41,8 +41,10 @@ export function uploadHierarchy({ bodyRows, pieces, band, effectiveStiffnesses }
     nodeLeaves: new Uint32Array(total).fill(NONE),
     nodeAggregates: new Uint32Array(total),
   };
+  // A band or grids take the clusters' place.
+  const hasClusters = band === undefined && grids.length === 0;
   for (const piece of pieces)
-    addPiece(hierarchy, piece, band !== undefined || isOverstiff(piece, effectiveStiffnesses));
+    addPiece(hierarchy, piece, band !== undefined || isOverstiff(piece, effectiveStiffnesses), hasClusters);
 
   const { leaves, clusters, aggregates } = hierarchy;
   const column = <Row>(rows: Row[], field: keyof Row, offset = 0): Uint32Array =>
@@ -74,14 +76,15 @@ export function uploadHierarchy({ bodyRows, pieces, band, effectiveStiffnesses }
 }
 
 /** Elimination between the parts of an overstiff piece would round away the inertia of the whole, so it stays whole. */
-function addPiece(hierarchy: Hierarchy, { nodes, pins }: Piece, isWhole: boolean): void {
+function addPiece(hierarchy: Hierarchy, { nodes, pins }: Piece, isWhole: boolean, hasClusters: boolean): void {
   let size = isWhole ? 2 ** 32 : LEAST_AGGREGATE;
   while (divide(nodes, size).length > MOST_AGGREGATES) size *= 2;
   const parts = divide(nodes, size);
+  const branch = hasClusters ? LEAF_SIZE ** Math.ceil(Math.log2(size) / Math.log2(LEAF_SIZE) - 1) : LEAF_SIZE;
   for (const [place, part] of parts.entries()) {
     const start = hierarchy.leaves.length;
     for (const node of part) hierarchy.nodeAggregates[node] = hierarchy.aggregates.length;
-    addBranches(hierarchy, part, LEAF_SIZE ** Math.ceil(Math.log2(size) / Math.log2(LEAF_SIZE) - 1), NONE);
+    addBranches(hierarchy, part, branch, NONE);
     hierarchy.aggregates.push({
       start,
       count: hierarchy.leaves.length - start,
