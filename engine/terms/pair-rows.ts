@@ -61,6 +61,12 @@ function uploadBlendSlots(bodyRows: BodyRows, { nodes, weights }: Blends): void 
   bodyRows.write(blendSlots.weight, shares);
 }
 
+/**
+ * A soft vertex in contact is in several rows, and together they should be about as stiff as it is. A stiffer barrier
+ * costs iterations each time that a row sets in, and a softer one costs blocked sweeps.
+ */
+const ROW_SHARE = 0.5;
+
 /** A blend yields like springs in series. One that cannot move is left as it is. */
 function blendStiffnesses(
   { nodes, weights }: Blends,
@@ -74,6 +80,6 @@ function blendStiffnesses(
     for (let at = 4 * vertex; at < 4 * vertex + 4; at++)
       if (weights[at] !== 0)
         compliance += (mobilities[nodes[at]] * weights[at] * weights[at]) / effectiveStiffnesses[nodes[at]];
-    if (compliance > 0) into[vertex] = Math.min(1 / compliance, most);
+    if (compliance > 0) into[vertex] = ROW_SHARE * Math.min(1 / compliance, most);
   }
 }

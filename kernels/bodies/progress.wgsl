@@ -12,10 +12,8 @@ const CLOSING = 2u;
 
 /// What terms report about the search direction p, summed over a body.
 struct Line {
-  /// p^T H p of the steady terms, a further part that may be negative and only judges the matrix, and
-  /// that of the pairs and links.
+  /// p^T H p of the steady terms, which may be negative, and that of the pairs and links.
   curvature: f32,
-  indefinite: f32,
   loaded: f32,
   /// What the matrix gives for the steady terms, and the square of the fastest rate at which p strains the body.
   modelled: f32,
@@ -47,7 +45,7 @@ fn noLine() -> Line {
 }
 
 fn quadraticLine(curvature: f32) -> Line {
-  return Line(curvature, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, vec2f(0.0), vec4f(0.0), HUGE, HUGE, 0.0);
+  return Line(curvature, 0.0, 0.0, 0.0, 0.0, 0.0, vec2f(0.0), vec4f(0.0), HUGE, HUGE, 0.0);
 }
 
 fn loadedLine(curvature: f32) -> Line {

@@ -22,7 +22,7 @@ struct Vertex {
   rest: vec3f,
   /// The thickness around it, which the vertices of one primitive share.
   radius: f32,
-  /// m + h^2 k, in kilograms: how hard it is to move within a step. HUGE if it cannot move.
+  /// Its kappa, which follows m + h^2 k: how hard it is to move within a step. HUGE if it cannot move.
   effectiveStiffness: f32,
   /// The number of the self-intersection of the rest shape that it belongs to, or 0.
   knot: u32,

@@ -52,7 +52,7 @@ fn narrowing(candidate: Candidate) -> f32 {
   let natural = min(surfaces[candidate.body].naturalGap, surfaces[candidate.other].naturalGap);
   let gap = gapBetween(candidate.body, candidate.other);
   let own = clamp(2.0 * candidate.pair.gap, NARROWEST_GAP * gap, gap);
-  return 2.0 * max(select(natural / own, 1.0, natural >= HUGE), 1.0);
+  return max(select(natural / own, 1.0, natural >= HUGE), 1.0);
 }
 
 // As ratios of gap to clearance.

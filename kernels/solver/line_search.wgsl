@@ -5,7 +5,7 @@ import package::compute::tables::{NONE};
 import package::math::matrix::{HUGE};
 import package::solver::model::{modelReach};
 
-/// The island's lines as one, with the collective parts folded into the polynomial. The indefinite ones are left out.
+/// The island's lines as one, with the collective parts folded into the polynomial.
 fn islandModel(island: u32) -> Line {
   var model = noLine();
   for (var body = island; body != NONE; body = progress[body].next) {
@@ -31,10 +31,10 @@ fn islandModel(island: u32) -> Line {
 /// A minimum of slope alpha + curvature alpha^2 / 2 + cubic alpha^3 + quartic alpha^4, near the quadratic's.
 fn lineMinimum(model: Line, slope: f32, steps: vec4f) -> f32 {
   // Written so that an overflow or a NaN gives no move either.
-  if (!(slope < 0.0 && slope > -HUGE && model.curvature > 0.0 && model.curvature < HUGE)) {
+  if (!(slope < 0.0 && slope > -HUGE && model.curvature != 0.0 && abs(model.curvature) < HUGE)) {
     return 0.0;
   }
-  var high = -slope / model.curvature;
+  var high = -slope / abs(model.curvature);
   if (model.quartic <= 0.0 && all(model.surplus == vec4f(0.0))) {
     return high;
   }

@@ -4,7 +4,7 @@
 // Nor need it fit every material in every state. The first pass after an assembly takes the true curvature too, and
 // if the matrix is too soft the body's own terms serve every pass, until a later round finds it stiff enough.
 
-import package::bodies::bodies::{bodies, counts, isMoving, nodeDifference, nodes};
+import package::bodies::bodies::{bodies, counts, isMoving, isStiff, nodeDifference, nodes};
 import package::bodies::progress::{CLOSING, Line, SEARCHING, isDone, noLine, progress};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
@@ -127,14 +127,15 @@ fn mayFreeze(body: u32) -> bool {
   return (isServed || isUnyielding(body)) && hasMatrix(body) && matrices[body].isVolatile == 0u;
 }
 
-/// Whether this pass holds the matrix against the true curvature. A retreat is too smooth to tell.
+/// Whether this pass holds the matrix against the true curvature. A retreat is too smooth to tell, and in a stiff body
+/// that curvature is mostly the stress of an overshoot.
 fn isChecking(body: u32) -> bool {
-  return models[body].isChecked == 0u && mayFreeze(body) && !isRetreating() && !isUnyielding(body);
+  return models[body].isChecked == 0u && mayFreeze(body) && !isRetreating() && !isStiff(body);
 }
 
 /// Before a pass's curvature.
 fn chooseModel(body: u32) {
-  progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || isUnyielding(body)) && !isChecking(body));
+  progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || isStiff(body)) && !isChecking(body));
 }
 
 /// Of the true curvature. A matrix that is softer overshoots, but one that is too stiff only takes more rounds.
@@ -145,7 +146,7 @@ fn judgeModel(body: u32, stepLength: f32) {
   let line = progress[body].line;
   // The closing direction strains nothing.
   if (isChecking(body) && progress[body].phase == SEARCHING) {
-    let isTrusted = u32(line.modelled >= LEAST_TRUSTED_SHARE * (line.curvature + line.indefinite));
+    let isTrusted = u32(line.modelled >= LEAST_TRUSTED_SHARE * line.curvature);
     models[body].isChecked = 1u;
     models[body].isTrusted = isTrusted;
     progress[body].isFrozen = isTrusted;

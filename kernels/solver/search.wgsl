@@ -49,8 +49,11 @@ struct Search {
   taken: f32,
   /// Whether the last direction is of no use for the next.
   restarts: u32,
-  /// Whether the last move was a closing one.
+  /// Whether the round is to end with this move, and without a closing one.
+  isLastMove: u32,
+  /// Whether the last move was a closing one, and whether it `isSpun`.
   isClosed: u32,
+  wasSpun: u32,
   /// Whether its step has ended without converging.
   isCapped: u32,
   /// g . z at the start of this round, and in its latest pass.

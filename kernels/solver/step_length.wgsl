@@ -1,6 +1,7 @@
 // How far each island moves along its direction, and the move itself.
 
 import package::bodies::bodies::{bodies, counts, nodes, settings};
+import package::bodies::pieces::{isSpun};
 import package::bodies::progress::{
   CLOSING, DONE, Line, MISFIT, NEEDS_CCD, SAMPLED_STEPS, SEARCHING, UNFINISHED, control, isDone, progress, raise, sampledSteps
 };
@@ -13,6 +14,7 @@ import package::solver::line_search::{islandModel, lineMinimum};
 import package::solver::model::{judgeModel};
 import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
+import package::solver::turning::{screwNode};
 
 /// The best step is near 1 while the preconditioner fits. One this short means that rows have stiffened since its set-up.
 const MISFIT_STEP = 0.05;
@@ -60,7 +62,7 @@ fn chooseStepLength(island: u32) {
     stepLength = select(min(best, min(model.limit, model.reach)), clamp(best, model.least, 1.0), isRetreating());
     // A round does not end on such a pass, unless it has had all that any round may.
     let isMisfit = !isClosing && !isRetreating() && best > 0.0 && best < min(MISFIT_STEP, model.reach) && !isRoundSpent(0u);
-    continues = isRetreating() || isMisfit || !(isClosing || isRoundSpent(progress[island].blocks) || best >= model.reach);
+    continues = isRetreating() || isMisfit || !(isClosing || searches[island].isLastMove != 0u || isRoundSpent(progress[island].blocks) || best >= model.reach);
     restarts = isClosing || isRetreating();
     // The last move is the closing one, which is not reported.
     atomicMax(&control.iterations, min(progress[island].passes, settings.maxIterations));
@@ -69,12 +71,14 @@ fn chooseStepLength(island: u32) {
   for (var body = island; body != NONE; body = progress[body].next) {
     if (!isDone(body)) {
       judgeModel(body, stepLength);
+      searches[body].wasSpun = u32(isSpun(body));
       progress[body].passes += u32(!isRetreating());
       searches[body].isClosed = u32(progress[body].phase == CLOSING);
     }
     progress[body].stepLength = stepLength;
     progress[body].zoom = zoom;
     progress[body].phase = select(DONE, SEARCHING, continues);
+    searches[body].isLastMove = 0u;
     searches[body].taken = stepLength;
     searches[body].restarts = u32(restarts);
   }
@@ -82,7 +86,12 @@ fn chooseStepLength(island: u32) {
 
 @each(nodes, bodies.nodes)
 fn moveNodes(node: u32, body: u32) {
-  if (progress[body].stepLength != 0.0 && !isReduced(body)) {
+  if (progress[body].stepLength == 0.0 || isReduced(body)) {
+    return;
+  }
+  if (searches[body].wasSpun != 0u) {
+    screwNode(node, body);
+  } else {
     nodes[node].offset += progress[body].stepLength * nodes[node].direction;
   }
 }

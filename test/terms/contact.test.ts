@@ -91,7 +91,7 @@ async function listPairs({ device, start }) {
       const ratio = (x) => Math.min(norm(cross(...sides(x))) ** 2 / threshold, 1);
       return {
         at,
-        kappa: 2 * Math.min(...nodes.map((node) => effectiveStiffnesses[node])),
+        kappa: Math.min(...nodes.map((node) => effectiveStiffnesses[node])),
         closest: (x) => closestApproach(at(x), split),
         distance: (x) => closestApproach(at(x), split).distance,
         mollifier: (x) => ratio(x) * (2 - ratio(x)),

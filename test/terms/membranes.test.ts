@@ -77,7 +77,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
         const x = deformed(flat, random, stretches, 0.002);
         await expectGradient(probe, term, (at) => sum(energies.map((energy) => energy(at))), x);
         const direction = random.vector(1, x.length);
-        const expected = sum(energies.map((energy) => Math.max(curvatureAlong(energy, x, direction, 1e-5), 0)));
+        const expected = sum(energies.map((energy) => curvatureAlong(energy, x, direction, 1e-5)));
         expect(relativeError(await probe.curvature(term, direction), expected)).toBeLessThan(ROUNDING);
       }
     },

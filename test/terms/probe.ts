@@ -87,11 +87,11 @@ export async function openProbe(backend, descriptions, options = {}) {
       await submit([run(0, 'directVertices', ...direct), run(0, ...curving)]);
       const total = async (field) =>
         Array.from(await readColumn(device, tables.progress.line[field], 0, entities.length));
-      const [curvature, indefinite, loaded, cubic, quartic] = (
-        await Promise.all(['curvature', 'indefinite', 'loaded', 'cubic', 'quartic'].map(total))
+      const [curvature, loaded, cubic, quartic] = (
+        await Promise.all(['curvature', 'loaded', 'cubic', 'quartic'].map(total))
       ).map(sum);
       const collective = sum(chunks(await total('collective'), 2).map(([linear]) => linear ** 2));
-      return { curvature: curvature + indefinite + loaded + collective, cubic, quartic };
+      return { curvature: curvature + loaded + collective, cubic, quartic };
     },
 
     async curvature(term, direction) {

@@ -42,7 +42,7 @@ async function expectDerivatives(probe, density, x, random) {
   ).toBeLessThan(ROUNDING);
   for (let draw = 0; draw < 3; draw++) {
     const direction = random.vector(1, rest.length);
-    const expected = sum(energies.map((energy) => Math.max(curvatureAlong(energy, x, direction, 1e-5), 0)));
+    const expected = sum(energies.map((energy) => curvatureAlong(energy, x, direction, 1e-5)));
     expect(relativeError(await probe.curvature(elasticity, direction), expected)).toBeLessThan(ROUNDING);
   }
 }

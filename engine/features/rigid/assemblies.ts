@@ -6,6 +6,9 @@ import type { BodyResult, Readout } from '../../terms/readout.ts';
 import type { TermScene, TermState } from '../../terms/term.ts';
 import { rigidOf } from './rigid.ts';
 
+/** Of m + h^2 k, for kappa. With less, a heap sinks far into its gaps, and its sweeps are blocked more often. */
+const RIGID_SHARE = 2;
+
 const { freeMotions, rigids } = tables;
 
 /** Of a drive or a motor: its full force in newtons, and its stiffness in N/m. */
@@ -119,7 +122,8 @@ export class Assemblies implements TermState {
       writeRow(backend, tables.members, body.bodyRows.row, { parent, next, previous });
       // A contact on one body has the whole assembly behind it.
       const { start, count } = body.bodyRows.range('vertices');
-      fillColumn(backend, tables.vertices.effectiveStiffness, start, count, mass + timeStep ** 2 * assembly.stiffness);
+      const kappa = RIGID_SHARE * (mass + timeStep ** 2 * assembly.stiffness);
+      fillColumn(backend, tables.vertices.effectiveStiffness, start, count, kappa);
     }
     for (const listener of this.listeners) listener(assembly);
   }

@@ -93,7 +93,7 @@ fn pressureCurvature(wall: u32, body: u32) -> Line {
   // The first and second derivatives of V along the line.
   let change = vec2f(dot(mean, cross(ab, ac)), dot(mean, cross(pb, ac) + cross(ab, pc)));
   let law = fluidLaw(body);
-  line.indefinite = -law.x * change.y;
+  line.curvature = -law.x * change.y;
   line.collective = sqrt(law.y) * vec2f(change.x, 0.5 * change.y);
   return line;
 }

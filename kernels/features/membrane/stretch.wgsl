@@ -94,7 +94,7 @@ fn stretchCurvature(family: u32, body: u32) -> Line {
     }
   }
   let weight = familyWeight(family, body);
-  line.curvature = weight * max(second.x + 2.0 * first, 0.0);
+  line.curvature = weight * (second.x + 2.0 * first);
   line.cubic = weight * second.y;
   line.quartic = 0.5 * weight * max(second.z, 0.0);
   line.limit = MOST_STRETCH_CHANGE * inverseSqrt(B.x + B.y + TINY);

@@ -3,6 +3,7 @@
 import package::features::solid::blocks::{Moduli, addStringBlocks, stableTangent, withDamping, writeBlocks};
 import package::features::solid::solid::{deformationAt, solids, tetrahedra};
 import package::features::solid::tissue::fibers::{directedStress, fiberInvariant, fiberLaw, fibers, muscles};
+import package::features::solid::tissue::matrix::{keptShare};
 import package::features::solid::tissue::nodal_volumes::{hasNodalVolumes, nodalTension, pooledModulus};
 import package::features::solid::tissue::plasticity::{plasticInverse};
 import package::features::solid::tissue::response::{activeLaw};
@@ -61,7 +62,10 @@ fn tissueModuli(element: u32, body: u32, F: mat3x3f) -> Moduli {
     let bulk = dot(own.curvatures.xyz, vec3f(rate * rate, 2.0 * rate, 1.0));
     return Moduli(2.0 * own.slopes.x, max(bulk, 0.0) + instantShare(index, body) * pooled, own.slopes.y);
   }
-  var moduli = stableTangent(Lame(elements[element].elasticity.lame.mu, elements[element].ownLambda + pooled), F);
+  let mu = elements[element].elasticity.lame.mu;
+  // Where it yields, the secant modulus bounds its energy from above (Kachanov 1959). The bulk modulus stays.
+  let lost = (1.0 - keptShare(index, body)) * mu;
+  var moduli = stableTangent(Lame(mu - lost, elements[element].ownLambda + pooled + (2.0 / 3.0) * lost), F);
   if (hasNodalVolumes(body)) {
     moduli.tension += nodalTension(index, body);
   }

@@ -101,9 +101,17 @@ fn matrixStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
   return (kept * s.value) * (P * transpose(plasticInverse(index, body))) + tension * cofactor(F);
 }
 
-/// The second derivative along D, after `matrixStress`. The part that plastic flow takes away comes second, since it
-/// holds only while the element goes on flowing. A direction that unloads it has none, or its step would overshoot.
-fn matrixCurvature(index: u32, body: u32, J: Jet, F: mat3x3f, D: mat3x3f) -> vec2f {
+/// The share of its elastic shear stress that plastic flow leaves, after `matrixStress`.
+fn keptShare(index: u32, body: u32) -> f32 {
+  if (!isSplit(index, body)) {
+    return 1.0;
+  }
+  return flowAt(index, body, elasticityAt(index, body).lame.mu, splits[splitRow(index, body)].energy).law.slope;
+}
+
+/// The second derivative along D, after `matrixStress`. Plastic flow takes away a part, but only while the element goes
+/// on flowing. A direction that unloads it keeps that part, or its step would overshoot.
+fn matrixCurvature(index: u32, body: u32, J: Jet, F: mat3x3f, D: mat3x3f) -> f32 {
   let elasticity = elasticityAt(index, body);
   var A = F;
   var change = D;
@@ -121,11 +129,11 @@ fn matrixCurvature(index: u32, body: u32, J: Jet, F: mat3x3f, D: mat3x3f) -> vec
   }
   let curvature = modelCurvature(elasticity, A, change, change);
   if (!isSplit(index, body)) {
-    return vec2f(curvature, 0.0);
+    return curvature;
   }
   let flow = flowAt(index, body, elasticity.lame.mu, w.value).law;
   let volumetric = chainJet(solidVolumeLaw(index, body, J.value), J).de;
-  return vec2f(flow.slope * (curvature + w.de) + volumetric, flow.curvature * max(w.d, 0.0) * w.d);
+  return flow.slope * (curvature + w.de) + flow.curvature * max(w.d, 0.0) * w.d + volumetric;
 }
 
 /// At the end of a step, after `matrixStress`. A crushed element's change of shape means little, so it keeps none.

@@ -41,31 +41,31 @@ fn tissueStress(index: u32, body: u32, F: mat3x3f) -> mat3x3f {
   return P;
 }
 
-/// The second derivative along D, in the two parts of `matrixCurvature`. It also records the nodal volumes' rates.
-fn tissueCurvature(index: u32, body: u32, F: mat3x3f, D: mat3x3f) -> vec2f {
+/// The second derivative along D. It also records the nodal volumes' rates.
+fn tissueCurvature(index: u32, body: u32, F: mat3x3f, D: mat3x3f) -> f32 {
   let J = volumeJet(F, D, D);
   let c = isochoricJet(J);
   let instant = instantShare(index, body);
   var curvature = matrixCurvature(index, body, J, F, D);
   for (var family = 0u; family < tissues[body].fibers.count; family++) {
     let fiber = fibers[rowAt(tissues[body].fibers, family, index, body)];
-    curvature.x += directedCurvature(fiberLaw(fiber, fiberInvariant(fiber.direction, F)), fiber.direction, c, F, D);
+    curvature += directedCurvature(fiberLaw(fiber, fiberInvariant(fiber.direction, F)), fiber.direction, c, F, D);
   }
   curvature *= instant;
   if (isViscous(body)) {
-    curvature.x -= recalledCurvature(index, body, J, c, F, D);
+    curvature -= recalledCurvature(index, body, J, c, F, D);
   }
   if (tissues[body].muscles.count > 0u) {
     let muscle = muscles[tissues[body].muscles.start + index];
-    curvature.x += directedCurvature(activeLaw(muscle, body, F), muscle.direction, c, F, D);
+    curvature += directedCurvature(activeLaw(muscle, body, F), muscle.direction, c, F, D);
   }
   if (hasNodalVolumes(body)) {
     var share = instant;
     if (isPorous(index, body)) {
       share = 1.0;
-      curvature.x += chainJet(skeletonLaw(index, body, J.value), J).de;
+      curvature += chainJet(skeletonLaw(index, body, J.value), J).de;
     }
-    curvature.x += share * nodalTension(index, body) * J.de;
+    curvature += share * nodalTension(index, body) * J.de;
     recordRate(index, body, J, share);
   }
   return curvature;

@@ -116,5 +116,5 @@ fn measureSimpleTissueLines(element: u32, body: u32) {
   if (hasNodalVolumes(body)) {
     recordRate(index, body, J, gamma);
   }
-  recordLine(element, body, F, D, vec2f(curvature, 0.0));
+  recordLine(element, body, F, D, curvature);
 }

@@ -40,7 +40,6 @@ struct Element {
   isDormant: u32,
   /// Its part of the line along the search direction.
   curvature: f32,
-  softening: f32,
   quartic: f32,
   limit: f32,
 }

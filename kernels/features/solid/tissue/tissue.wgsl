@@ -75,19 +75,16 @@ fn measureTissueLines(element: u32, body: u32) {
   recordLine(element, body, F, D, tissueCurvature(index, body, F, D));
 }
 
-/// Likewise, given the two parts of `tissueCurvature`.
-fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: vec2f) {
+/// Likewise.
+fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: f32) {
   let tetrahedron = tetrahedronAt(indexOf(element, body), body);
   var curvature = undamped;
   if (solids[body].damping > 0.0) {
     let viscosity = viscosityOf(elements[element].elasticity.lame, body);
-    curvature.x += viscousCurvature(viscosity, F, tetrahedra[tetrahedron].history, D, D);
+    curvature += viscousCurvature(viscosity, F, tetrahedra[tetrahedron].history, D, D);
   }
-  // As in `solidCurvature`, each element's total is clamped at zero.
-  let kept = max(curvature.x, 0.0);
-  elements[element].curvature = weightOf(tetrahedron, body) * kept;
-  elements[element].softening = weightOf(tetrahedron, body) * max(curvature.y, -kept);
-  elements[element].quartic = weightOf(tetrahedron, body) * turningQuartic(elements[element].elasticity.lame, F, D);
+  elements[element].curvature = weightOf(tetrahedron, body) * curvature;
+  elements[element].quartic = weightOf(tetrahedron, body) * turningQuartic(tetrahedron, body, elements[element].elasticity.lame, F, D);
   elements[element].limit = strainStepLimit(D);
 }
 
@@ -100,7 +97,6 @@ fn sumTissueLines(element: u32, body: u32) -> Line {
     return noLine();
   }
   var line = quadraticLine(elements[element].curvature);
-  line.indefinite = elements[element].softening;
   line.quartic = elements[element].quartic;
   line.limit = elements[element].limit;
   return line;
