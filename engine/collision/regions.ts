@@ -74,7 +74,7 @@ export class Regions {
     let count = 0;
     for (const bodyRows of this.#moving) {
       writeRow(storage.backend, tables.firstBins, bodyRows.row, count);
-      count += bodyRows.range('primitives').count;
+      count += (bodyRows.range('primitives').count >> constants.BIN_BITS) + 1;
     }
     // A sort marks the end of its last bucket in one more row.
     storage.fit('firstSelected', count + 1);

@@ -103,7 +103,7 @@ const UNFINISHED = 8u;
 const CAPPED = 16u;
 /// An island's sweep was blocked.
 const BLOCKED = 32u;
-/// An island's preconditioner no longer fits its rows.
+/// An island's preconditioner no longer fits its rows, or its matrices.
 const MISFIT = 64u;
 
 struct Control {

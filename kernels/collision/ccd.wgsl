@@ -15,7 +15,7 @@ struct NearPair {
   /// Its clearance at the safe point, and the fraction of the motion for which it is safe itself.
   clearance: f32,
   fraction: f32,
-  /// The owner's bin if the pair is selected, or else NONE; and the other primitive. Sorting by both gives
+  /// The owner's bin if the pair is selected, or else NONE; and its primitives. Sorting by both gives
   /// the rows a fixed order.
   key: u32,
   tie: u32,
@@ -47,7 +47,6 @@ fn screenCandidates(index: u32) {
   if (pair.gap > 0.0 && nearest < pair.thickness + pair.gap + contactMargin(candidate)) {
     let row = atomicAdd(&counts.nearPairs, 1u);
     nearPairs[row].candidate = index;
-    nearPairs[row].tie = candidate.second;
   }
 }
 

@@ -5,7 +5,7 @@
 // if the matrix is too soft the body's own terms serve every pass, until a later round finds it stiff enough.
 
 import package::bodies::bodies::{bodies, counts, isMoving, isStiff, nodeDifference, nodes};
-import package::bodies::progress::{CLOSING, Line, SEARCHING, isDone, noLine, progress};
+import package::bodies::progress::{CLOSING, Line, MISFIT, SEARCHING, isDone, noLine, progress, raise};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
 import package::solver::search::{searches};
@@ -75,7 +75,8 @@ fn requestMatrices(body: u32) {
     let wear = models[body].wear;
     let most = mostWear(body);
     let isNew = models[body].weight != bodies[body].elasticWeight;
-    let isStale = (matrices[body].isStale | matrices[body].isVolatile) != 0u || matrices[body].stalls != searches[body].stalls;
+    let hasTurned = matrices[body].isVolatile != 0u && !isConfirming(body);
+    let isStale = matrices[body].isStale != 0u || hasTurned || matrices[body].stalls != searches[body].stalls;
     isWanted = isNew || isStale || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);
     matrices[body].isRestiffened = u32(isNew || isStale);
@@ -89,6 +90,15 @@ fn requestMatrices(body: u32) {
     searches[body].rounding = vec2f(f32(bodies[body].hasPins) * sqrt(wear.rounding.y) + wear.loadRounding, wear.rounding.x);
   }
   matrices[body].isWanted = u32(isWanted);
+  if (isWanted || (!isDone(body) && !isConfirming(body))) {
+    raise(MISFIT);
+  }
+}
+
+/// Whether the last round solved its model, and was swept in full. The next most often only confirms that, and the
+/// preconditioner as it stands will do.
+fn isConfirming(body: u32) -> bool {
+  return searches[body].isClosed != 0u && progress[body].safeShare == 1.0 && searches[body].stalls == 0u;
 }
 
 fn hasMatrix(body: u32) -> bool {

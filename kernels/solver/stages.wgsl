@@ -1,7 +1,7 @@
 // The controller of a step. Each stage is a gate, and `nextStage`, which ends every stage, opens the next:
 //
 //   START -> REGION_CHECK -> [BROAD_PHASE -> NARROW_PHASE] -> CCD_FILTER -> [LAG] -> CCD -> ROWS -> RENEWAL
-//         -> [ITERATE] -> PRECONDITIONER_SETUP -> ITERATE ... -> FINISH
+//         -> [ITERATE] -> [PRECONDITIONER_SETUP] -> ITERATE ... -> FINISH
 //
 // That is one round. Unless every island has accepted its trial point, the iterations lead back to REGION_CHECK.
 
@@ -50,7 +50,8 @@ fn nextStage() {
     flags &= ESCAPED;
     next = REGION_CHECK;
   } else if (stage == REGION_CHECK && (flags & ESCAPED) != 0u) {
-    flags &= ~ESCAPED;
+    // The islands may change.
+    flags = (flags & ~ESCAPED) | MISFIT;
     control.rebuilds += 1u;
     next = BROAD_PHASE;
   } else if (stage == BROAD_PHASE) {
@@ -68,7 +69,8 @@ fn nextStage() {
     control.lastRenewal = control.passes;
     next = RENEWAL;
   } else if (stage == RENEWAL) {
-    next = select(PRECONDITIONER_SETUP, ITERATE, (flags & BLOCKED) != 0u);
+    next = select(ITERATE, PRECONDITIONER_SETUP, (flags & (MISFIT | BLOCKED)) == MISFIT);
+    flags &= ~MISFIT;
   } else if (stage == PRECONDITIONER_SETUP) {
     next = ITERATE;
   } else if (stage == ITERATE && (flags & BLOCKED) != 0u) {

@@ -50,8 +50,12 @@ var<storage, read_write> coarseEnds: array<vec2u>;
 
 @each(bodies, counts.bodies) @serial
 fn linkColumns(island: u32) {
+  // One that waits for the next round keeps its factors.
+  if (isDone(island)) {
+    return;
+  }
   var ends = vec2u(NONE);
-  for (var body = select(NONE, island, leadsIsland(island) && !isDone(island)); body != NONE; body = progress[body].next) {
+  for (var body = select(NONE, island, leadsIsland(island)); body != NONE; body = progress[body].next) {
     let own = aggregations[body].aggregates;
     for (var column = own.start; column < own.start + aggregations[body].isCoupled * own.count; column++) {
       coarseColumns[column].previous = ends.y;
@@ -137,7 +141,7 @@ fn findBlock(column: u32, row: u32) -> u32 {
 /// Each column in turn is eliminated from the later ones that it reaches, one to a lane.
 @each(bodies, counts.bodies) @team
 fn factorColumns(island: u32) {
-  for (var column = teamUniform(coarseEnds[island].x); column != NONE; column = teamUniform(coarseColumns[column].next)) {
+  for (var column = teamUniform(select(coarseEnds[island].x, NONE, isDone(island))); column != NONE; column = teamUniform(coarseColumns[column].next)) {
     let own = blocksOf(column);
     let pivot = factorise(lowerPart(loadBlock(own.x)));
     if (teamLane() == 0u) {
