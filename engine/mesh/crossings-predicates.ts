@@ -104,11 +104,20 @@ export function containsPoint(closed: TriangleMesh, point: Readonly<Vector3>): b
   const side = (u: Vector3, v: Vector3): number => turn(u, v, point, 2) || Math.sign(u[1] - v[1] || v[0] - u[0]);
   let inside = false;
   for (let index = 0; index < closed.triangles.length / 3; index++) {
+    if (liesBeside(closed, index, point, 0) || liesBeside(closed, index, point, 1)) continue;
     const [a, b, c] = triangleAt(closed, index);
     const facing = side(a, b);
     if (facing === side(b, c) && facing === side(c, a) && facing * orientation(a, b, c, point) < 0) inside = !inside;
   }
   return inside;
+}
+
+/** Whether all of a triangle's corners are on one side of the point, along an axis. */
+function liesBeside({ positions, triangles }: TriangleMesh, index: number, point: Readonly<Vector3>, axis: number): boolean {
+  const a = positions[3 * triangles[3 * index] + axis];
+  const b = positions[3 * triangles[3 * index + 1] + axis];
+  const c = positions[3 * triangles[3 * index + 2] + axis];
+  return point[axis] < Math.min(a, b, c) || point[axis] > Math.max(a, b, c);
 }
 
 /** Six times the signed volume of `abcd`, with the exact sign. */

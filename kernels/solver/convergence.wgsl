@@ -1,10 +1,10 @@
 // The stopping test, which each island passes on its own.
 
-import package::bodies::bodies::{STANDARD_GRAVITY, bodies, settings};
+import package::bodies::bodies::{STANDARD_GRAVITY, bodies, isStiff, settings};
 import package::bodies::progress::{control, progress};
-import package::bodies::reduced::{isReduced};
 import package::compute::tables::{NONE};
 import package::solver::search::{Products, searches};
+import package::terms::matrix::{matrices};
 
 struct Island {
   sum: Products,
@@ -37,8 +37,7 @@ fn sumIsland(island: u32) -> Island {
     let isEvaluated = progress[body].isFrozen == 0u || control.passes == control.lastRenewal;
     let rounding = f32(isEvaluated) * searches[body].rounding + progress[body].links.rounding;
     total.rounding += rounding.y;
-    // The closing search restores linear momentum but not angular, which shows in reduced bodies. Their tolerance is not scaled.
-    let bearable = (mass * error + share * own.load) / select(1.0, toleranceScale(body), isReduced(body)) + rounding.x;
+    let bearable = mass * error + share * own.load + rounding.x;
     total.imbalance = max(total.imbalance, max(length(own.imbalance), searches[body].otherImbalance) / bearable);
   }
   return total;
@@ -49,13 +48,13 @@ fn referenceAcceleration(body: u32) -> f32 {
   return max(bodies[body].agitation / settings.timeStep, STANDARD_GRAVITY);
 }
 
-/// The integrator itself errs by half of a body's change in velocity, so in an impact the share grows, to at most this
-/// many times the tolerance. With 1, a crumpling cloth is capped several times as often.
-const MOST_TOLERANCE_SCALE = 3.0;
+/// In an impact a sheet buckles and a stiff solid rocks, and either may take hundreds of iterations to settle. The
+/// integrator itself errs by half of the change in velocity, so their share then grows, to at most so many tolerances.
+const MOST_TOLERANCE_SCALE = 10.0;
 
 fn toleranceScale(body: u32) -> f32 {
   let excess = referenceAcceleration(body) / STANDARD_GRAVITY;
-  return min(excess * excess, MOST_TOLERANCE_SCALE);
+  return select(1.0, min(excess * excess, MOST_TOLERANCE_SCALE), matrices[body].isVolatile != 0u || isStiff(body));
 }
 
 /// The test of a safe trial point, on the true gradient.
