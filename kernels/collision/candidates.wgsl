@@ -3,13 +3,12 @@
 import package::bodies::bodies::{counts, isMoving};
 import package::bodies::progress::{fits, progress};
 import package::bodies::surface::{gapBetween, primitives};
-import package::collision::distance::{EDGE_EDGE, closestApproach};
+import package::collision::distance::{EDGE_EDGE, closestApproach, least, separationsAlong};
 import package::collision::leaf_pairs::{searchCounts};
 import package::collision::marks::{marginFor, marks, staleFlag};
 import package::collision::overlaps::{overlaps};
 import package::collision::pair::{Pair, makePair, pairPoints, pairSpacing, relativeTo};
 import package::collision::regions::{isNew, regions};
-import package::collision::safe_step::{safeFraction};
 
 struct Candidate {
   pair: Pair,
@@ -55,9 +54,6 @@ fn restoreCandidates(index: u32) {
   candidates[index] = carried[index];
 }
 
-/// A pair that this many separating planes cannot rule out is kept.
-const CULLING_PLANES = 2;
-
 /// Both bodies are in one island, or one is static, so they stop at the same fraction and only relative motion counts.
 @each(overlaps, counts.overlaps)
 fn cullOverlaps(index: u32) {
@@ -68,7 +64,8 @@ fn cullOverlaps(index: u32) {
   let points = pairPoints(pair);
   let closest = closestApproach(pair.kind, points);
   let reach = pair.thickness + gapBetween(body, other) + marginFor(pairMargins(pair), body, other);
-  if (closest.distance > reach && safeFraction(pair, points, sweptMotion(pair), closest, reach, CULLING_PLANES, false) >= 1.0) {
+  let ends = closest.separations + separationsAlong(pair.kind, closest.normal, sweptMotion(pair));
+  if (min(closest.distance, least(ends)) > reach) {
     return;
   }
   let row = atomicAdd(&counts.candidates, 1u);

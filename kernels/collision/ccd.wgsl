@@ -50,9 +50,6 @@ fn screenCandidates(index: u32) {
   }
 }
 
-/// Stopping early is safe, and few pairs need more than this.
-const CCD_PLANES = 6;
-
 @each(nearPairs, counts.nearPairs)
 fn boundSweep(near: u32) {
   let candidate = nearCandidate(near);
@@ -61,7 +58,7 @@ fn boundSweep(near: u32) {
   let closest = closestApproach(pair.kind, points);
   let clearance = closest.distance - pair.thickness;
   let kept = pair.thickness + keptClearance(pair, clearance);
-  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept, CCD_PLANES, true);
+  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept);
   nearPairs[near].clearance = clearance;
   nearPairs[near].fraction = fraction;
   if (fraction < 1.0) {

@@ -10,7 +10,7 @@ import package::math::polar::{perpendicular};
 const LEAST_CLEARANCE = 1e-3;
 
 /// The share of its clearance, or of its gap if that is less, that a sweep must leave a pair.
-const KEPT_SHARE = 0.3;
+const KEPT_SHARE = 0.4;
 
 fn keptClearance(pair: Pair, clearance: f32) -> f32 {
   return max(KEPT_SHARE * min(clearance, pair.gap), min(clearance, LEAST_CLEARANCE * pair.gap));
@@ -50,19 +50,22 @@ fn turningStep(pair: Pair, points: mat3x3f, motion: mat3x3f, closest: Closest, k
   return min(least(select(rising, falling, slope < vec4f(0.0))), inverseSqrt(dot(t, t) + TINY));
 }
 
+/// Stopping early is safe, and few pairs need more than this.
+const CCD_PLANES = 6;
+
 /// A fraction of `motion`, at most 1, over which the distance stays above `kept`. One plane would stop a primitive
-/// that only passes by, so each advance takes a new one (conservative advancement), up to so many `planes`.
-fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, kept: f32, planes: i32, mayTurn: bool) -> f32 {
+/// that only passes by, so each advance takes a new one (conservative advancement).
+fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, kept: f32) -> f32 {
   var fraction = 0.0;
   var closest = atStart;
   for (var attempt = 1; ; attempt++) {
     var further = stepWithin(closest.separations - kept, separationsAlong(pair.kind, closest.normal, motion));
     // A half-space's vertices do not bound it.
-    if (mayTurn && pair.kind != POINT_HALF_SPACE && fraction + further < 1.0) {
+    if (pair.kind != POINT_HALF_SPACE && fraction + further < 1.0) {
       further = max(further, turningStep(pair, points + fraction * motion, motion, closest, kept));
     }
     fraction += further;
-    if (attempt == planes || fraction >= 1.0 || further == 0.0) {
+    if (attempt == CCD_PLANES || fraction >= 1.0 || further == 0.0) {
       break;
     }
     closest = closestApproach(pair.kind, points + fraction * motion);

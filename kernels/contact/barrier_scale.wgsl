@@ -55,16 +55,16 @@ fn narrowing(candidate: Candidate) -> f32 {
   return max(select(natural / own, 1.0, natural >= HUGE), 1.0);
 }
 
-// As ratios of gap to clearance.
+/// The ratio of gap to clearance above which the barrier stiffens. It softens again below the root of that.
 const TIGHT = 25.0;
-const LOOSE = 5.0;
+/// It bounds kappa where no stiffness would part a pair.
 const MOST_DOUBLINGS = 20.0;
 
 @each(nearPairs, counts.nearPairs)
 fn measureTightness(near: u32) {
   let candidate = nearCandidate(near);
   let tightness = candidate.pair.gap / max(nearPairs[near].clearance, LEAST_CLEARANCE * candidate.pair.gap);
-  if (tightness >= LOOSE) {
+  if (tightness >= sqrt(TIGHT)) {
     atomicMax(&barrierScales[candidate.body].tightest, bitcast<u32>(tightness));
     atomicMax(&barrierScales[candidate.other].tightest, bitcast<u32>(tightness));
   }
@@ -86,6 +86,6 @@ fn raiseBarrierScales(body: u32) {
 fn lowerBarrierScales(body: u32) {
   if (isMoving(body)) {
     let doublings = barrierScales[body].doublings.x;
-    barrierScales[body].doublings = vec2f(max(doublings - f32(LOOSE > barrierScales[body].tightness), 0.0), doublings);
+    barrierScales[body].doublings = vec2f(max(doublings - f32(sqrt(TIGHT) > barrierScales[body].tightness), 0.0), doublings);
   }
 }

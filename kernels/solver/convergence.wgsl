@@ -66,11 +66,6 @@ fn hasConverged(total: Island) -> bool {
 const MODEL_SHARE = 0.5;
 /// A round reduces the residual at least by this factor, so what one step leaves the next does not repeat for ever.
 const FORCING = 0.3;
-/// Far from the minimum the model is poor, and worth solving only until the error is this share of the round's move.
-const MOVE_SHARE = 0.7;
-
-/// Within so many tolerances, the rest of the solve costs less than a renewal.
-const NEAR = 5.0;
 
 /// Whether the model has been solved to the tolerance.
 fn isSolved(total: Island, opening: f32) -> bool {
@@ -86,11 +81,17 @@ fn lacksOnlyBalance(total: Island) -> bool {
 }
 
 /// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).
-/// One that has stalled is poor even near the minimum.
+/// Far from the minimum it is worth solving only until the error is less than the round's move, and once it has stalled,
+/// not even that. But a solve that is within one more `FORCING` of the tolerance costs less than a renewal.
 fn isWorthRenewing(total: Island, opening: f32, stalls: u32) -> bool {
   let gz = total.sum.gz;
-  let isFar = gz > NEAR * NEAR * total.allowed + total.rounding;
-  return isFar && gz <= FORCING * FORCING * opening && (stalls > 0u || gz <= MOVE_SHARE * MOVE_SHARE * total.sum.moved);
+  let isFar = gz > total.allowed / (FORCING * FORCING) + total.rounding;
+  return isFar && gz <= FORCING * FORCING * opening && (stalls > 0u || gz <= total.sum.moved);
+}
+
+/// A round has stalled if it would take two such to reduce the residual by the `FORCING`, and its model said otherwise.
+fn hasStalled(total: Island, opening: f32, modelled: f32) -> bool {
+  return total.sum.gz > max(FORCING * opening, modelled / FORCING) + total.allowed;
 }
 
 /// A round has at most so many passes, since its rows and its preconditioner go stale. Each blocked sweep halves that,

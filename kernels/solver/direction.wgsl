@@ -9,7 +9,9 @@ import package::bodies::reduced::{isReduced};
 import package::collision::neighbours::{leadsIsland};
 import package::compute::tables::{NONE};
 import package::math::matrix::{TINY};
-import package::solver::convergence::{Island, hasConverged, isRoundSpent, isSolved, isWorthRenewing, lacksOnlyBalance, sumIsland};
+import package::solver::convergence::{
+  Island, hasConverged, hasStalled, isRoundSpent, isSolved, isWorthRenewing, lacksOnlyBalance, sumIsland
+};
 import package::solver::guard::{guards, judgeCappedIsland};
 import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
 import package::solver::search::{corrections, elasticMotion, searches};
@@ -79,9 +81,6 @@ fn isSolution(island: u32, total: Island) -> bool {
   return progress[island].safeShare == 1.0 && searches[island].isClosed != 0u && hasConverged(total);
 }
 
-/// A round that leaves more than this share of the residual has stalled, unless the model said that it would.
-const STALL = 0.6;
-
 /// At the start of a round. Returns whether the trial point ends the island's passes. Unless it is capped, only one that
 /// `closeRound` has led to can.
 fn judgeTrial(island: u32) -> bool {
@@ -96,8 +95,7 @@ fn judgeTrial(island: u32) -> bool {
       return true;
     }
   }
-  let before = searches[island];
-  let hasStalled = isSafe && total.sum.gz > max(STALL * STALL * before.opening, before.latest / (STALL * STALL)) + total.allowed;
+  let stalls = u32(isSafe && hasStalled(total, searches[island].opening, searches[island].latest));
   for (var body = island; body != NONE; body = progress[body].next) {
     if (ends) {
       progress[body].isFinished = 1u;
@@ -106,7 +104,7 @@ fn judgeTrial(island: u32) -> bool {
       guards[body].residual *= f32(!isAccepted);
     } else {
       searches[body].opening = total.sum.gz;
-      searches[body].stalls += u32(hasStalled);
+      searches[body].stalls += stalls;
     }
   }
   return ends;

@@ -6,6 +6,7 @@
 import package::bodies::bodies::{bodies, freeFall, nodes, settings};
 import package::bodies::progress::{DONE, control, isOutOfPasses, isRewound, progress};
 import package::compute::tables::{NONE};
+import package::solver::convergence::{MOST_BLOCKS};
 import package::solver::search::{searches};
 
 /// Sums over a body's nodes, of mass times the square of a move: that of free flight, and the one that it has made.
@@ -25,8 +26,6 @@ var<storage, read_write> guards: array<Guard>;
 
 /// With fewer rounds a step is merely starved, and any progress is better than none.
 const GUARDED_ROUNDS = 8u;
-/// A sweep back may be blocked like any other, so it has a few tries.
-const MOST_REWINDS = 4u;
 
 fn isGuarded(body: u32) -> bool {
   return isOutOfPasses(body) && control.sweeps > GUARDED_ROUNDS;
@@ -59,7 +58,8 @@ fn judgeCappedIsland(island: u32) -> bool {
   }
   var goesBack = isGuarded(island) && excess > 0.0;
   if (rewinds > 0u) {
-    goesBack = progress[island].safeShare != 1.0 && rewinds < MOST_REWINDS;
+    // A sweep back may be blocked like any other.
+    goesBack = progress[island].safeShare != 1.0 && rewinds < MOST_BLOCKS;
   }
   for (var body = select(NONE, island, goesBack); body != NONE; body = progress[body].next) {
     progress[body].rewinds = rewinds + 1u;

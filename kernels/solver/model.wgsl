@@ -4,10 +4,11 @@
 // Nor need it fit every material in every state. The first pass after an assembly takes the true curvature too, and
 // if the matrix is too soft the body's own terms serve every pass, until a later round finds it stiff enough.
 
-import package::bodies::bodies::{bodies, counts, isMoving, isStiff, nodeDifference, nodes};
+import package::bodies::bodies::{STIFF, bodies, counts, isMoving, isStiff, nodeDifference, nodes};
 import package::bodies::progress::{CLOSING, Line, MISFIT, SEARCHING, isDone, noLine, progress, raise};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
+import package::solver::convergence::{FORCING};
 import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
 import package::terms::gather::{nodeSums};
@@ -62,10 +63,9 @@ fn measureWear(node: u32, body: u32) -> Wear {
 /// A matrix is worn once the body has turned or deformed by this much. A stiff one's is worn sooner, by the root of
 /// its ratio, since a stale matrix resists its turning.
 const MOST_WEAR = 0.07;
-const MOST_STIFF_WEAR = 0.3;
 
 fn mostWear(body: u32) -> f32 {
-  return min(MOST_WEAR, MOST_STIFF_WEAR * inverseSqrt(bodies[body].stiffnessRatio + TINY));
+  return MOST_WEAR * sqrt(STIFF / max(bodies[body].stiffnessRatio, STIFF));
 }
 
 @each(bodies, counts.bodies) @serial
@@ -148,15 +148,13 @@ fn chooseModel(body: u32) {
   progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || isStiff(body)) && !isChecking(body));
 }
 
-/// Of the true curvature. A matrix that is softer overshoots, but one that is too stiff only takes more rounds.
-const LEAST_TRUSTED_SHARE = 0.7;
-
 /// After it.
 fn judgeModel(body: u32, stepLength: f32) {
   let line = progress[body].line;
   // The closing direction strains nothing.
   if (isChecking(body) && progress[body].phase == SEARCHING) {
-    let isTrusted = u32(line.modelled >= LEAST_TRUSTED_SHARE * line.curvature);
+    // One that is too stiff only takes more rounds. One that is too soft overshoots, which must not stall the round.
+    let isTrusted = u32(line.curvature <= (1.0 + sqrt(FORCING)) * line.modelled);
     models[body].isChecked = 1u;
     models[body].isTrusted = isTrusted;
     progress[body].isFrozen = isTrusted;
@@ -164,12 +162,10 @@ fn judgeModel(body: u32, stepLength: f32) {
   models[body].strain += stepLength * sqrt(line.straining);
 }
 
-/// No round may change the edges at a node by more than this share of their length, in the mean.
-const MOST_ROUND_STRAIN = 1.0;
-
-/// The step along p at which a frozen body has gone as far as its matrix can be trusted.
+/// The step along p at which the round has changed the edges at some node by their own length, which is as far as a
+/// matrix can be trusted.
 fn modelReach(body: u32) -> f32 {
-  return max(MOST_ROUND_STRAIN - models[body].strain, 0.0) * inverseSqrt(progress[body].line.straining + TINY);
+  return max(1.0 - models[body].strain, 0.0) * inverseSqrt(progress[body].line.straining + TINY);
 }
 
 /// H p, which takes the place of both the gradient and the curvature of every steady term.

@@ -33,6 +33,8 @@ struct Tie {
   restLength: f32,
   strength: f32,
   slide: Slide,
+  /// d, where the gradient was last taken.
+  span: vec3f,
   /// With respect to the first end.
   gradient: vec3f,
   block: Symmetric,
@@ -86,6 +88,7 @@ fn tieGradient(tie: u32) {
     ties[tie].block = slideBlock(ties[tie].slide, k);
     return;
   }
+  ties[tie].span = d;
   let slack = min(ties[tie].restLength / (length(d) + TINY), 1.0);
   ties[tie].gradient = k * (d - ties[tie].restLength * unit(d));
   ties[tie].block = directedBlock(k * (1.0 - slack), k * slack, unit(d));
@@ -164,7 +167,7 @@ fn tieLine(tie: Tie) -> Line {
   var line = loadedLine(dot(q, blockMatrix(tie.block) * q));
   if (tie.restLength > 0.0) {
     // A straight move across a bond stretches it by alpha^2 times this.
-    let d = placeDifference(endPlace(tie.first), endPlace(tie.second));
+    let d = tie.span;
     let across = cross(q, unit(d));
     let bow = 0.5 * dot(across, across) / max(length(d), tie.restLength);
     line.cubic = k * dot(q, unit(d)) * bow;

@@ -115,9 +115,8 @@ fn finishAlpha(node: u32, body: u32) -> Roughness {
 }
 
 /// The second difference over the force is (omega h)^2 in a vibration, and 1 or more in an impact. r has its full value
-/// at SMOOTH, which is 10 steps a period, and is zero at ROUGH.
+/// at SMOOTH, which is 10 steps a period, and is zero at twice that.
 const SMOOTH = 0.4;
-const ROUGH = 0.8;
 /// What is left of the peak after a step. It has to outlast the moments at which a vibration has no force.
 const PEAK_MEMORY = 0.9;
 /// The most that r rises in a step, since one smooth step amid an impact means little.
@@ -129,6 +128,6 @@ fn judgeSmoothness(body: u32) {
   let peak = max(sums.force, PEAK_MEMORY * spectra[body].peak);
   let roughness = sqrt(sums.roughness / (peak + TINY));
   spectra[body].peak = peak;
-  let allowed = settings.spectralRadius * saturate((ROUGH - roughness) / (ROUGH - SMOOTH));
+  let allowed = settings.spectralRadius * saturate(2.0 - roughness / SMOOTH);
   spectra[body].radius = min(allowed, spectra[body].radius + RECOVERY);
 }

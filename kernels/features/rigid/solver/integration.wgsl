@@ -86,12 +86,9 @@ fn finishRigids(body: u32) {
   }
 }
 
-/// The factor by which a spin's energy may rise when the body has not turned as predicted. Ordinary impacts stay below.
-const SPIN_SLACK = 1.2;
-
-/// Applies that limit. Without it, a fast-spinning rod that a contact tilts would start to tumble as fast.
+/// A spin gains no energy when the body has not turned as predicted. Otherwise a fast-spinning rod that a contact tilts would start to tumble as fast.
 fn freeSpin(body: u32) -> vec3f {
   let spin = freeMotions[body].velocity.angular;
   let own = rotate(inverted(rigids[body].rotation), spin);
-  return spin * sqrt(min(SPIN_SLACK * freeMotions[body].spinEnergy / (dot(gyration(body) * own, own) + TINY), 1.0));
+  return spin * sqrt(min(freeMotions[body].spinEnergy / (dot(gyration(body) * own, own) + TINY), 1.0));
 }
