@@ -20,11 +20,11 @@ export function isOverstiff({ nodes, mass, pins }: Piece, effectiveStiffnesses: 
   return pins.length === 0 && nodes.reduce((sum, node) => sum + effectiveStiffnesses[node], 0) > OVERSTIFF * mass;
 }
 
-/** The share of a stiff body's mass that resists contact over one face of it. */
-const FACE_SHARE = 0.7;
+/** The multiple of a stiff body's mass that resists contact over one face of it. */
+const FACE_SHARE = 1.4;
 
 /**
- * The most effective stiffness that a stiff body's vertex has for contact. With its true one, contact would be a hard
+ * The most kappa that a stiff body's vertex has. With its true stiffness, contact would be a hard
  * corner, on which the iterations chatter. This one still bears the body's weight within about half of the gap.
  */
 export function mostContactStiffness({ nodes, surface }: Body, timeStep: number): number {

@@ -80,6 +80,6 @@ function blendStiffnesses(
     for (let at = 4 * vertex; at < 4 * vertex + 4; at++)
       if (weights[at] !== 0)
         compliance += (mobilities[nodes[at]] * weights[at] * weights[at]) / effectiveStiffnesses[nodes[at]];
-    if (compliance > 0) into[vertex] = ROW_SHARE * Math.min(1 / compliance, most);
+    if (compliance > 0) into[vertex] = Math.min(ROW_SHARE / compliance, most);
   }
 }

@@ -10,7 +10,7 @@ import package::math::polar::{perpendicular};
 const LEAST_CLEARANCE = 1e-3;
 
 /// The share of its clearance, or of its gap if that is less, that a sweep must leave a pair.
-const KEPT_SHARE = 0.4;
+const KEPT_SHARE = 0.3;
 
 fn keptClearance(pair: Pair, clearance: f32) -> f32 {
   return max(KEPT_SHARE * min(clearance, pair.gap), min(clearance, LEAST_CLEARANCE * pair.gap));

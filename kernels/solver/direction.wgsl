@@ -58,6 +58,7 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
   }
   let opening = searches[island].opening;
   searches[island].latest = total.sum.gz;
+  searches[island].overshoot = select(saturate(total.sum.gp / (TINY - searches[island].slope)), 0.0, isOpening);
   // The predictor is always improved once, or an error within the tolerance would last for ever.
   let settles = isRoundSpent(progress[island].blocks) && hasConverged(total);
   let isEnough = control.passes > 0u && (isSolved(total, opening) || settles);

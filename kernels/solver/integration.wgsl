@@ -39,6 +39,9 @@ struct Motion {
 
 var<storage, read_write> motions: array<Motion>;
 
+/// An acceleration within this many tolerances may be solver error, which the predictor must not repeat.
+const NOISE = 10.0;
+
 /// The first trial point is x_n + h v_n, plus the part of the last acceleration that seems to persist. A new body
 /// without pins is expected to fall. A reduced body's own feature has left its move in `direction`.
 @each(nodes, bodies.nodes)
@@ -101,7 +104,8 @@ fn finishBodies(body: u32) {
   let mass = bodies[body].mass;
   let agitation = sqrt(sums.agitation / mass);
   let larger = max(agitation, bodies[body].agitation);
-  motions[body].accelerationWeight = saturate(sums.persistence / (mass * larger * larger + TINY));
+  let noise = NOISE * settings.tolerance * settings.timeStep * STANDARD_GRAVITY;
+  motions[body].accelerationWeight = select(0.0, saturate(sums.persistence / (mass * larger * larger + TINY)), agitation > noise);
   motions[body].velocity = sums.momentum / mass;
   motions[body].drift = select(vec3f(0.0), sums.momentum / mass, sums.load == 0.0 && bodies[body].hasPins == 0u);
   motions[body].center = motions[body].origin + sums.moment / mass;

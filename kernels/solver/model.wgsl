@@ -4,7 +4,7 @@
 // Nor need it fit every material in every state. The first pass after an assembly takes the true curvature too, and
 // if the matrix is too soft the body's own terms serve every pass, until a later round finds it stiff enough.
 
-import package::bodies::bodies::{STIFF, bodies, counts, isMoving, isStiff, nodeDifference, nodes};
+import package::bodies::bodies::{STIFF, bodies, counts, isMoving, nodeDifference, nodes};
 import package::bodies::progress::{CLOSING, Line, MISFIT, SEARCHING, isDone, noLine, progress, raise};
 import package::math::matrix::{TINY, diagonalMatrix};
 import package::math::symmetric::{symmetricPart};
@@ -137,15 +137,19 @@ fn mayFreeze(body: u32) -> bool {
   return (isServed || isUnyielding(body)) && hasMatrix(body) && matrices[body].isVolatile == 0u;
 }
 
-/// Whether this pass holds the matrix against the true curvature. A retreat is too smooth to tell, and in a stiff body
-/// that curvature is mostly the stress of an overshoot.
+/// If not, it is stiff and all but at its rest shape. Its true curvature is then mostly the stress of an overshoot.
+fn isStrained(body: u32) -> bool {
+  return matrices[body].isStrained != 0u;
+}
+
+/// Whether this pass holds the matrix against the true curvature. A retreat is too smooth to tell.
 fn isChecking(body: u32) -> bool {
-  return models[body].isChecked == 0u && mayFreeze(body) && !isRetreating() && !isStiff(body);
+  return models[body].isChecked == 0u && mayFreeze(body) && !isRetreating() && isStrained(body);
 }
 
 /// Before a pass's curvature.
 fn chooseModel(body: u32) {
-  progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || isStiff(body)) && !isChecking(body));
+  progress[body].isFrozen = u32(mayFreeze(body) && (models[body].isTrusted != 0u || !isStrained(body)) && !isChecking(body));
 }
 
 /// After it.

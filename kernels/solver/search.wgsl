@@ -45,6 +45,8 @@ struct Search {
   slope: f32,
   /// Whether p is a whole step, to be shortened only if it overshoots, and not just a direction.
   isScaled: u32,
+  /// By what share of its opening slope the last move overshot the minimum along its line.
+  overshoot: f32,
   /// The last step length.
   taken: f32,
   /// Whether the last direction is of no use for the next.

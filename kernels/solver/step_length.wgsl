@@ -58,6 +58,9 @@ fn chooseStepLength(island: u32) {
     if (searches[island].isScaled != 0u) {
       // Up to twice the minimum, the energy does not rise.
       best = min(1.0, 2.0 * best);
+    } else if (!isClosing && !isRetreating()) {
+      // The line's model misses what stiffens on the way, as a slack sheet does, and may then jump to and fro for ever.
+      best /= 1.0 + searches[island].overshoot * searches[island].overshoot;
     }
     stepLength = select(min(best, min(model.limit, model.reach)), clamp(best, model.least, 1.0), isRetreating());
     // A round does not end on such a pass, unless it has had all that any round may.

@@ -165,7 +165,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
       { collider: { shape: { type: 'plane' } } },
     ]);
     const effectiveStiffnesses = await readColumn(probe.device, tables.vertices.effectiveStiffness, 0, 4);
-    const energy = (x) => sum(chunks(x, 3).map(([, y], node) => 2 * effectiveStiffnesses[node] * barrier(y)));
+    const energy = (x) => sum(chunks(x, 3).map(([, y], node) => effectiveStiffnesses[node] * barrier(y)));
     const random = seeded(7);
     const [u, direction] = [random.vector(1e-3, 12), random.vector(1, 12)];
     const x = add(probe.start, u);

@@ -33,7 +33,7 @@ export const ties: Term = {
   kernels: {
     connect: 'connectTies',
     bridge: 'bridgeTies',
-    afterRenew: 'measureTieRounding',
+    afterRenew: ['measureTieRounding', 'renewTies'],
     gradient: 'tieGradient',
     gather: ['gatherTies', 'tieLoad'],
     curvature: 'tieCurvature',

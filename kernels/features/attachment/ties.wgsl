@@ -1,6 +1,13 @@
 // The bonds of attachments: springs E = k/2 (|d| - L)^2 between a point of a soft body and any other point.
+//
+// Between stiff, light bodies k may be a million times their inertia, and any turn then stretches the bond into a huge
+// force. So a round sees a softer spring, and a force q that makes up the rest, as with the nodal volumes:
+//
+//     f = q + epsilon (k e - q),    e = d - L d / |d|
+//
+// Each renewal takes f for the next q. Where that stops changing anything, f = k e.
 
-import package::bodies::bodies::{bodies, nodes, settings};
+import package::bodies::bodies::{STANDARD_GRAVITY, bodies, nodes, settings};
 import package::bodies::progress::{Line, Links, control, isDone, loadedLine, noLine, progress, sampledSteps};
 import package::bodies::reduced::{frames};
 import package::collision::neighbours::{unite};
@@ -8,7 +15,7 @@ import package::compute::tables::{NONE};
 import package::features::attachment::slides::{Slide, slideBlock, slideGradient, slideLine, slideStrain};
 import package::features::rigid::loads::{Load, addPull, loads, roundingOf};
 import package::features::rigid::rigid::{Place, isRigid, isUnfinishedRigid, placeDifference, rigidPlace, rigids};
-import package::math::matrix::{TINY, unit};
+import package::math::matrix::{HUGE, TINY, unit};
 import package::math::rotation::{rotate};
 import package::math::screw::{motionAt};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock, isotropicBlock, scaleBlock};
@@ -33,6 +40,10 @@ struct Tie {
   restLength: f32,
   strength: f32,
   slide: Slide,
+  /// epsilon k, in kilograms; q; and its last change, over epsilon k.
+  softened: f32,
+  multiplier: vec3f,
+  lag: f32,
   /// d, where the gradient was last taken.
   span: vec3f,
   /// With respect to the first end.
@@ -69,6 +80,40 @@ fn connectTies(tie: u32) {
   }
 }
 
+/// A round's spring is at first this many times the heavier body's inertia.
+const FIRMNESS = 30.0;
+
+/// A tie whose ends are both held converges slowly, so it stiffens after each round that fails to halve its error.
+@each(ties, tieCounts.ties)
+fn renewTies(tie: u32) {
+  let own = ties[tie];
+  if (own.stiffness == 0.0 || isDone(own.first.body)) {
+    return;
+  }
+  let k = settings.loadWeight * own.stiffness;
+  let mass = max(bodies[own.first.body].mass, bodies[select(own.second.body, own.first.body, own.second.body == NONE)].mass);
+  if (control.sweeps == 1u) {
+    // The predictor is no minimum, so its stretch says nothing of the force.
+    ties[tie].softened = min(FIRMNESS * mass, k);
+    ties[tie].lag = HUGE;
+    return;
+  }
+  let error = stretchOf(tie, placeDifference(endPlace(own.first), endPlace(own.second))) - own.multiplier / k;
+  ties[tie].multiplier += own.softened * error;
+  ties[tie].lag = length(error);
+  let bearable = settings.tolerance * (mass * settings.loadWeight * STANDARD_GRAVITY + length(own.multiplier));
+  let isSlow = length(error) > max(0.5 * own.lag, bearable / own.softened) && progress[own.first.body].safeShare == 1.0;
+  ties[tie].softened = min(select(1.0, 4.0, isSlow) * own.softened, k);
+}
+
+/// e. In a bond with a length it is along x, so that q turns with the bond.
+fn stretchOf(tie: u32, d: vec3f) -> vec3f {
+  if (ties[tie].slide.reach > 0.0) {
+    return d - dot(d, ties[tie].slide.axis) * ties[tie].slide.axis;
+  }
+  return select(d, vec3f(length(d) - ties[tie].restLength, 0.0, 0.0), ties[tie].restLength > 0.0);
+}
+
 /// A compressed spring's negative curvature across its line is dropped.
 @each(ties, tieCounts.ties)
 fn tieGradient(tie: u32) {
@@ -81,17 +126,20 @@ fn tieGradient(tie: u32) {
     return;
   }
   let d = placeDifference(endPlace(ties[tie].first), endPlace(ties[tie].second));
-  let k = settings.loadWeight * ties[tie].stiffness;
+  let k = ties[tie].softened;
+  let remainder = (1.0 - k / (settings.loadWeight * ties[tie].stiffness)) * ties[tie].multiplier;
   if (ties[tie].slide.reach > 0.0) {
     ties[tie].slide.strain = slideStrain(ties[tie].slide, d);
-    ties[tie].gradient = slideGradient(ties[tie].slide, k, d);
+    ties[tie].gradient = slideGradient(ties[tie].slide, k, d) + stretchOf(tie, remainder);
     ties[tie].block = slideBlock(ties[tie].slide, k);
     return;
   }
   ties[tie].span = d;
-  let slack = min(ties[tie].restLength / (length(d) + TINY), 1.0);
-  ties[tie].gradient = k * (d - ties[tie].restLength * unit(d));
-  ties[tie].block = directedBlock(k * (1.0 - slack), k * slack, unit(d));
+  let force = k * stretchOf(tie, d) + remainder;
+  let hasLength = ties[tie].restLength > 0.0;
+  let across = select(k, clamp(force.x / (length(d) + TINY), 0.0, k), hasLength);
+  ties[tie].gradient = select(force, force.x * unit(d), hasLength);
+  ties[tie].block = directedBlock(across, k - across, unit(d));
 }
 
 @each(nodes, bodies.nodes) @serial
@@ -160,7 +208,7 @@ fn tieCurvature(node: u32, body: u32) -> Line {
 
 fn tieLine(tie: Tie) -> Line {
   let q = endDirection(tie.first) - endDirection(tie.second);
-  let k = settings.loadWeight * tie.stiffness;
+  let k = tie.softened;
   if (tie.slide.reach > 0.0) {
     return slideLine(tie.slide, k, q, sampledSteps(tie.first.body));
   }
