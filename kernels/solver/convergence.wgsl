@@ -2,6 +2,7 @@
 
 import package::bodies::bodies::{STANDARD_GRAVITY, bodies, isStiff, settings};
 import package::bodies::progress::{control, progress};
+import package::bodies::reduced::{isReduced};
 import package::compute::tables::{NONE};
 import package::solver::search::{Products, searches};
 import package::terms::matrix::{matrices};
@@ -37,7 +38,8 @@ fn sumIsland(island: u32) -> Island {
     let isEvaluated = progress[body].isFrozen == 0u || control.passes == control.lastRenewal;
     let rounding = f32(isEvaluated) * searches[body].rounding + progress[body].links.rounding;
     total.rounding += rounding.y;
-    let bearable = mass * error + share * own.load + rounding.x;
+    // The closing search restores linear momentum but not angular, which shows in reduced bodies. Their tolerance is not scaled.
+    let bearable = (mass * error + share * own.load) / select(1.0, toleranceScale(body), isReduced(body)) + rounding.x;
     total.imbalance = max(total.imbalance, max(length(own.imbalance), searches[body].otherImbalance) / bearable);
   }
   return total;
@@ -48,13 +50,13 @@ fn referenceAcceleration(body: u32) -> f32 {
   return max(bodies[body].agitation / settings.timeStep, STANDARD_GRAVITY);
 }
 
-/// In an impact a sheet buckles and a stiff solid rocks, and either may take hundreds of iterations to settle. The
+/// In an impact a sheet buckles and a hard body rocks, and either may take hundreds of iterations to settle. The
 /// integrator itself errs by half of the change in velocity, so their share then grows, to at most so many tolerances.
 const MOST_TOLERANCE_SCALE = 10.0;
 
 fn toleranceScale(body: u32) -> f32 {
   let excess = referenceAcceleration(body) / STANDARD_GRAVITY;
-  return select(1.0, min(excess * excess, MOST_TOLERANCE_SCALE), matrices[body].isVolatile != 0u || isStiff(body));
+  return select(1.0, min(excess * excess, MOST_TOLERANCE_SCALE), matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body));
 }
 
 /// The test of a safe trial point, on the true gradient.

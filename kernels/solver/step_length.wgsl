@@ -58,7 +58,7 @@ fn chooseStepLength(island: u32) {
     if (searches[island].isScaled != 0u) {
       // Up to twice the minimum, the energy does not rise.
       best = min(1.0, 2.0 * best);
-    } else if (!isClosing && !isRetreating()) {
+    } else if (progress[island].isLive != 0u && !isClosing && !isRetreating()) {
       // The line's model misses what stiffens on the way, as a slack sheet does, and may then jump to and fro for ever.
       best /= 1.0 + searches[island].overshoot * searches[island].overshoot;
     }

@@ -86,6 +86,11 @@ fn wantsBlocks(body: u32) -> bool {
   return matrices[body].isWanted != 0u;
 }
 
+/// For a term that softens its law within a round, by this factor. Each round that stalls sees four times as much.
+fn stiffenedAfterStalls(softening: f32, body: u32) -> f32 {
+  return min(softening * exp2(2.0 * f32(min(matrices[body].stalls, 16u))), 1.0);
+}
+
 /// Two pinned nodes have no slot.
 fn writeCoupling(slot: u32, body: u32, K: mat3x3f) {
   if (slot != NONE) {

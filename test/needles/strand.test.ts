@@ -153,15 +153,10 @@ describe('against closed forms', () => {
     expect(held).toBeGreaterThan(0.05);
   });
 
-  test('one that is driven far harder stays finite, and keeps its length', async () => {
+  test('so is one whose force would carry it 0.4 m in a step', async () => {
     const { strain, held } = await drivePin(1);
     expect(strain).toBeLessThan(1e-3);
-    expect(held).toBeLessThan(Infinity);
-  });
-
-  // A known fault: this force would carry it 0.4 m in a step, and it gets round the solid.
-  test.fails('one that is driven far harder is held up too', async () => {
-    expect((await drivePin(1)).held).toBeGreaterThan(0.5);
+    expect(held).toBeGreaterThan(0.5);
   });
 
   test('damping calms a vibration, and slows no fall or spin', async () => {

@@ -66,6 +66,8 @@ export async function openProbe(backend, descriptions, options = {}) {
       if (term.select || term.lag)
         await submit([run(0, 'aimVertices'), ...(term.select?.(0) ?? []), ...pairRows.select(0)]);
       if (term.lag) fillColumn(device, tables.pairRows.gradient, 0, device.capacity('pairRows'), 0);
+      // The probe is of the true law.
+      fillColumn(device, tables.chambers.leastSoftening, 0, device.capacity('chambers'), 1);
       const kernels = [
         ...[term.kernels.afterRenew ?? []].flat(),
         ...[term.kernels.beforeGradient ?? []].flat(),

@@ -10,6 +10,7 @@
 import package::bodies::bodies::{STANDARD_GRAVITY, bodies, nodes, settings};
 import package::bodies::progress::{Line, Links, control, isDone, loadedLine, noLine, progress, sampledSteps};
 import package::bodies::reduced::{frames};
+import package::bodies::surface::{vertices};
 import package::collision::neighbours::{unite};
 import package::compute::tables::{NONE};
 import package::features::attachment::slides::{Slide, slideBlock, slideGradient, slideLine, slideStrain};
@@ -83,7 +84,7 @@ fn connectTies(tie: u32) {
 /// A round's spring is at first this many times the heavier body's inertia.
 const FIRMNESS = 30.0;
 
-/// A tie whose ends are both held converges slowly, so it stiffens after each round that fails to halve its error.
+/// A bond whose ends are both held converges slowly, so it stiffens after each round that fails to halve its error.
 @each(ties, tieCounts.ties)
 fn renewTies(tie: u32) {
   let own = ties[tie];
@@ -91,10 +92,15 @@ fn renewTies(tie: u32) {
     return;
   }
   let k = settings.loadWeight * own.stiffness;
-  let mass = max(bodies[own.first.body].mass, bodies[select(own.second.body, own.first.body, own.second.body == NONE)].mass);
+  let mass = max(heftOf(own.first.body), heftOf(own.second.body));
+  // A slide does not keep its row from step to step, so it has no q.
+  if (k <= FIRMNESS * mass || own.slide.reach > 0.0) {
+    ties[tie].softened = k;
+    return;
+  }
   if (control.sweeps == 1u) {
     // The predictor is no minimum, so its stretch says nothing of the force.
-    ties[tie].softened = min(FIRMNESS * mass, k);
+    ties[tie].softened = FIRMNESS * mass;
     ties[tie].lag = HUGE;
     return;
   }
@@ -106,11 +112,16 @@ fn renewTies(tie: u32) {
   ties[tie].softened = min(select(1.0, 4.0, isSlow) * own.softened, k);
 }
 
+/// How hard a body is to move as a whole, in kilograms. A rigid one's kappa counts its drive and its assembly.
+fn heftOf(body: u32) -> f32 {
+  if (body == NONE) {
+    return HUGE;
+  }
+  return select(bodies[body].mass, vertices[bodies[body].vertices.start].effectiveStiffness, isRigid(body));
+}
+
 /// e. In a bond with a length it is along x, so that q turns with the bond.
 fn stretchOf(tie: u32, d: vec3f) -> vec3f {
-  if (ties[tie].slide.reach > 0.0) {
-    return d - dot(d, ties[tie].slide.axis) * ties[tie].slide.axis;
-  }
   return select(d, vec3f(length(d) - ties[tie].restLength, 0.0, 0.0), ties[tie].restLength > 0.0);
 }
 
@@ -127,15 +138,14 @@ fn tieGradient(tie: u32) {
   }
   let d = placeDifference(endPlace(ties[tie].first), endPlace(ties[tie].second));
   let k = ties[tie].softened;
-  let remainder = (1.0 - k / (settings.loadWeight * ties[tie].stiffness)) * ties[tie].multiplier;
   if (ties[tie].slide.reach > 0.0) {
     ties[tie].slide.strain = slideStrain(ties[tie].slide, d);
-    ties[tie].gradient = slideGradient(ties[tie].slide, k, d) + stretchOf(tie, remainder);
+    ties[tie].gradient = slideGradient(ties[tie].slide, k, d);
     ties[tie].block = slideBlock(ties[tie].slide, k);
     return;
   }
   ties[tie].span = d;
-  let force = k * stretchOf(tie, d) + remainder;
+  let force = k * stretchOf(tie, d) + (1.0 - k / (settings.loadWeight * ties[tie].stiffness)) * ties[tie].multiplier;
   let hasLength = ties[tie].restLength > 0.0;
   let across = select(k, clamp(force.x / (length(d) + TINY), 0.0, k), hasLength);
   ties[tie].gradient = select(force, force.x * unit(d), hasLength);

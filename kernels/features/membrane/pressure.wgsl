@@ -1,10 +1,14 @@
 // The fluid in a closed membrane: dE/dV = -h^2 p(V), where p is the pressure above that outside.
+//
+// A fluid is often a thousand times stiffer than its skin, and no preconditioner sees that. So a round takes the law at
+// q + epsilon (theta - q) in place of the swelling theta, and each renewal takes that for the next q, as with the nodal volumes.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
-import package::bodies::progress::{Line, isDone, noLine, progress};
+import package::bodies::progress::{Line, control, isDone, noLine, progress};
 import package::compute::tables::{Range};
 import package::math::remainders::{logarithmRemainder};
 import package::terms::energy::{energies};
+import package::terms::matrix::{stiffenedAfterStalls};
 import package::terms::slots::{slots};
 
 /// Kept in parts, since a stiff fluid would magnify the rounding of their sum into noise that no iteration removes.
@@ -22,6 +26,10 @@ struct Chamber {
   modulus: f32,
   isGas: u32,
   volume: Volume,
+  /// epsilon before any stall, and in this round; and q.
+  leastSoftening: f32,
+  softening: f32,
+  multiplier: f32,
 }
 
 /// A triangle of the chamber's wall, facing outwards.
@@ -60,6 +68,22 @@ fn coneVolume(wall: u32, body: u32) -> Volume {
   let normal = cross(ab, ac);
   let normalChange = cross(u[1] - u[0], ac + (u[2] - u[0])) + cross(ab, u[2] - u[0]);
   return Volume(dot(a, normal) / 6.0, (dot(u[0], normal + normalChange) + dot(a, normalChange)) / 6.0);
+}
+
+/// At each renewal, after `measureVolumes`. The predictor is no minimum, so its volume says nothing of the pressure.
+@each(walls, chambers.walls) @serial
+fn renewChambers(wall: u32, body: u32) {
+  if (wall != chambers[body].walls.start || isDone(body)) {
+    return;
+  }
+  if (control.sweeps > 1u) {
+    chambers[body].multiplier = softenedSwelling(chambers[body]);
+  }
+  chambers[body].softening = stiffenedAfterStalls(chambers[body].leastSoftening, body);
+}
+
+fn softenedSwelling(chamber: Chamber) -> f32 {
+  return mix(chamber.multiplier, swellingOf(chamber), chamber.softening);
 }
 
 /// On a closed surface, dV/dx is a third of the area vectors of the node's triangles.
@@ -104,10 +128,10 @@ const LEAST_GAS_VOLUME = 0.01;
 /// h^2 p and -h^2 dp/dV.
 fn fluidLaw(body: u32) -> vec2f {
   let chamber = chambers[body];
-  let swelling = swellingOf(chamber);
+  let swelling = softenedSwelling(chamber);
   let dilution = select(1.0, 1.0 / max(1.0 + swelling, LEAST_GAS_VOLUME), chamber.isGas != 0u);
   let stiffness = chamber.modulus * dilution;
-  let law = vec2f(chamber.pressure - stiffness * swelling, stiffness * dilution / chamber.restVolume);
+  let law = vec2f(chamber.pressure - stiffness * swelling, chamber.softening * stiffness * dilution / chamber.restVolume);
   return bodies[body].elasticWeight * law;
 }
 

@@ -20,7 +20,7 @@ import package::features::solid::tissue::tables::{elements, indexOf, isPinnedEle
 import package::math::jets::{Jet, Law};
 import package::math::matrix::{TINY, volumeRatio};
 import package::terms::energy::{energies};
-import package::terms::matrix::{matrices};
+import package::terms::matrix::{stiffenedAfterStalls};
 
 /// One row for each element of a body that has nodal volumes.
 struct Share {
@@ -159,7 +159,7 @@ fn thetaOf(row: u32, body: u32) -> f32 {
 
 /// The softened modulus is never below the pressure, which would otherwise burst a crushed body within one round.
 fn softeningOf(row: u32, body: u32) -> f32 {
-  let raised = nodalVolumes[row].softening * exp2(2.0 * f32(min(matrices[body].stalls, 16u)));
+  let raised = stiffenedAfterStalls(nodalVolumes[row].softening, body);
   return min(max(raised, abs(nodalVolumes[row].multiplier)), 1.0);
 }
 
