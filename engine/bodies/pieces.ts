@@ -66,16 +66,10 @@ export function uploadPieces(bodyRows: BodyRows, pieces: readonly Piece[], posit
   const total = counts.reduce((sum, count) => sum + count, 0);
   const [firstRow, firstNode] = [bodyRows.take('pieceNodes', total), bodyRows.range('nodes').start];
   const [owners, members] = [new Uint32Array(total), new Uint32Array(total)];
-  const nodePieces = new Uint32Array(positions.length / 3);
   for (const [index, { nodes }] of pieces.entries()) {
     owners.fill(bodyRows.range('pieces').start + index, starts[index], starts[index] + nodes.length);
-    for (let at = 0; at < nodes.length; at++) {
-      members[starts[index] + at] = firstNode + nodes[at];
-      nodePieces[nodes[at]] = index;
-    }
+    for (let at = 0; at < nodes.length; at++) members[starts[index] + at] = firstNode + nodes[at];
   }
-  bodyRows.mirror('nodePieces', 'nodes');
-  bodyRows.write(tables.nodePieces, nodePieces);
   bodyRows.write(tables.pieceNodes.body, owners);
   bodyRows.write(tables.pieceNodes.node, members);
   bodyRows.write(

@@ -113,7 +113,12 @@ export function containsPoint(closed: TriangleMesh, point: Readonly<Vector3>): b
 }
 
 /** Whether all of a triangle's corners are on one side of the point, along an axis. */
-function liesBeside({ positions, triangles }: TriangleMesh, index: number, point: Readonly<Vector3>, axis: number): boolean {
+function liesBeside(
+  { positions, triangles }: TriangleMesh,
+  index: number,
+  point: Readonly<Vector3>,
+  axis: number,
+): boolean {
   const a = positions[3 * triangles[3 * index] + axis];
   const b = positions[3 * triangles[3 * index + 1] + axis];
   const c = positions[3 * triangles[3 * index + 2] + axis];

@@ -1,7 +1,6 @@
 // Sets each island's search direction from the minimiser's choice, or ends its round, or its step.
 
 import package::bodies::bodies::{bodies, nodes, settings};
-import package::bodies::pieces::{pieceAt, pieces};
 import package::bodies::progress::{
   CAPPED, CLOSING, DONE, NEEDS_CCD, SEARCHING, control, isDone, isOutOfPasses, progress, raise
 };
@@ -14,9 +13,9 @@ import package::solver::convergence::{
 };
 import package::solver::guard::{guards, judgeCappedIsland};
 import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
+import package::solver::preconditioners::aggregates::{aggregates, aggregations, nodeAggregates};
 import package::solver::search::{corrections, elasticMotion, searches};
 import package::solver::sweep::{isRetreating};
-import package::solver::turning::{spinPieces};
 import package::terms::matrix::{matrixRows};
 
 struct Direction {
@@ -117,7 +116,11 @@ fn setDirection(island: u32, total: Island, direction: Direction, workCorrection
     searches[body].gain = direction.gain;
     searches[body].workCorrection = workCorrection;
     searches[body].isBalancing |= u32(lacksOnlyBalance(total) && !isRetreating());
-    spinPieces(body, direction.beta, direction.gain);
+    let own = aggregations[body].aggregates;
+    for (var aggregate = own.start; isUnyielding(body) && aggregate < own.start + own.count; aggregate++) {
+      let spin = direction.beta * aggregates[aggregate].spin - direction.gain * aggregates[aggregate].correction.angular;
+      aggregates[aggregate].spin = select(vec3f(0.0), spin, aggregates[aggregate].isFree != 0u && !isRetreating());
+    }
   }
   searches[island].slope = direction.beta * total.sum.gp - direction.gain * total.sum.gz + workCorrection * total.sum.work;
   searches[island].isScaled = u32(direction.isScaled);
@@ -148,9 +151,9 @@ fn directNodes(node: u32, body: u32) {
     p = search.beta * nodes[node].direction - search.gain * corrections[node] + search.workCorrection * elasticMotion(node, body);
   }
   nodes[node].direction = p;
-  if (isUnyielding(body) && progress[body].phase == SEARCHING) {
-    let piece = pieces[pieceAt(node, body)];
-    p -= (f32(piece.isFree) * nodes[node].mobility) * cross(piece.spin, matrixRows[node].arm - matrixRows[piece.origin].arm);
+  if (isUnyielding(body) && aggregations[body].isCoupled != 0u && progress[body].phase == SEARCHING) {
+    let aggregate = aggregations[body].aggregates.start + nodeAggregates[node];
+    p -= nodes[node].mobility * cross(aggregates[aggregate].spin, matrixRows[node].arm - aggregates[aggregate].origin);
   }
   matrixRows[node].deformation = p;
 }

@@ -53,9 +53,8 @@ struct Search {
   restarts: u32,
   /// Whether the round is to end with this move, and without a closing one.
   isLastMove: u32,
-  /// Whether the last move was a closing one, and whether it `isSpun`.
+  /// Whether the last move was a closing one.
   isClosed: u32,
-  wasSpun: u32,
   /// Whether its step has ended without converging.
   isCapped: u32,
   /// g . z at the start of this round, and in its latest pass.

@@ -1,7 +1,6 @@
 // How far each island moves along its direction, and the move itself.
 
 import package::bodies::bodies::{bodies, counts, nodes, settings};
-import package::bodies::pieces::{isSpun};
 import package::bodies::progress::{
   CLOSING, DONE, Line, MISFIT, NEEDS_CCD, SAMPLED_STEPS, SEARCHING, UNFINISHED, control, isDone, progress, raise, sampledSteps
 };
@@ -14,7 +13,6 @@ import package::solver::line_search::{islandModel, lineMinimum};
 import package::solver::model::{judgeModel};
 import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
-import package::solver::turning::{screwNode};
 
 /// The best step is near 1 while the preconditioner fits. One this short means that rows have stiffened since its set-up.
 const MISFIT_STEP = 0.05;
@@ -74,7 +72,6 @@ fn chooseStepLength(island: u32) {
   for (var body = island; body != NONE; body = progress[body].next) {
     if (!isDone(body)) {
       judgeModel(body, stepLength);
-      searches[body].wasSpun = u32(isSpun(body));
       progress[body].passes += u32(!isRetreating());
       searches[body].isClosed = u32(progress[body].phase == CLOSING);
     }
@@ -89,12 +86,7 @@ fn chooseStepLength(island: u32) {
 
 @each(nodes, bodies.nodes)
 fn moveNodes(node: u32, body: u32) {
-  if (progress[body].stepLength == 0.0 || isReduced(body)) {
-    return;
-  }
-  if (searches[body].wasSpun != 0u) {
-    screwNode(node, body);
-  } else {
+  if (progress[body].stepLength != 0.0 && !isReduced(body)) {
     nodes[node].offset += progress[body].stepLength * nodes[node].direction;
   }
 }

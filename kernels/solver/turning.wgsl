@@ -1,16 +1,13 @@
 // The model moves a body along straight lines, and a turn by theta then stretches it by theta^2 / 2. In a stiff body
 // that stretch would be most of the next round's gradient. So at the end of a round such a body is truly turned:
 // each free piece about its centre of mass, and one that swings about its pin.
-// The predictor turns every free piece in the same way, and a live body is turned in every pass.
+// The predictor turns every free piece in the same way.
 
 import package::bodies::bodies::{isStiff, nodes};
-import package::bodies::pieces::{divisions, isSimulated, pieceAt, pieceNodes, pieces};
+import package::bodies::pieces::{isSimulated, pieceNodes, pieces};
 import package::bodies::progress::{control, progress};
 import package::math::matrix::{TINY, outer};
 import package::math::symmetric::{Symmetric, addBlocks, applyBlock, directedBlock, invertDefinite, symmetricPart};
-import package::solver::preconditioners::aggregates::{aggregates, aggregations, isCoupled, nodeAggregates};
-import package::solver::sweep::{isRetreating};
-import package::terms::matrix::{matrices};
 
 /// Sums over a piece's nodes, of mass times r, delta, r x delta, r r^T and r delta^T: r is where the round began, delta its move.
 struct Turn {
@@ -73,28 +70,4 @@ fn turnNodes(member: u32, piece: u32) {
 fn renewedPlace(node: u32, piece: u32) -> vec3f {
   let first = pieces[piece].origin;
   return (nodes[node].anchor - nodes[first].anchor) + (nodes[node].renewed - nodes[first].renewed);
-}
-
-/// Follows p = beta p - gain z. In a stiff solid nearly all of z's turn comes from the coarse solve.
-fn spinPieces(body: u32, beta: f32, gain: f32) {
-  let own = divisions[body].pieces;
-  let maySpin = isCoupled(body) && matrices[body].isVolatile == 0u && !isRetreating();
-  for (var piece = own.start; isStiff(body) && piece < own.start + own.count; piece++) {
-    var spin = vec3f(0.0);
-    if (maySpin && pieces[piece].mayTurn != 0u) {
-      let first = aggregations[body].aggregates.start + nodeAggregates[pieceNodes[pieces[piece].nodes.start].node];
-      spin = beta * pieces[piece].spin - gain * aggregates[first].correction.angular;
-    }
-    pieces[piece].spin = spin;
-  }
-}
-
-/// Moves a node along the screw whose tangent is p, by Cayley's rotation. That turns p too, so that it stays a tangent.
-fn screwNode(node: u32, body: u32) {
-  let p = nodes[node].direction;
-  let omega = progress[body].stepLength * pieces[pieceAt(node, body)].spin;
-  let q = 1.0 / (1.0 + 0.25 * dot(omega, omega));
-  let halfway = p + 0.5 * cross(omega, p);
-  nodes[node].offset += (progress[body].stepLength * q) * (halfway + 0.25 * dot(omega, p) * omega);
-  nodes[node].direction = p + q * cross(omega, halfway);
 }

@@ -162,4 +162,38 @@ export const HARDSHIPS = {
     const rest = { joint: { type: 'slider', to: rail, axis: [0.1, -0.4, 1] } };
     addRigid(world, box(0.04), [0.2, 0.1, 0], { density: 50, velocity: [0, -1, 3], rest });
   },
+  'two light, stiff cubes whirl on a bond'(world) {
+    const material = { youngsModulus: 1e7, density: 10 };
+    const [one, other] = [1, -1].map((side) =>
+      addCube(world, [0.08 * side, 0, 0], {
+        material,
+        velocity: [0, side, 0.3 * side],
+        angularVelocity: [9 * side, 0, 4],
+      }),
+    );
+    world.spawn({ attachment: { body: one, nodes: [0], to: other } });
+  },
+  'a water balloon lands'(world) {
+    addFloor(world);
+    const pressure = { type: 'liquid', bulkModulus: 1e8 };
+    const membrane = { mesh: sphereMesh({ radius: 0.05, cells: 3 }), material: { youngsModulus: 3e5 }, pressure };
+    world.spawn({ transform: { position: [0, 0.2, 0] }, membrane });
+  },
+  'a light, plastic bar tumbles onto the floor'(world) {
+    addFloor(world);
+    const material = {
+      youngsModulus: 3e6,
+      poissonRatio: 0.45,
+      density: 10,
+      plasticity: { yieldStress: 300, hardening: 1e5 },
+    };
+    world.spawn({
+      transform: { position: [0, 0.2, 0], rotation: TILT },
+      deformableBody: {
+        mesh: boxMesh({ size: [0.2, 0.03, 0.03], cells: [6, 1, 1] }),
+        material,
+        angularVelocity: [9, 20, 25],
+      },
+    });
+  },
 };

@@ -215,3 +215,32 @@ test.each([100, 200, 300])('a rod that spins about its length at %i rad/s gains 
   const total = (await world.energy()).kinetic + (await world.read(rod)).mass * G * 0.2;
   await run(world, 15, async () => expect((await world.energy()).kinetic).toBeLessThan(total));
 });
+
+describe.each(LONG_RUN_BACKENDS)('a bond that the rounds soften, on %s,', (backend) => {
+  const LIGHT = { youngsModulus: 1e8, density: 10 };
+  const STIFFNESS = 1e5;
+
+  /** Joins two cubes by one bond. Returns it, and a way to measure its length. */
+  async function bondedCubes(world, first, second) {
+    const ends = [addCube(world, [0, 0, 0], first), addCube(world, [0.15, 0, 0], second)];
+    const nodes = nodesWhere(await world.read(ends[0]), ([x, y, z]) => x > 0.04 && Math.hypot(y, z) < 0.01);
+    const bond = world.spawn({ attachment: { body: ends[0], nodes, to: ends[1], stiffness: STIFFNESS } });
+    return { bond, span: () => world.state(ends[1]).centerOfMass[0] - world.state(ends[0]).centerOfMass[0] };
+  }
+
+  // The pull is 200 times the cubes' weight.
+  test('stretches by its true stiffness, whether its ends are free or held', async () => {
+    for (const first of [{ force: [-20, 0, 0] }, { pinned: { box: { min: [-1, -1, -1], max: [-0.04, 1, 1] } } }]) {
+      const world = await openWorld(backend, WEIGHTLESS);
+      const { bond, span } = await bondedCubes(
+        world,
+        { material: LIGHT, ...first },
+        { material: LIGHT, force: [20, 0, 0] },
+      );
+      await converge(world, 5);
+      expect(errorOf(Math.abs(world.attachmentState(bond).force[0]), 20)).toBeLessThan(0.01);
+      // The cubes themselves give way by a fortieth as much, and the rounds' own spring would by a hundred times as much.
+      expect(errorOf(span() - 0.15, 20 / STIFFNESS)).toBeLessThan(0.05);
+    }
+  });
+});

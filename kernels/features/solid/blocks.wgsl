@@ -24,7 +24,8 @@ struct Moduli {
   tension: f32,
 }
 
-/// An element that is stretched or squeezed by more than this is truly strained, and its stress counts.
+/// An element that is stretched or squeezed by more than this is truly strained, and its stress counts. So it does once
+/// a round has stalled: a pull far beyond a body's inertia resists its turning, and rounds that lack that diverge.
 const MOST_OVERSHOOT = 1.1;
 
 const FIRST_CORNERS = array<i32, 6>(0, 0, 0, 1, 1, 2);
@@ -61,7 +62,8 @@ fn writeBlocks(tetrahedron: u32, body: u32, F: mat3x3f, restInverse: mat3x3f, ta
   let C = cofactor(F);
   let stretch = greatestStretch(F, C);
   let isStiffInShear = bodies[body].stiffnessRatio * tangent.mu > STIFF * (tangent.bulk + tangent.mu);
-  let isStiffForm = isStiffInShear && max(stretch, 1.0 / max(volumeRatio(F), TINY)) < MOST_OVERSHOOT;
+  let isOvershoot = matrices[body].stalls == 0u && max(stretch, 1.0 / max(volumeRatio(F), TINY)) < MOST_OVERSHOOT;
+  let isStiffForm = isStiffInShear && isOvershoot;
   if (!isStiffForm) {
     matrices[body].isStrained = 1u;
   }

@@ -2,7 +2,6 @@
 // serve bodies of one plain material, and `tissue/` all others, on the same tetrahedra.
 
 import package::bodies::bodies::{bodies, isStiff, nodeDifference, nodes, settings};
-import package::bodies::pieces::{isSpun, pieceAt, pieces};
 import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::compute::tables::{Range};
 import package::materials::lame::{Lame};
@@ -114,18 +113,15 @@ fn solidCurvature(tetrahedron: u32, body: u32) -> Line {
     curvature += viscousCurvature(viscosityOf(solids[body].elasticity.lame, body), F, tetrahedra[tetrahedron].history, D, D);
   }
   var line = quadraticLine(weightOf(tetrahedron, body) * curvature);
-  line.quartic = weightOf(tetrahedron, body) * turningQuartic(tetrahedron, body, solids[body].elasticity.lame, F, D);
+  line.quartic = weightOf(tetrahedron, body) * turningQuartic(solids[body].elasticity.lame, F, D);
   line.limit = strainStepLimit(D);
   return line;
 }
 
 /// A straight move along a turn by theta stretches the element by theta^2 / 2 across the axis, and stores (mu + lambda)
 /// theta^4 / 2. In a stiff body that is most of the energy along p, and a parabola misses it.
-fn turningQuartic(tetrahedron: u32, body: u32, lame: Lame, F: mat3x3f, D: mat3x3f) -> f32 {
-  var turn = (1.5 / max(contract(F, F), 3.0)) * (cross(F[0], D[0]) + cross(F[1], D[1]) + cross(F[2], D[2]));
-  if (isSpun(body)) {
-    turn -= pieces[pieceAt(cornersOf(tetrahedron, body).x, body)].spin;
-  }
+fn turningQuartic(lame: Lame, F: mat3x3f, D: mat3x3f) -> f32 {
+  let turn = (1.5 / max(contract(F, F), 3.0)) * (cross(F[0], D[0]) + cross(F[1], D[1]) + cross(F[2], D[2]));
   return 0.5 * (lame.mu + lame.lambda) * dot(turn, turn) * dot(turn, turn);
 }
 

@@ -30,6 +30,8 @@ struct Aggregate {
   wrench: Wrench,
   /// About the body's origin.
   correction: Twist,
+  /// The turn in the search direction, if its body `isUnyielding`.
+  spin: vec3f,
   /// Its first row in `innerBlocks`. Bit k says whether it has a block there for the aggregate k before it.
   innerBlocks: u32,
   neighbours: u32,

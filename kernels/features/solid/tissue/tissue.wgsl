@@ -84,7 +84,7 @@ fn recordLine(element: u32, body: u32, F: mat3x3f, D: mat3x3f, undamped: f32) {
     curvature += viscousCurvature(viscosity, F, tetrahedra[tetrahedron].history, D, D);
   }
   elements[element].curvature = weightOf(tetrahedron, body) * curvature;
-  elements[element].quartic = weightOf(tetrahedron, body) * turningQuartic(tetrahedron, body, elements[element].elasticity.lame, F, D);
+  elements[element].quartic = weightOf(tetrahedron, body) * turningQuartic(elements[element].elasticity.lame, F, D);
   elements[element].limit = strainStepLimit(D);
 }
 
