@@ -1,8 +1,8 @@
 // The frozen model of a body's steady terms: their true gradient at the last renewal, and from there the assembled
 // matrix. The matrix only steers, so it need not be exact, and it is assembled again only once the body has worn it.
 //
-// Nor need it fit every material in every state. The first pass after an assembly takes the true curvature too, and
-// if the matrix is too soft the body's own terms serve every pass, until a later round finds it stiff enough.
+// Nor need it fit every material in every state. In a body that `isStrained`, the first pass after an assembly takes the
+// true curvature too. If the matrix is too soft the body's own terms serve, until a later round finds it stiff enough.
 
 import package::bodies::bodies::{STIFF, bodies, counts, isMoving, nodeDifference, nodes};
 import package::bodies::progress::{CLOSING, Line, MISFIT, SEARCHING, isDone, noLine, progress, raise};
@@ -127,14 +127,13 @@ fn finishMatrixRows(node: u32, body: u32) {
 /// A body is live after so many stalls in a step, whatever its matrix seems to be worth.
 const MOST_STALLS = 3u;
 
-/// Such a body is always frozen, since its own terms would give mostly rounding. Its spin is kept out of the product.
+/// Rounding in such a body's matrix would outweigh its inertia, so its spin is kept out of the product.
 fn isUnyielding(body: u32) -> bool {
   return matrices[body].isOverstiff != 0u && matrices[body].isStrained == 0u;
 }
 
 fn mayFreeze(body: u32) -> bool {
-  let isServed = searches[body].stalls < MOST_STALLS;
-  return (isServed || isUnyielding(body)) && hasMatrix(body) && matrices[body].isVolatile == 0u;
+  return searches[body].stalls < MOST_STALLS && hasMatrix(body) && matrices[body].isVolatile == 0u;
 }
 
 /// If not, it is stiff and all but at its rest shape. Its true curvature is then mostly the stress of an overshoot.

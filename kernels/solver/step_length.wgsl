@@ -21,7 +21,7 @@ const MISFIT_STEP = 0.05;
 /// the next meet it again. The next pass then samples between that step and that sample.
 fn nextZoom(model: Line, best: f32, zoom: f32) -> f32 {
   let first = zoom * SAMPLED_STEPS.x;
-  let isWalled = best < MISFIT_STEP * zoom && model.surplus.x * best > model.curvature * first * first;
+  let isWalled = best < MISFIT_STEP * zoom && model.surplus.x * best > abs(model.curvature) * first * first;
   return select(1.0, sqrt(best * first), isWalled);
 }
 

@@ -27,8 +27,8 @@ struct Matrix {
   isVolatile: u32,
   /// Whether the volatile terms write their blocks with every gradient, and not only on request.
   isFresh: u32,
-  /// Whether it is so stiff that rounding in K outweighs its inertia; and, set by the terms, whether it is nevertheless
-  /// strained so far that K does not simply ignore its turning.
+  /// Whether it is so stiff that rounding in K outweighs its inertia; and, set by the terms, whether K has a term in the
+  /// stress, and so does not simply ignore its turning.
   isOverstiff: u32,
   isStrained: u32,
 }
@@ -87,8 +87,8 @@ fn wantsBlocks(body: u32) -> bool {
 }
 
 /// For a term that softens its law within a round, by this factor. Each round that stalls sees four times as much.
-fn stiffenedAfterStalls(softening: f32, body: u32) -> f32 {
-  return min(softening * exp2(2.0 * f32(min(matrices[body].stalls, 16u))), 1.0);
+fn stiffenedAfterStalls(softening: f32, stalls: u32) -> f32 {
+  return min(softening * exp2(2.0 * f32(min(stalls, 16u))), 1.0);
 }
 
 /// Two pinned nodes have no slot.

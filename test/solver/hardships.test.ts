@@ -36,7 +36,7 @@ const RECORDED: Record<keyof typeof HARDSHIPS, [iterations: number, rounds: numb
   'a cube skids to a stop': [635, 154],
   'a rod of hard rubber is drawn out': [1342, 119],
   'a light die slides far out along its rail': [31, 61],
-  'two light, stiff cubes whirl on a bond': [643, 135],
+  'two light, stiff cubes whirl on a bond': [644, 135],
   'a water balloon lands': [675, 138],
   'a light, plastic bar tumbles onto the floor': [1488, 209],
 };

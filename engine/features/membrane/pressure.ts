@@ -17,6 +17,7 @@ export const pressure: Term = {
     beforeEnergy: 'surveyVolumes',
     energy: 'pressureEnergy',
   },
+  cache: { owner: 'pressure', revision: 1, body: { multiplier: tables.chambers.multiplier } },
   isNeededBy: (body) => membraneOf(body)?.fluid !== undefined,
   slots: (body) => membraneOf(body)?.fluid && membraneOf(body)?.triangles,
 

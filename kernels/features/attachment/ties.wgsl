@@ -8,7 +8,7 @@
 // Each renewal takes f for the next q. Where that stops changing anything, f = k e.
 
 import package::bodies::bodies::{STANDARD_GRAVITY, bodies, nodes, settings};
-import package::bodies::progress::{Line, Links, control, isDone, loadedLine, noLine, progress, sampledSteps};
+import package::bodies::progress::{Line, Links, MISFIT, control, isDone, loadedLine, noLine, progress, raise, sampledSteps};
 import package::bodies::reduced::{frames};
 import package::bodies::surface::{vertices};
 import package::collision::neighbours::{unite};
@@ -109,7 +109,10 @@ fn renewTies(tie: u32) {
   ties[tie].lag = length(error);
   let bearable = settings.tolerance * (mass * settings.loadWeight * STANDARD_GRAVITY + length(own.multiplier));
   let isSlow = length(error) > max(0.5 * own.lag, bearable / own.softened) && progress[own.first.body].safeShare == 1.0;
-  ties[tie].softened = min(select(1.0, 4.0, isSlow) * own.softened, k);
+  if (isSlow && own.softened < k) {
+    ties[tie].softened = min(4.0 * own.softened, k);
+    raise(MISFIT);
+  }
 }
 
 /// How hard a body is to move as a whole, in kilograms. A rigid one's kappa counts its drive and its assembly.
@@ -129,6 +132,7 @@ fn stretchOf(tie: u32, d: vec3f) -> vec3f {
 @each(ties, tieCounts.ties)
 fn tieGradient(tie: u32) {
   if (ties[tie].stiffness == 0.0) {
+    ties[tie].softened = 0.0;
     ties[tie].gradient = vec3f(0.0);
     ties[tie].block = isotropicBlock(0.0);
     return;

@@ -7,6 +7,7 @@ import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{Line, control, isDone, noLine, progress};
 import package::compute::tables::{Range};
 import package::math::remainders::{logarithmRemainder};
+import package::solver::search::{searches};
 import package::terms::energy::{energies};
 import package::terms::matrix::{stiffenedAfterStalls};
 import package::terms::slots::{slots};
@@ -79,7 +80,7 @@ fn renewChambers(wall: u32, body: u32) {
   if (control.sweeps > 1u) {
     chambers[body].multiplier = softenedSwelling(chambers[body]);
   }
-  chambers[body].softening = stiffenedAfterStalls(chambers[body].leastSoftening, body);
+  chambers[body].softening = stiffenedAfterStalls(chambers[body].leastSoftening, searches[body].stalls);
 }
 
 fn softenedSwelling(chamber: Chamber) -> f32 {
@@ -143,7 +144,7 @@ fn pressureEnergy(wall: u32, body: u32) -> f32 {
   if (wall != chambers[body].walls.start || (chamber.modulus == 0.0 && chamber.isGas == 0u)) {
     return 0.0;
   }
-  let swelling = swellingOf(chamber);
+  let swelling = softenedSwelling(chamber);
   var stored = 0.5 * swelling * swelling;
   if (chamber.isGas != 0u) {
     let held = max(swelling, LEAST_GAS_VOLUME - 1.0);

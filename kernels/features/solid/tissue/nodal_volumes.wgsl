@@ -20,7 +20,7 @@ import package::features::solid::tissue::tables::{elements, indexOf, isPinnedEle
 import package::math::jets::{Jet, Law};
 import package::math::matrix::{TINY, volumeRatio};
 import package::terms::energy::{energies};
-import package::terms::matrix::{stiffenedAfterStalls};
+import package::terms::matrix::{matrices, stiffenedAfterStalls};
 
 /// One row for each element of a body that has nodal volumes.
 struct Share {
@@ -159,7 +159,7 @@ fn thetaOf(row: u32, body: u32) -> f32 {
 
 /// The softened modulus is never below the pressure, which would otherwise burst a crushed body within one round.
 fn softeningOf(row: u32, body: u32) -> f32 {
-  let raised = stiffenedAfterStalls(nodalVolumes[row].softening, body);
+  let raised = stiffenedAfterStalls(nodalVolumes[row].softening, matrices[body].stalls);
   return min(max(raised, abs(nodalVolumes[row].multiplier)), 1.0);
 }
 
