@@ -13,7 +13,7 @@ export function cubeAt(x: number, z: number, mesh: Mesh = CUBE): Pick<SceneEntit
 /** Cubes at rest on a floor, apart from each other, where x and z are positive. */
 export function resting(count: number): Trial {
   const cubes = Array.from({ length: count }, (_, index) => cubeAt(0.2 * (index % 10), 0.2 * Math.floor(index / 10)));
-  return { scene: { world: {}, entities: [FLOOR, ...cubes] }, settlingSteps: 60 };
+  return { scene: { world: {}, entities: [FLOOR, ...cubes] }, settlingSteps: 90 };
 }
 
 /** One more cube beside those, which is tossed with a spin every half second. */
