@@ -86,6 +86,8 @@ struct Progress {
   passes: u32,
   /// How many of its latest sweeps were blocked, less the clear ones that followed a clear one.
   blocks: u32,
+  /// How many rounds of this step have stalled.
+  stalls: u32,
   /// How many sweeps it has made back towards the start of this step. See `kernels/solver/guard.wgsl`.
   rewinds: u32,
 }

@@ -72,7 +72,7 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
     closeRound(island, total);
   } else {
     setDirection(island, total, direction, 0.0);
-    searches[island].isLastMove = u32(progress[island].isLive == 0u && isWorthRenewing(total, opening, searches[island].stalls));
+    searches[island].isLastMove = u32(progress[island].isLive == 0u && isWorthRenewing(total, opening, progress[island].stalls));
   }
 }
 
@@ -104,7 +104,7 @@ fn judgeTrial(island: u32) -> bool {
       guards[body].residual *= f32(!isAccepted);
     } else {
       searches[body].opening = total.sum.gz;
-      searches[body].stalls += stalls;
+      progress[body].stalls += stalls;
     }
   }
   return ends;

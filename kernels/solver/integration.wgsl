@@ -65,7 +65,7 @@ fn startBodies(body: u32) {
   searches[body].isClosed = 0u;
   searches[body].opening = HUGE;
   progress[body].passes = 0u;
-  searches[body].stalls = 0u;
+  progress[body].stalls = 0u;
   progress[body].blocks = 0u;
   progress[body].damping = 0.0;
   progress[body].rewinds = 0u;

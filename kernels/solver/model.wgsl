@@ -76,12 +76,12 @@ fn requestMatrices(body: u32) {
     let most = mostWear(body);
     let isNew = models[body].weight != bodies[body].elasticWeight;
     let hasTurned = matrices[body].isVolatile != 0u && !isConfirming(body);
-    let isStale = matrices[body].isStale != 0u || hasTurned || matrices[body].stalls != searches[body].stalls;
+    let isStale = matrices[body].isStale != 0u || hasTurned || matrices[body].stalls != progress[body].stalls;
     isWanted = isNew || isStale || wear.change > most * most * wear.size;
     matrices[body].isNew = u32(isNew);
     matrices[body].isRestiffened = u32(isNew || isStale);
     matrices[body].isStale = 0u;
-    matrices[body].stalls = searches[body].stalls;
+    matrices[body].stalls = progress[body].stalls;
     models[body].weight = bodies[body].elasticWeight;
     models[body].isChecked &= u32(!isWanted) & models[body].isTrusted;
     models[body].strain = 0.0;
@@ -98,7 +98,7 @@ fn requestMatrices(body: u32) {
 /// Whether the last round solved its model, and was swept in full. The next most often only confirms that, and the
 /// preconditioner as it stands will do.
 fn isConfirming(body: u32) -> bool {
-  return searches[body].isClosed != 0u && progress[body].safeShare == 1.0 && searches[body].stalls == 0u;
+  return searches[body].isClosed != 0u && progress[body].safeShare == 1.0 && progress[body].stalls == 0u;
 }
 
 fn hasMatrix(body: u32) -> bool {
@@ -133,7 +133,7 @@ fn isUnyielding(body: u32) -> bool {
 }
 
 fn mayFreeze(body: u32) -> bool {
-  return searches[body].stalls < MOST_STALLS && hasMatrix(body) && matrices[body].isVolatile == 0u;
+  return progress[body].stalls < MOST_STALLS && hasMatrix(body) && matrices[body].isVolatile == 0u;
 }
 
 /// If not, it is stiff and all but at its rest shape. Its true curvature is then mostly the stress of an overshoot.

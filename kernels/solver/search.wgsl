@@ -60,8 +60,6 @@ struct Search {
   /// g . z at the start of this round, and in its latest pass.
   opening: f32,
   latest: f32,
-  /// How many rounds of this step have stalled.
-  stalls: u32,
   /// Whether the body's feature has its own preconditioner.
   hasOwnPreconditioner: u32,
   /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can

@@ -48,7 +48,7 @@ fn chooseStepLength(island: u32) {
       best = min(best, steps.w);
     }
     zoom = nextZoom(model, best, progress[island].zoom);
-    let isTroubled = (searches[island].isBalancing | searches[island].stalls) != 0u;
+    let isTroubled = (searches[island].isBalancing | progress[island].stalls) != 0u;
     if (isClosing && isTroubled && progress[island].passes < settings.maxIterations) {
       // A short one leaves the whole island's error at whatever holds it, which may be why the last round failed.
       best *= min(best, 1.0);

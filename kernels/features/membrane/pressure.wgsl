@@ -7,7 +7,6 @@ import package::bodies::bodies::{bodies, nodeDifference, nodes};
 import package::bodies::progress::{Line, control, isDone, noLine, progress};
 import package::compute::tables::{Range};
 import package::math::remainders::{logarithmRemainder};
-import package::solver::search::{searches};
 import package::terms::energy::{energies};
 import package::terms::matrix::{stiffenedAfterStalls};
 import package::terms::slots::{slots};
@@ -80,7 +79,7 @@ fn renewChambers(wall: u32, body: u32) {
   if (control.sweeps > 1u) {
     chambers[body].multiplier = softenedSwelling(chambers[body]);
   }
-  chambers[body].softening = stiffenedAfterStalls(chambers[body].leastSoftening, searches[body].stalls);
+  chambers[body].softening = stiffenedAfterStalls(chambers[body].leastSoftening, progress[body].stalls);
 }
 
 fn softenedSwelling(chamber: Chamber) -> f32 {

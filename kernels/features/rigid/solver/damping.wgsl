@@ -12,13 +12,12 @@ import package::features::rigid::solver::tree::{aggregateOf};
 import package::math::matrix::{TINY};
 import package::math::screw::{work};
 import package::solver::preconditioners::aggregates::{aggregates};
-import package::solver::search::{searches};
 
 /// At each set-up. The last round left no gradient in its model, so the true one is all that the model missed.
 @each(bodies, counts.bodies) @serial
 fn dampRigids(island: u32) {
   let isOpening = control.passes == control.lastRenewal && progress[island].safeShare == 1.0;
-  if (!leadsIsland(island) || isDone(island) || !isOpening || searches[island].stalls == 0u) {
+  if (!leadsIsland(island) || isDone(island) || !isOpening || progress[island].stalls == 0u) {
     return;
   }
   var slope = 0.0;
