@@ -30,7 +30,7 @@ fn sumIsland(island: u32) -> Island {
     );
     let mass = bodies[body].mass;
     let share = settings.tolerance * toleranceScale(body);
-    let error = share * bodies[body].elasticWeight * referenceAcceleration(body);
+    let error = share * bodies[body].elasticWeight * select(STANDARD_GRAVITY, referenceAcceleration(body), matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body));
     total.mass += mass;
     // Damping shrinks P, which must not make the error seem smaller.
     total.allowed += mass * error * error / (1.0 + progress[body].damping);

@@ -15,7 +15,7 @@ import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
 
 /// The best step is near 1 while the preconditioner fits. One this short means that rows have stiffened since its set-up.
-const MISFIT_STEP = 0.05;
+const MISFIT_STEP = 0.15;
 
 /// A barrier that sets in well before the first sample is taken to begin at once, so each step would fall short of it, and
 /// the next meet it again. The next pass then samples between that step and that sample.
