@@ -13,6 +13,7 @@ import { MemoryEmitter } from './memory.ts';
 import { canEscape } from './prune.ts';
 import { accumulator } from './reduction.ts';
 import { MASK, type Registers } from './registers.ts';
+import { VARYING } from './uniformity.ts';
 
 /** Up to this many instructions cost less to run with no lane active than a branch around them would. */
 const CHEAP = 12;
@@ -71,8 +72,14 @@ export class BodyEmitter {
       last?.kind === 'jump' &&
       this.registers.uniformity.divergent.has(last.target) &&
       rest.length + last.moves.length <= CHEAP &&
-      rest.every((node) => node === last || (node.kind === 'value' && !node.access));
+      rest.every((node) => node === last || (node.kind === 'value' && this.mayRunIdle(node)));
     if (!harmless) this.out.push(`(br_if ${resume} (i32.eqz (v128.any_true ${get(MASK)})))`);
+  }
+
+  /** A scatter may, since it goes to the sink. A branch around one also has V8 compute anew all that it stores. */
+  private mayRunIdle({ op, access, args }: Value): boolean {
+    const isScatter = op.startsWith('store') && this.registers.uniformity.stride(args[0]) === VARYING;
+    return !access || isScatter;
   }
 
   /** Says whether it may leave no lane running. */

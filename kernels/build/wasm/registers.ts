@@ -17,7 +17,7 @@ import {
 } from './instructions.ts';
 import { type Uniformity, VARYING } from './uniformity.ts';
 
-/** The lanes that are running: at least one, wherever memory is touched. Width 1 has no mask. */
+/** The lanes that are running: at least one, wherever memory is touched but by a scatter. Width 1 has no mask. */
 export const MASK = '$mask';
 
 /** Where this thread's idle lanes store. It is 0 only if no other thread is running. */

@@ -64,23 +64,30 @@ fn writeBlocks(tetrahedron: u32, body: u32, F: mat3x3f, restInverse: mat3x3f, ta
   let isStiffInShear = bodies[body].stiffnessRatio * tangent.mu > STIFF * (tangent.bulk + tangent.mu);
   let isOvershoot = matrices[body].stalls == 0u && max(stretch, 1.0 / max(volumeRatio(F), TINY)) < MOST_OVERSHOOT;
   let isStiffForm = isStiffInShear && isOvershoot;
-  if (!isStiffForm) {
-    matrices[body].isStrained = 1u;
+  let c = cornerVectors(C * transpose(restInverse));
+  if (isStiffForm) {
+    let f = cornerVectors(F * transpose(restInverse));
+    let shear = 3.0 * mu / contract(F, F);
+    let B = shear * (F * transpose(F));
+    for (var pair = 0; pair < 6; pair++) {
+      let a = FIRST_CORNERS[pair];
+      let b = SECOND_CORNERS[pair];
+      writeCoupling(couplingAt(tetrahedron, pair), body, dot(w[a], w[b]) * B + outer(shear * f[b], f[a]) + outer((bulk - mu) * c[a], c[b]));
+    }
+    return;
   }
+  matrices[body].isStrained = 1u;
   let most = mu / max(stretch, 1.0);
   let tension = clamp(weight * tangent.tension, -most, 0.5 * most);
+  // F (w_a x w_b) is the opposite edge over 6 V, so three of them give the rest.
+  let t = (tension * F) * cofactor(transpose(restInverse));
+  let twists = array<vec3f, 6>(t[2] - t[1], t[0] - t[2], t[1] - t[0], t[2], -t[1], t[0]);
   for (var pair = 0; pair < 6; pair++) {
-    let a = w[FIRST_CORNERS[pair]];
-    let b = w[SECOND_CORNERS[pair]];
-    var K: mat3x3f;
-    if (isStiffForm) {
-      K = (3.0 * mu / contract(F, F)) * (dot(a, b) * (F * transpose(F)) + outer(F * b, F * a))
-        + outer((bulk - mu) * (C * a), C * b);
-    } else {
-      let twist = tension * (F * cross(a, b));
-      let shear = mu * dot(a, b);
-      K = outer(bulk * (C * a), C * b) + mat3x3f(shear, -twist.z, twist.y, twist.z, shear, -twist.x, -twist.y, twist.x, shear);
-    }
+    let a = FIRST_CORNERS[pair];
+    let b = SECOND_CORNERS[pair];
+    let twist = twists[pair];
+    let shear = mu * dot(w[a], w[b]);
+    let K = outer(bulk * c[a], c[b]) + mat3x3f(shear, -twist.z, twist.y, twist.z, shear, -twist.x, -twist.y, twist.x, shear);
     writeCoupling(couplingAt(tetrahedron, pair), body, K);
   }
 }
@@ -106,8 +113,12 @@ fn addStringBlocks(tetrahedron: u32, body: u32, law: Law, direction: vec3f, slop
 }
 
 fn shapeGradients(restInverse: mat3x3f) -> array<vec3f, 4> {
-  let rows = transpose(restInverse);
-  return array<vec3f, 4>(-(rows[0] + rows[1] + rows[2]), rows[0], rows[1], rows[2]);
+  return cornerVectors(transpose(restInverse));
+}
+
+/// Given those of corners 1 to 3, of four that sum to zero.
+fn cornerVectors(last: mat3x3f) -> array<vec3f, 4> {
+  return array<vec3f, 4>(-(last[0] + last[1] + last[2]), last[0], last[1], last[2]);
 }
 
 fn couplingAt(tetrahedron: u32, pair: i32) -> u32 {

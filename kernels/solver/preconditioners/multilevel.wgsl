@@ -198,7 +198,7 @@ fn sumWrenches(own: Range) -> Wrench {
   return sum;
 }
 
-@each(nodes, bodies.nodes) @into(searches.products)
+@each(nodes, bodies.nodes) @into(searches.products) @serial
 fn correctByClusters(node: u32, body: u32) -> Products {
   if (!needsDefaultCorrection(body)) {
     return Products();
@@ -207,21 +207,22 @@ fn correctByClusters(node: u32, body: u32) -> Products {
     return Products();
   }
   var twist = aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction;
+  var z: vec3f;
   if (searches[body].isBalancing != 0u) {
-    return correct(node, body, motionAt(twist, modelArm(node, body)));
+    z = vec3f(0.0);
+  } else if (matrices[body].isFresh != 0u) {
+    z = bandCorrection(node);
+  } else if (usesGrids(body)) {
+    z = solveBlock(node) + gridCorrection(node);
+  } else {
+    let leaf = nodeLeaves[node];
+    twist = addTwists(twist, leaves[leaf].correction);
+    for (var cluster = leaves[leaf].parent; cluster != NONE; cluster = clusters[cluster].parent) {
+      twist = addTwists(twist, clusters[cluster].correction);
+    }
+    z = solveBlock(node);
   }
-  if (matrices[body].isFresh != 0u) {
-    return correct(node, body, bandCorrection(node) + motionAt(twist, modelArm(node, body)));
-  }
-  if (usesGrids(body)) {
-    return correct(node, body, solveBlock(node) + gridCorrection(node) + motionAt(twist, modelArm(node, body)));
-  }
-  let leaf = nodeLeaves[node];
-  twist = addTwists(twist, leaves[leaf].correction);
-  for (var cluster = leaves[leaf].parent; cluster != NONE; cluster = clusters[cluster].parent) {
-    twist = addTwists(twist, clusters[cluster].correction);
-  }
-  return correct(node, body, solveBlock(node) + motionAt(twist, modelArm(node, body)));
+  return correct(node, body, z + motionAt(twist, modelArm(node, body)));
 }
 
 /// From the body's first node, in the shape whose rigid motions strain nothing: the matrix's, or a live body's own.
