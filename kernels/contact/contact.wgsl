@@ -11,13 +11,14 @@ import package::bodies::surface::{vertices};
 import package::collision::candidates::{candidates, sweptMotion};
 import package::collision::ccd::{contactMargin, nearCandidate, nearPairs};
 import package::collision::distance::{POINT_HALF_SPACE, POINT_TRIANGLE, closestApproach};
-import package::collision::pair::{pairAnchors, pairPoints, trialOffsets};
+import package::collision::pair::{pairAnchors, pairDirections, pairPoints, trialOffsets};
 import package::collision::safe_step::{LEAST_CLEARANCE};
 import package::collision::selection::{selectedCount, selectedRange};
 import package::compute::tables::{Range};
 import package::contact::barrier::{barrier, barrierSlopes, mollifier, parallelThreshold};
 import package::contact::barrier_scale::{pairStiffness};
 import package::contact::duplicates::{offerPair, offers};
+import package::math::matrix::{contract};
 import package::terms::pair_rows::{openPairRow, pairRanges, pairRate, pairRows, pairSlots, placePairRow};
 
 struct Contact {
@@ -140,7 +141,7 @@ fn contactGradient(contact: u32, body: u32) {
   }
   var clearance = contacts[contact].clearance + progress[body].stepLength * contacts[contact].rate;
   var slide = contacts[contact].slide + progress[body].stepLength * contacts[contact].speed;
-  let isStale = progress[body].isLive != 0u || slide > MOST_SLIDE * contacts[contact].gap;
+  let isStale = slide > MOST_SLIDE * contacts[contact].gap;
   let isApart = clearance + contacts[contact].thickness > 0.5 * contacts[contact].knee;
   if (contacts[contact].mayFollow != 0u && isStale && isApart) {
     clearance = followPair(contact, clearance);
@@ -172,7 +173,8 @@ fn contactCurvature(contact: u32, body: u32) -> Line {
   let own = contacts[contact];
   let q = pairRate(row);
   let rate = dot(pairRows[row].normal, q);
-  contacts[contact].speed = sqrt(max(dot(q, q) - rate * rate, 0.0));
+  let D = pairDirections(pairRows[row].vertices);
+  contacts[contact].speed = sqrt(select(max(dot(q, q) - rate * rate, 0.0), contract(D, D), progress[body].isLive != 0u));
   contacts[contact].rate = rate;
   var line = loadedLine(pairRows[row].stiffness.x * rate * rate);
   let slopes = own.weight * barrierSlopes(own.clearance + rate * sampledSteps(body), own.gap, own.knee);

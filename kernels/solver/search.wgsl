@@ -74,21 +74,48 @@ var<storage, read_write> searches: array<Search>;
 /// z, for each node.
 var<storage, read_write> corrections: array<vec3f>;
 
+/// `Products` before their three components are added up, which need be done only once for a run of nodes.
+struct ProductParts {
+  gz: vec3f,
+  gp: vec3f,
+  yz: vec3f,
+  yp: vec3f,
+  yPy: vec3f,
+  imbalance: vec3f,
+  load: f32,
+  moved: vec3f,
+  work: f32,
+}
+
 /// Stores a node's correction, and returns its share of the products.
 fn correct(node: u32, body: u32, z: vec3f) -> Products {
+  return totalOf(addCorrection(ProductParts(), node, body, z));
+}
+
+fn addCorrection(sum: ProductParts, node: u32, body: u32, z: vec3f) -> ProductParts {
   let g = nodeSums[node].gradient;
   let y = g - nodeSums[node].previousGradient;
   let p = nodes[node].direction;
   // P y, assuming that P has not changed since the last iteration.
   let Py = z - corrections[node];
   corrections[node] = z;
-  let work = dot(g, elasticMotion(node, body));
-  return Products(dot(g, z), dot(g, p), dot(y, z), dot(y, p), dot(y, Py), g, length(nodeSums[node].load), movedBy(node), work);
+  let delta = nodes[node].offset - nodes[node].renewed;
+  var work = sum.work;
+  if (method.correctsWork != 0u) {
+    work += dot(g, elasticMotion(node, body));
+  }
+  return ProductParts(
+    sum.gz + g * z, sum.gp + g * p, sum.yz + y * z, sum.yp + y * p, sum.yPy + y * Py, sum.imbalance + g,
+    sum.load + length(nodeSums[node].load), sum.moved + nodes[node].mass * delta * delta, work,
+  );
 }
 
-fn movedBy(node: u32) -> f32 {
-  let delta = nodes[node].offset - nodes[node].renewed;
-  return nodes[node].mass * dot(delta, delta);
+fn totalOf(sum: ProductParts) -> Products {
+  let ones = vec3f(1.0);
+  return Products(
+    dot(sum.gz, ones), dot(sum.gp, ones), dot(sum.yz, ones), dot(sum.yp, ones), dot(sum.yPy, ones), sum.imbalance,
+    sum.load, dot(sum.moved, ones), sum.work,
+  );
 }
 
 /// How far the node has moved in this step, less a free body's drift. It is zero unless the integrator `correctsWork`.

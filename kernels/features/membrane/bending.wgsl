@@ -4,12 +4,12 @@
 // energy is quadratic, so it stays smooth in the sharpest fold. Matrices here have the columns xx, yy and xy.
 
 import package::bodies::bodies::{bodies, nodes};
-import package::bodies::progress::{Line, isDone, noLine, progress, quadraticLine};
+import package::bodies::progress::{Line, control, isDone, noLine, progress, quadraticLine};
 import package::compute::tables::{Range};
 import package::features::membrane::laws::{Tangents, addBond, alongTangents};
 import package::math::matrix::{contract, diagonalMatrix, outer, zeroMatrix};
 import package::terms::energy::{energies};
-import package::terms::matrix::{matrices, wantsBlocks, writeCoupling};
+import package::terms::matrix::{Columns, columnsOf, matrices, matrixOf, wantsBlocks, writeCoupling};
 import package::terms::slots::{slots};
 
 /// One row for each body.
@@ -31,8 +31,16 @@ struct Bend {
   couplings: u32,
   area: f32,
   restCurvature: vec3f,
-  /// Where the gradient was last taken.
-  tangents: Tangents,
+  /// At the trial point, and its rate along the search direction. It is linear in the nodes, so it is taken from them only
+  /// at a renewal.
+  fit: Fit,
+  rate: Fit,
+}
+
+/// The surface's derivatives at a node: F, and the columns of H.
+struct Fit {
+  first: Tangents,
+  second: Columns,
 }
 
 struct BendBond {
@@ -71,13 +79,22 @@ fn bendingGradient(bend: u32, body: u32) {
     return;
   }
   let own = bendBondsOf(bend, body);
-  let fit = fitOver(own, body);
+  let stepLength = progress[body].stepLength;
+  var fit = bends[bend].fit;
+  if (control.isRenewing != 0u) {
+    fit = fitOver(own, body);
+  } else {
+    let rate = bends[bend].rate;
+    fit.first = Tangents(fit.first.u + stepLength * rate.first.u, fit.first.v + stepLength * rate.first.v);
+    fit.second = columnsOf(matrixOf(fit.second) + stepLength * matrixOf(rate.second));
+  }
+  bends[bend].fit.second = fit.second;
   let F = fit.first;
-  let H = fit.second;
+  let H = matrixOf(fit.second);
   var M: mat3x3f;
   var turning: Tangents;
   if (plates[body].isCurved != 0u) {
-    bends[bend].tangents = F;
+    bends[bend].fit.first = F;
     let N = cross(F.u, F.v);
     M = moments(bend, body, H - outer(normalScale(N) * N, bends[bend].restCurvature));
     let q = normalChange(N, M * bends[bend].restCurvature);
@@ -111,8 +128,10 @@ fn bendingCurvature(bend: u32, body: u32) -> Line {
       D = addBond(D, p, bendBonds[bond].first);
     }
   }
+  bends[bend].rate.second = columnsOf(H);
   if (plates[body].isCurved != 0u) {
-    let F = bends[bend].tangents;
+    bends[bend].rate.first = D;
+    let F = bends[bend].fit.first;
     H -= outer(normalChange(cross(F.u, F.v), cross(D.u, F.v) + cross(F.u, D.v)), bends[bend].restCurvature);
   }
   return quadraticLine(contract(moments(bend, body, H), H));
@@ -122,19 +141,13 @@ fn bendingCurvature(bend: u32, body: u32) -> Line {
 @each(bends, plates.bends) @into(energies) @serial
 fn bendingEnergy(bend: u32, body: u32) -> f32 {
   let fit = fitOver(bendBondsOf(bend, body), body);
-  var B = fit.second;
+  var B = matrixOf(fit.second);
   if (plates[body].isCurved != 0u) {
     let N = cross(fit.first.u, fit.first.v);
     B -= outer(normalScale(N) * N, bends[bend].restCurvature);
   }
   let squares = mix(contract(B, B) + dot(B[2], B[2]), dot(B[0] + B[1], B[0] + B[1]), plates[body].poissonRatio);
   return 0.5 * bends[bend].area * plates[body].rigidity * squares;
-}
-
-/// The surface's derivatives at a node: F and H.
-struct Fit {
-  first: Tangents,
-  second: mat3x3f,
 }
 
 fn fitOver(own: Range, body: u32) -> Fit {
@@ -149,7 +162,7 @@ fn fitOver(own: Range, body: u32) -> Fit {
       F = addBond(F, Y, bendBonds[bond].first);
     }
   }
-  return Fit(F, H);
+  return Fit(F, columnsOf(H));
 }
 
 /// dE/dH

@@ -21,11 +21,11 @@ import package::solver::preconditioners::band::{bandCorrection};
 import package::solver::preconditioners::blocks::{solveBlock};
 import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix, strainedTurning};
 import package::solver::preconditioners::hierarchy::{
-  LEAF_SIZE, bunches, clusters, firstNodeOf, hierarchies, leaves, nodeLeaves
+  LEAF_SIZE, bunches, clusters, firstNodeOf, hierarchies, leaves
 };
 import package::solver::preconditioners::multigrid::cycle::{gridCorrection};
 import package::solver::preconditioners::multigrid::grids::{usesGrids};
-import package::solver::search::{Products, correct, needsDefaultCorrection, searches};
+import package::solver::search::{ProductParts, Products, addCorrection, needsDefaultCorrection, searches, totalOf};
 import package::terms::gather::{nodeSums};
 import package::terms::matrix::{matrices, matrixRows, wantsBlocks};
 
@@ -198,31 +198,42 @@ fn sumWrenches(own: Range) -> Wrench {
   return sum;
 }
 
-@each(nodes, bodies.nodes) @into(searches.products) @serial
-fn correctByClusters(node: u32, body: u32) -> Products {
+/// Every node that can move is in one leaf, whose nodes share a rigid motion from all the levels.
+@each(leaves, hierarchies.leaves) @into(searches.products) @serial
+fn correctByClusters(leaf: u32, body: u32) -> Products {
   if (!needsDefaultCorrection(body)) {
     return Products();
   }
-  if (nodes[node].mobility == 0.0) {
-    return Products();
-  }
-  var twist = aggregates[aggregations[body].aggregates.start + nodeAggregates[node]].correction;
-  var z: vec3f;
-  if (searches[body].isBalancing != 0u) {
-    z = vec3f(0.0);
-  } else if (matrices[body].isFresh != 0u) {
-    z = bandCorrection(node);
-  } else if (usesGrids(body)) {
-    z = solveBlock(node) + gridCorrection(node);
-  } else {
-    let leaf = nodeLeaves[node];
+  let isBalancing = searches[body].isBalancing != 0u;
+  let hasClusters = !isBalancing && matrices[body].isFresh == 0u && !usesGrids(body);
+  var twist = aggregates[aggregations[body].aggregates.start + nodeAggregates[firstNodeOf(leaf)]].correction;
+  if (hasClusters) {
     twist = addTwists(twist, leaves[leaf].correction);
     for (var cluster = leaves[leaf].parent; cluster != NONE; cluster = clusters[cluster].parent) {
       twist = addTwists(twist, clusters[cluster].correction);
     }
-    z = solveBlock(node);
   }
-  return correct(node, body, z + motionAt(twist, modelArm(node, body)));
+  var sum = ProductParts();
+  let own = leaves[leaf].members;
+  for (var member = own.start; member < own.start + own.count; member++) {
+    let node = pieceNodes[member].node;
+    var z = motionAt(twist, modelArm(node, body));
+    if (hasClusters) {
+      z += solveBlock(node);
+    } else if (!isBalancing) {
+      z += finerCorrection(node, body);
+    }
+    sum = addCorrection(sum, node, body, z);
+  }
+  return totalOf(sum);
+}
+
+/// In a body whose band or grids take the clusters' place.
+fn finerCorrection(node: u32, body: u32) -> vec3f {
+  if (matrices[body].isFresh != 0u) {
+    return bandCorrection(node);
+  }
+  return solveBlock(node) + gridCorrection(node);
 }
 
 /// From the body's first node, in the shape whose rigid motions strain nothing: the matrix's, or a live body's own.
