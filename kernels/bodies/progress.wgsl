@@ -75,6 +75,9 @@ struct Progress {
   isFinished: u32,
   /// Whether the iterations take its steady terms from the assembled matrix.
   isFrozen: u32,
+  /// Whether the gradient is being taken after a solve, so that a term may update its multipliers. The predictor is no
+  /// minimum, and says nothing of them.
+  hasSettled: u32,
   /// Whether any body of its island may not freeze. Contact rows then follow the geometry too.
   isLive: u32,
   /// The multiple of its inertia with which the model resists the round's move. Only a body's own feature raises it.

@@ -14,6 +14,7 @@ import package::solver::convergence::{
 import package::solver::guard::{guards, judgeCappedIsland};
 import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
 import package::solver::preconditioners::aggregates::{aggregates, aggregations, nodeAggregates};
+import package::solver::reevaluation::{isGradientDue, isReevaluating, judgeEvaluation};
 import package::solver::search::{corrections, elasticMotion, searches};
 import package::solver::sweep::{isRetreating};
 import package::terms::matrix::{matrixRows};
@@ -56,7 +57,10 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
     return;
   }
   let opening = searches[island].opening;
-  searches[island].latest = total.sum.gz;
+  if (isOpening || progress[island].hasSettled != 0u) {
+    judgeEvaluation(island, total);
+  }
+  searches[island].least = select(min(searches[island].least, total.sum.gz), total.sum.gz, isOpening);
   searches[island].overshoot = select(saturate(total.sum.gp / (TINY - searches[island].slope)), 0.0, isOpening);
   // The predictor is always improved once, or an error within the tolerance would last for ever.
   let settles = isRoundSpent(progress[island].blocks) && hasConverged(total);
@@ -72,7 +76,11 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
     closeRound(island, total);
   } else {
     setDirection(island, total, direction, 0.0);
-    searches[island].isLastMove = u32(progress[island].isLive == 0u && isWorthRenewing(total, opening, progress[island].stalls));
+    if (isReevaluating(island, total)) {
+      searches[island].wantsGradient = u32(isGradientDue(island, total));
+    } else if (progress[island].isLive == 0u) {
+      searches[island].isLastMove = u32(isWorthRenewing(total, opening, progress[island].stalls));
+    }
   }
 }
 
@@ -95,7 +103,7 @@ fn judgeTrial(island: u32) -> bool {
       return true;
     }
   }
-  let stalls = u32(isSafe && hasStalled(total, searches[island].opening, searches[island].latest));
+  let stalls = u32(isSafe && hasStalled(total, searches[island].opening, searches[island].least));
   for (var body = island; body != NONE; body = progress[body].next) {
     if (ends) {
       progress[body].isFinished = 1u;

@@ -165,6 +165,13 @@ fn judgeModel(body: u32, stepLength: f32) {
   models[body].strain += stepLength * sqrt(line.straining);
 }
 
+/// The body's own terms serve the rest of the round.
+fn distrustMatrix(body: u32) {
+  models[body].isChecked = 1u;
+  models[body].isTrusted = 0u;
+  progress[body].isFrozen = 0u;
+}
+
 /// The step along p at which the round has changed the edges at some node by their own length, which is as far as a
 /// matrix can be trusted.
 fn modelReach(body: u32) -> f32 {

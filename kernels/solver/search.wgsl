@@ -51,15 +51,17 @@ struct Search {
   taken: f32,
   /// Whether the last direction is of no use for the next.
   restarts: u32,
-  /// Whether the round is to end with this move, and without a closing one.
+  /// Whether the round is to end with this move, and without a closing one; and whether a true gradient is to follow it.
   isLastMove: u32,
+  wantsGradient: u32,
   /// Whether the last move was a closing one.
   isClosed: u32,
   /// Whether its step has ended without converging.
   isCapped: u32,
-  /// g . z at the start of this round, and in its latest pass.
+  /// g . z at the start of this round, the least since, and where the model was last given the true gradient.
   opening: f32,
-  latest: f32,
+  least: f32,
+  evaluated: f32,
   /// Whether the body's feature has its own preconditioner.
   hasOwnPreconditioner: u32,
   /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can

@@ -69,6 +69,7 @@ fn chooseStepLength(island: u32) {
     atomicMax(&control.iterations, min(progress[island].passes, settings.maxIterations));
     raise(NEEDS_CCD | select(0u, UNFINISHED, continues) | select(0u, MISFIT, isMisfit));
   }
+  let isEvaluated = continues && searches[island].wantsGradient != 0u;
   for (var body = island; body != NONE; body = progress[body].next) {
     if (!isDone(body)) {
       judgeModel(body, stepLength);
@@ -77,8 +78,11 @@ fn chooseStepLength(island: u32) {
     }
     progress[body].stepLength = stepLength;
     progress[body].zoom = zoom;
+    progress[body].hasSettled = u32(isEvaluated);
+    progress[body].isFrozen &= u32(!isEvaluated);
     progress[body].phase = select(DONE, SEARCHING, continues);
     searches[body].isLastMove = 0u;
+    searches[body].wantsGradient = 0u;
     searches[body].taken = stepLength;
     searches[body].restarts = u32(restarts);
   }

@@ -56,6 +56,7 @@ fn judgeSweep(island: u32) {
     progress[body].isFinished = isFinished;
     progress[body].phase = select(SEARCHING, DONE, isFinished != 0u);
     progress[body].isFrozen = 0u;
+    progress[body].hasSettled = u32(control.sweeps > 0u);
     searches[body].isBalancing = 0u;
     progress[body].stepLength = 0.0;
     progress[body].zoom = 1.0;

@@ -7,12 +7,12 @@
 // - The fluid in a porous element: s is its modulus K, and f' is ln(1 + theta) less the fluid that has come in.
 //
 // A high bulk modulus would make the solver slow. So within a round the first kind is softened, to
-// f' = q + epsilon (theta - q), and each renewal takes that f' for the next q (the augmented Lagrangian method of
+// f' = q + epsilon (theta - q), and each solve gives that f' for the next q (the augmented Lagrangian method of
 // Hestenes 1969). Where that stops changing anything, q = theta and the law is the true one. That is slow where a
 // pressure can hardly move the nodes, as in a confined body, so each round that stalls raises epsilon towards 1.
 
 import package::bodies::bodies::{bodies};
-import package::bodies::progress::{Line, control, noLine, progress, quadraticLine, skipsSteadyTerms};
+import package::bodies::progress::{Line, noLine, progress, quadraticLine, skipsSteadyTerms};
 import package::compute::tables::{Range};
 import package::features::solid::solid::{currentDeformation, deformationAt, isPinned, solids, tetrahedra};
 import package::features::solid::tissue::drainage::{fluidLaw};
@@ -135,9 +135,7 @@ fn shareWeight(index: u32, body: u32) -> f32 {
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn measureNodalVolumes(row: u32, body: u32) {
   if (!skipsSteadyTerms(body) && nodalVolumes[row].isPinned == 0u) {
-    // The predictor is no minimum, so its volume says nothing of the pressure.
-    let isRenewal = control.isRenewing != 0u && control.sweeps > 1u;
-    updateNodalVolume(row, body, select(0.0, min(nodalVolumes[row].stiffness, 1.0), isRenewal));
+    updateNodalVolume(row, body, f32(progress[body].hasSettled) * min(nodalVolumes[row].stiffness, 1.0));
   }
 }
 
