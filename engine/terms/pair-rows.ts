@@ -41,7 +41,7 @@ export const pairRows: Term = {
       const most = stiffnessRatio > constants.STIFF ? mostContactStiffness(body, timeStep) : constants.HUGE;
       blendStiffnesses(surface.blends, nodes.mobilities, effectiveStiffnesses, most, stiffnesses);
     }
-    bodyRows.write(tables.vertices.effectiveStiffness, stiffnesses);
+    bodyRows.write(tables.vertices.barrierStiffness, stiffnesses);
   },
 };
 

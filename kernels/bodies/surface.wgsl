@@ -23,7 +23,7 @@ struct Vertex {
   /// The thickness around it, which the vertices of one primitive share.
   radius: f32,
   /// Its kappa, which follows m + h^2 k: how hard it is to move within a step. HUGE if it cannot move.
-  effectiveStiffness: f32,
+  barrierStiffness: f32,
   /// The number of the self-intersection of the rest shape that it belongs to, or 0.
   knot: u32,
   /// Whether it started inside another body, and is held there.

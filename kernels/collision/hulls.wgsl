@@ -3,6 +3,7 @@
 // apart if one axis separates them at both ends, and motion that they have in common costs nothing.
 
 import package::math::matrix::{HUGE};
+import package::math::rounding::{EPSILON};
 
 /// Along up to four axes, before and after the motion.
 struct Heights {
@@ -79,5 +80,5 @@ fn areApart(a: Hull, b: Hull) -> bool {
 fn roundingOf(hull: Hull) -> f32 {
   let span = hull.straight;
   let far = max(max(-span.low.start, span.high.start), max(-span.low.end, span.high.end));
-  return 4e-7 * (far.x + far.y + far.z);
+  return 4.0 * EPSILON * (far.x + far.y + far.z);
 }

@@ -4,6 +4,7 @@ import package::bodies::bodies::{bodies, counts};
 import package::bodies::surface::{EDGE, POINT, gapBetween, primitives, surfaces, vertexPosition, vertices};
 import package::collision::distance::{EDGE_EDGE, POINT_HALF_SPACE, POINT_TRIANGLE, closestApproach};
 import package::math::matrix::{HUGE};
+import package::math::rounding::{EPSILON};
 
 struct Pair {
   kind: u32,
@@ -14,6 +15,9 @@ struct Pair {
   /// The clearance at which the barrier sets in, or 0 if the pair is exempt from contact.
   gap: f32,
 }
+
+/// No move brings a pair closer than this share of its gap, where the barrier's force is 500,000 kappa gap.
+const LEAST_CLEARANCE = 1e-3;
 
 /// Pairs of bodies, with the lower first, that pass through each other where both have `isSunk` set.
 var<storage, read_write> sunkPairs: array<vec2u>;
@@ -34,13 +38,10 @@ fn makePair(one: u32, other: u32) -> Pair {
 /// Within a body and between its pieces, the thickness stays below this share of the pair's rest distance, and the gap
 /// below this share of what is left, so that the rest shape has no contact force.
 const REST_SHARE = 0.5;
-/// Parts of a body that touch at rest, to within this share of its gap, are exempt from contact.
-const TOUCHING_SHARE = 1e-3;
+/// Parts of a body that are nearer at rest than any move may bring them are exempt from contact.
+const TOUCHING_SHARE = LEAST_CLEARANCE;
 /// Faces that a cut leaves nearer than that still make contact, down to this share, where rounding sets in.
 const BLENDS_TOUCHING_SHARE = 1e-4;
-
-/// Four times the rounding of an f32 length.
-const ROUNDING = 5e-7;
 
 /// The one place that gives a pair its thickness and gap, or exempts it.
 fn pairSpacing(pair: Pair, body: u32, other: u32) -> vec2f {
@@ -62,7 +63,7 @@ fn pairSpacing(pair: Pair, body: u32, other: u32) -> vec2f {
   // kernels and in the positions that the host reads.
   let points = pairPoints(pair);
   let reach = abs(vertexPosition(pair.vertices.x)) + max(max(abs(points[0]), abs(points[1])), abs(points[2]));
-  let rounding = min(ROUNDING * max(max(reach.x, reach.y), reach.z), 0.25 * gap);
+  let rounding = min(4.0 * EPSILON * max(max(reach.x, reach.y), reach.z), 0.25 * gap);
   return vec2f(thickness + rounding, gap - rounding);
 }
 
@@ -109,7 +110,7 @@ fn startsCrossed(pair: Pair, body: u32, other: u32) -> bool {
 fn leastStiffness(pair: Pair) -> f32 {
   let v = pair.vertices;
   return min(
-    min(vertices[v.x].effectiveStiffness, vertices[v.y].effectiveStiffness), min(vertices[v.z].effectiveStiffness, vertices[v.w].effectiveStiffness)
+    min(vertices[v.x].barrierStiffness, vertices[v.y].barrierStiffness), min(vertices[v.z].barrierStiffness, vertices[v.w].barrierStiffness)
   );
 }
 

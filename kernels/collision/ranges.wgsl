@@ -4,6 +4,7 @@ import package::bodies::bodies::{bodies, counts, isMoving};
 import package::bodies::surface::{surfaces, vertexPosition, vertices};
 import package::collision::regions::{isNew};
 import package::math::matrix::{HUGE};
+import package::math::rounding::{EPSILON};
 
 struct Box {
   @min low: vec3f,
@@ -39,7 +40,7 @@ fn measureRanges(body: u32) {
 
 /// Widens by a little more than the margin, to cover rounding far from the origin.
 fn widen(box: Box, margin: f32) -> Box {
-  let padding = margin + 3e-7 * max(abs(box.low), abs(box.high));
+  let padding = margin + 3.0 * EPSILON * max(abs(box.low), abs(box.high));
   return Box(box.low - padding, box.high + padding);
 }
 
@@ -50,7 +51,7 @@ fn reachesBehind(box: Box, halfSpace: u32) -> bool {
   let normal = cross(vertices[first + 1u].rest, vertices[first + 2u].rest);
   let corner = select(box.high, box.low, normal > vec3f(0.0)) - origin;
   // The normal's rounding tilts the plane.
-  return dot(normal, corner) <= 1e-6 * length(normal) * (length(corner) + length(origin));
+  return dot(normal, corner) <= 9.0 * EPSILON * length(normal) * (length(corner) + length(origin));
 }
 
 fn overlap(a: Box, b: Box) -> bool {

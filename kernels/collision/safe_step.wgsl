@@ -2,12 +2,10 @@
 // a plane separates their vertices, and separation along a fixed normal is linear in the step.
 
 import package::collision::distance::{Closest, POINT_HALF_SPACE, closestApproach, least, separationsAlong};
-import package::collision::pair::{Pair};
+import package::collision::pair::{LEAST_CLEARANCE, Pair};
 import package::math::matrix::{HUGE, TINY};
 import package::math::polar::{perpendicular};
-
-/// No move brings a pair closer than this share of its gap, where the barrier's force is 500,000 kappa gap.
-const LEAST_CLEARANCE = 1e-3;
+import package::math::rounding::{PADDING};
 
 /// The share of its clearance, or of its gap if that is less, that a sweep must leave a pair.
 const KEPT_SHARE = 0.3;
@@ -35,7 +33,7 @@ fn turningStep(pair: Pair, points: mat3x3f, motion: mat3x3f, closest: Closest, k
   let b = tightness * separationsAlong(pair.kind, v, points);
   let wanted = tightness * (dot(closest.normal * motion, closest.weights.yzw) - rates);
   let scale = 1.0 / (dot(a, a) + dot(b, b) + pair.gap * pair.gap);
-  let gram = scale * vec3f(dot(a, a), dot(b, b), dot(a, b)) + vec3f(1e-4, 1e-4, 0.0);
+  let gram = scale * vec3f(dot(a, a), dot(b, b), dot(a, b)) + vec3f(PADDING, PADDING, 0.0);
   let fit = scale * vec2f(dot(a, wanted), dot(b, wanted));
   let turn = (gram.yx * fit - gram.z * fit.yx) / (gram.x * gram.y - gram.z * gram.z);
   let t = turn.x * u + turn.y * v;

@@ -147,6 +147,9 @@ fn placeInBody(vertex: u32, body: u32) -> vec3f {
   return (vertices[vertex].anchor - vertices[bodies[body].vertices.start].anchor) + vertices[vertex].offset;
 }
 
+/// Across a body that has less than this share of its spread there, a fit's strain would follow mere ripples.
+const THINNEST_FIT = 0.02;
+
 /// The least-squares rotation (Kabsch 1976), and then strain, which is damped across a thin body. Any other fit would
 /// be as safe, but would force a rebuild sooner.
 fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
@@ -154,7 +157,7 @@ fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
   let covariance = sums.products - outer(sums.places, mean);
   let spread = remembered.products - outer(remembered.places, mean);
   let rotation = polarDecomposition(inverseSqrt(contract(covariance, covariance) + TINY) * covariance).rotation;
-  let damped = spread + diagonalMatrix(vec3f(0.02 * trace(spread)));
+  let damped = spread + diagonalMatrix(vec3f(THINNEST_FIT * trace(spread)));
   let rows = transpose(covariance - rotation * spread);
   let D = mat3x3f(solveDefinite(damped, rows[0]), solveDefinite(damped, rows[1]), solveDefinite(damped, rows[2]));
   let map = rotation + transpose(D);

@@ -22,7 +22,7 @@ fn markVertices(vertex: u32, body: u32) -> Box {
   let drift = farthestDrift(vertex);
   let isStale = isNew(body) || (hasLeft(body) && drift > STALE_SHARE * radius);
   var mark = Mark(select(0u, STALE, isStale && isMoving(body)), vec2f(radius + select(drift, 0.0, isStale), 0.0));
-  mark.flags |= select(0u, MOBILE, vertices[vertex].effectiveStiffness < HUGE);
+  mark.flags |= select(0u, MOBILE, vertices[vertex].barrierStiffness < HUGE);
   if (hasChangedShape(body)) {
     let inShape = markInShape(vertex, body);
     mark.flags |= select(0u, STALE_IN_SHAPE, inShape.isStale);

@@ -9,8 +9,9 @@ import package::bodies::surface::{NARROWEST_GAP, gapBetween, surfaces, vertices}
 import package::collision::candidates::{Candidate};
 import package::collision::ccd::{nearCandidate, nearPairs};
 import package::collision::distance::{EDGE_EDGE};
-import package::collision::safe_step::{LEAST_CLEARANCE};
+import package::collision::pair::{LEAST_CLEARANCE};
 import package::math::matrix::{HUGE};
+import package::math::rounding::{EPSILON};
 
 /// One row for each body.
 struct BarrierScale {
@@ -32,8 +33,8 @@ fn isHard(body: u32) -> bool {
 fn pairStiffness(candidate: Candidate, isLagged: bool) -> f32 {
   let v = candidate.pair.vertices;
   let r = vec4f(
-    vertices[v.x].effectiveStiffness, vertices[v.y].effectiveStiffness, vertices[v.z].effectiveStiffness,
-    vertices[v.w].effectiveStiffness,
+    vertices[v.x].barrierStiffness, vertices[v.y].barrierStiffness, vertices[v.z].barrierStiffness,
+    vertices[v.w].barrierStiffness,
   );
   var sides = select(vec2f(r.x, min(r.y, min(r.z, r.w))), min(r.xz, r.yw), candidate.pair.kind == EDGE_EDGE);
   let owners = vec2u(vertices[v.x].body, vertices[v.w].body);
@@ -57,8 +58,6 @@ fn narrowing(candidate: Candidate) -> f32 {
 
 /// The ratio of gap to clearance above which the barrier stiffens. It softens again below the root of that.
 const TIGHT = 25.0;
-/// It bounds kappa where no stiffness would part a pair.
-const MOST_DOUBLINGS = 20.0;
 
 @each(nearPairs, counts.nearPairs)
 fn measureTightness(near: u32) {
@@ -76,7 +75,8 @@ fn raiseBarrierScales(body: u32) {
   let tightness = bitcast<f32>(atomicExchange(&barrierScales[body].tightest, 0u));
   if (isHard(body) && !isDone(body)) {
     let more = 3.0 * log2(max(tightness / max(barrierScales[body].tightness, TIGHT), 1.0));
-    barrierScales[body].doublings.x = min(barrierScales[body].doublings.x + more, MOST_DOUBLINGS);
+    // Where no stiffness would part a pair, kappa stops short of rounding away the body's mass.
+    barrierScales[body].doublings.x = min(barrierScales[body].doublings.x + more, -log2(8.0 * EPSILON));
     barrierScales[body].tightness = tightness;
   }
 }

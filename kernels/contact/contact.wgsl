@@ -11,8 +11,7 @@ import package::bodies::surface::{vertices};
 import package::collision::candidates::{candidates, sweptMotion};
 import package::collision::ccd::{contactMargin, nearCandidate, nearPairs};
 import package::collision::distance::{POINT_HALF_SPACE, POINT_TRIANGLE, closestApproach};
-import package::collision::pair::{pairAnchors, pairDirections, pairPoints, trialOffsets};
-import package::collision::safe_step::{LEAST_CLEARANCE};
+import package::collision::pair::{LEAST_CLEARANCE, pairAnchors, pairDirections, pairPoints, trialOffsets};
 import package::collision::selection::{selectedCount, selectedRange};
 import package::compute::tables::{Range};
 import package::contact::barrier::{barrier, barrierSlopes, mollifier, parallelThreshold};
@@ -90,7 +89,7 @@ fn divideContacts(body: u32) {
 
 /// The knee is at this share of the clearance that the pair is known to have, or of its gap if that is less.
 /// So a round can stiffen a row only so far, and the next goes on from there.
-const KNEE = 0.6;
+const KNEE = 0.5;
 
 @each(contacts, counts.contacts)
 fn fillContacts(contact: u32) {
@@ -130,9 +129,9 @@ fn evaluateContact(contact: u32, clearance: f32) -> f32 {
   return b.value;
 }
 
-/// A plane is taken afresh once its pair has slid by this share of its gap. A live body's surface also turns, so its
-/// planes are taken in every pass.
-const MOST_SLIDE = 0.03;
+/// A plane is taken afresh once its pair has slid by this share of its gap. A live body's surface also turns, so there
+/// any motion of the pair's corners counts.
+const MOST_SLIDE = 0.01;
 
 @each(contacts, pairRanges.contacts)
 fn contactGradient(contact: u32, body: u32) {
@@ -173,8 +172,9 @@ fn contactCurvature(contact: u32, body: u32) -> Line {
   let own = contacts[contact];
   let q = pairRate(row);
   let rate = dot(pairRows[row].normal, q);
-  let D = pairDirections(pairRows[row].vertices);
-  contacts[contact].speed = sqrt(select(max(dot(q, q) - rate * rate, 0.0), contract(D, D), progress[body].isLive != 0u));
+  let corners = pairDirections(pairRows[row].vertices);
+  let sliding = max(dot(q, q) - rate * rate, 0.0);
+  contacts[contact].speed = sqrt(select(sliding, contract(corners, corners), progress[body].isLive != 0u));
   contacts[contact].rate = rate;
   var line = loadedLine(pairRows[row].stiffness.x * rate * rate);
   let slopes = own.weight * barrierSlopes(own.clearance + rate * sampledSteps(body), own.gap, own.knee);

@@ -1,6 +1,7 @@
 // Small rigid motions, the forces that do work on them, and the 6x6 matrices between the two.
 
 import package::math::matrix::{crossMatrix, diagonalMatrix, trace};
+import package::math::rounding::{PADDING};
 import package::math::symmetric::{Symmetric, applyBlock, blockMatrix, invertDefinite, symmetricPart};
 
 /// Moves a point at `arm` from the origin by linear + angular x arm.
@@ -90,7 +91,7 @@ struct Factors {
 fn factorise(A: SpatialMatrix) -> Factors {
   let linear = invertDefinite(symmetricPart(A.linear));
   let eliminated = blockMatrix(linear) * transpose(A.coupling);
-  let padding = diagonalMatrix(vec3f(1e-5 * abs(trace(A.angular))));
+  let padding = diagonalMatrix(vec3f(PADDING * abs(trace(A.angular))));
   return Factors(linear, eliminated, invertDefinite(symmetricPart(A.angular - A.coupling * eliminated + padding)));
 }
 

@@ -30,7 +30,7 @@ fn sumIsland(island: u32) -> Island {
     );
     let mass = bodies[body].mass;
     let share = settings.tolerance * toleranceScale(body);
-    let error = share * bodies[body].elasticWeight * select(STANDARD_GRAVITY, referenceAcceleration(body), matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body));
+    let error = share * bodies[body].elasticWeight * STANDARD_GRAVITY * accelerationInGravities(body);
     total.mass += mass;
     // Damping shrinks P, which must not make the error seem smaller.
     total.allowed += mass * error * error / (1.0 + progress[body].damping);
@@ -45,18 +45,20 @@ fn sumIsland(island: u32) -> Island {
   return total;
 }
 
-/// The acceleration of which the tolerance is a share.
-fn referenceAcceleration(body: u32) -> f32 {
-  return max(bodies[body].agitation / settings.timeStep, STANDARD_GRAVITY);
+/// In an impact a sheet buckles and a hard body rocks, and either may take hundreds of iterations to settle. The
+/// integrator itself errs by half of the change in velocity, so their tolerance is a share of that acceleration. A soft
+/// solid would gain next to nothing by that, so its tolerance stays a share of gravity.
+fn accelerationInGravities(body: u32) -> f32 {
+  let settlesSlowly = matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body);
+  return select(1.0, max(bodies[body].agitation / (settings.timeStep * STANDARD_GRAVITY), 1.0), settlesSlowly);
 }
 
-/// In an impact a sheet buckles and a hard body rocks, and either may take hundreds of iterations to settle. The
-/// integrator itself errs by half of the change in velocity, so their share then grows, to at most so many tolerances.
+/// The share itself grows with the square of that acceleration, to at most so many tolerances.
 const MOST_TOLERANCE_SCALE = 10.0;
 
 fn toleranceScale(body: u32) -> f32 {
-  let excess = referenceAcceleration(body) / STANDARD_GRAVITY;
-  return select(1.0, min(excess * excess, MOST_TOLERANCE_SCALE), matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body));
+  let excess = accelerationInGravities(body);
+  return min(excess * excess, MOST_TOLERANCE_SCALE);
 }
 
 /// The test of a safe trial point, on the true gradient.
@@ -100,7 +102,7 @@ fn hasStalled(total: Island, opening: f32, modelled: f32) -> bool {
 /// and each clear one after another doubles it again: a trial point that runs far ahead goes round obstacles, where no
 /// straight sweep can follow.
 const ROUND_PASSES = 32u;
-const MOST_BLOCKS = 4u;
+const MOST_BLOCKS = 3u;
 
 /// Whether this pass is the last that a round has after so many `blocks`.
 fn isRoundSpent(blocks: u32) -> bool {

@@ -8,13 +8,14 @@ import package::bodies::reduced::{isReduced};
 import package::collision::neighbours::{leadsIsland};
 import package::compute::tables::{NONE};
 import package::math::matrix::{TINY};
+import package::math::rounding::{EPSILON};
 import package::solver::convergence::{
-  Island, hasConverged, hasStalled, isRoundSpent, isSolved, isWorthRenewing, lacksOnlyBalance, sumIsland
+  Island, hasConverged, hasStalled, isRoundSpent, isSolved, lacksOnlyBalance, sumIsland
 };
 import package::solver::guard::{guards, judgeCappedIsland};
 import package::solver::model::{chooseModel, isUnyielding, mayFreeze};
 import package::solver::preconditioners::aggregates::{aggregates, aggregations, nodeAggregates};
-import package::solver::reevaluation::{isGradientDue, isReevaluating, judgeEvaluation};
+import package::solver::reevaluation::{judgeEvaluation, planRenewal};
 import package::solver::search::{corrections, elasticMotion, searches};
 import package::solver::sweep::{isRetreating};
 import package::terms::matrix::{matrixRows};
@@ -76,11 +77,7 @@ fn steerIsland(island: u32, total: Island, direction: Direction) {
     closeRound(island, total);
   } else {
     setDirection(island, total, direction, 0.0);
-    if (isReevaluating(island, total)) {
-      searches[island].wantsGradient = u32(isGradientDue(island, total));
-    } else if (progress[island].isLive == 0u) {
-      searches[island].isLastMove = u32(isWorthRenewing(total, opening, progress[island].stalls));
-    }
+    planRenewal(island, total);
   }
 }
 
@@ -138,7 +135,7 @@ fn setDirection(island: u32, total: Island, direction: Direction, workCorrection
 /// early would lose.
 fn closeRound(island: u32, total: Island) {
   // In a hard impact they cancel only to within rounding, which must not be taken for momentum.
-  let excess = saturate(1.0 - 1e-6 * total.sum.load / (length(total.sum.imbalance) + TINY));
+  let excess = saturate(1.0 - 8.0 * EPSILON * total.sum.load / (length(total.sum.imbalance) + TINY));
   let translation = -excess * total.sum.imbalance / total.mass;
   for (var body = island; body != NONE; body = progress[body].next) {
     progress[body].phase = CLOSING;

@@ -4,9 +4,10 @@
 // Nor need it fit every material in every state. In a body that `isStrained`, the first pass after an assembly takes the
 // true curvature too. If the matrix is too soft the body's own terms serve, until a later round finds it stiff enough.
 
-import package::bodies::bodies::{STIFF, bodies, counts, isMoving, nodeDifference, nodes};
+import package::bodies::bodies::{STIFF, bodies, counts, isMoving, isStiff, nodeDifference, nodes};
 import package::bodies::progress::{CLOSING, Line, MISFIT, SEARCHING, isDone, noLine, progress, raise};
 import package::math::matrix::{TINY, diagonalMatrix};
+import package::math::rounding::{EPSILON};
 import package::math::symmetric::{symmetricPart};
 import package::solver::convergence::{FORCING};
 import package::solver::search::{searches};
@@ -39,9 +40,6 @@ struct Model {
 
 var<storage, read_write> models: array<Model>;
 
-/// Twice the relative rounding error of f32.
-const POSITION_ROUNDING = 1.2e-7;
-
 @each(nodes, bodies.nodes) @into(models.wear)
 fn measureWear(node: u32, body: u32) -> Wear {
   if (isDone(body) || !hasMatrix(body)) {
@@ -55,7 +53,7 @@ fn measureWear(node: u32, body: u32) -> Wear {
   let e = nodeDifference(next, node);
   let change = e - (matrixRows[next].arm - matrixRows[node].arm);
   let mobility = nodes[node].mobility;
-  let r = mobility * POSITION_ROUNDING * (length(e) + length(nodes[node].offset));
+  let r = mobility * EPSILON * (length(e) + length(nodes[node].offset));
   let k = max(nodes[node].stiffness, dot(matrixRows[node].block.diagonal, vec3f(1.0 / 3.0)));
   return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(1.0, k), r * dot(nodeSums[node].block.diagonal, vec3f(1.0)));
 }
@@ -124,16 +122,17 @@ fn finishMatrixRows(node: u32, body: u32) {
   matrixRows[node].arm = nodeDifference(node, bodies[body].nodes.start);
 }
 
-/// A body is live after so many stalls in a step, whatever its matrix seems to be worth.
+/// A stiff body is live after so many stalls in a step, whatever its matrix seems to be worth. A soft one takes true
+/// gradients instead: see `reevaluation.wgsl`.
 const MOST_STALLS = 3u;
 
 /// Rounding in such a body's matrix would outweigh its inertia, so its spin is kept out of the product.
 fn isUnyielding(body: u32) -> bool {
-  return matrices[body].isOverstiff != 0u && matrices[body].isStrained == 0u;
+  return matrices[body].isOverstiff != 0u && !isStrained(body);
 }
 
 fn mayFreeze(body: u32) -> bool {
-  return progress[body].stalls < MOST_STALLS && hasMatrix(body) && matrices[body].isVolatile == 0u;
+  return (progress[body].stalls < MOST_STALLS || !isStiff(body)) && hasMatrix(body) && matrices[body].isVolatile == 0u;
 }
 
 /// If not, it is stiff and all but at its rest shape. Its true curvature is then mostly the stress of an overshoot.

@@ -11,6 +11,7 @@ import package::compute::tables::{NONE};
 import package::solver::convergence::{isRoundSpent};
 import package::solver::line_search::{islandModel, lineMinimum};
 import package::solver::model::{judgeModel};
+import package::solver::reevaluation::{mayReevaluate};
 import package::solver::search::{searches};
 import package::solver::sweep::{isRetreating};
 
@@ -79,7 +80,7 @@ fn chooseStepLength(island: u32) {
     progress[body].stepLength = stepLength;
     progress[body].zoom = zoom;
     progress[body].hasSettled = u32(isEvaluated);
-    progress[body].isFrozen &= u32(!isEvaluated);
+    progress[body].isFrozen &= u32(!(isEvaluated && mayReevaluate(body)));
     progress[body].phase = select(DONE, SEARCHING, continues);
     searches[body].isLastMove = 0u;
     searches[body].wantsGradient = 0u;

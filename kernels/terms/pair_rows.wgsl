@@ -61,7 +61,7 @@ fn openPairRow(row: u32, pair: Pair, other: u32, isUsed: vec4<bool>) {
   pairRows[row].other = other;
   for (var k = 0u; k < 4u; k++) {
     let vertex = pair.vertices[k];
-    let gathers = isUsed[k] && !isReduced(vertices[vertex].body) && vertices[vertex].effectiveStiffness < HUGE;
+    let gathers = isUsed[k] && !isReduced(vertices[vertex].body) && vertices[vertex].barrierStiffness < HUGE;
     pairSlots[4u * row + k].key = select(NONE, vertex, gathers);
     vertices[vertex].isPaired = 1u;
   }

@@ -73,7 +73,7 @@ const solidOf = (points) => ({
 /** Every pair between the two tetrahedra, by brute force, with its parts as functions of all positions. */
 async function listPairs({ device, start }) {
   // kappa is a parameter here, not under test. With four nodes a body, all on the surface, no order changes.
-  const effectiveStiffnesses = await readColumn(device, tables.vertices.effectiveStiffness, 0, 8);
+  const barrierStiffnesses = await readColumn(device, tables.vertices.barrierStiffness, 0, 8);
   const second = (indices) => indices.map((index) => index + 4);
   const points = [0, 1, 2, 3].flatMap((point) =>
     TRIANGLES.flatMap((face) => [
@@ -91,7 +91,7 @@ async function listPairs({ device, start }) {
       const ratio = (x) => Math.min(norm(cross(...sides(x))) ** 2 / threshold, 1);
       return {
         at,
-        kappa: Math.min(...nodes.map((node) => effectiveStiffnesses[node])),
+        kappa: Math.min(...nodes.map((node) => barrierStiffnesses[node])),
         closest: (x) => closestApproach(at(x), split),
         distance: (x) => closestApproach(at(x), split).distance,
         mollifier: (x) => ratio(x) * (2 - ratio(x)),
@@ -164,8 +164,8 @@ describe.each(BACKENDS)('on %s', (backend) => {
       solidOf(above(FLAT_TOP, 0, [0, 0, 0])),
       { collider: { shape: { type: 'plane' } } },
     ]);
-    const effectiveStiffnesses = await readColumn(probe.device, tables.vertices.effectiveStiffness, 0, 4);
-    const energy = (x) => sum(chunks(x, 3).map(([, y], node) => effectiveStiffnesses[node] * barrier(y)));
+    const barrierStiffnesses = await readColumn(probe.device, tables.vertices.barrierStiffness, 0, 4);
+    const energy = (x) => sum(chunks(x, 3).map(([, y], node) => barrierStiffnesses[node] * barrier(y)));
     const random = seeded(7);
     const [u, direction] = [random.vector(1e-3, 12), random.vector(1, 12)];
     const x = add(probe.start, u);

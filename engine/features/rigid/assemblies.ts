@@ -123,7 +123,7 @@ export class Assemblies implements TermState {
       // A contact on one body has the whole assembly behind it.
       const { start, count } = body.bodyRows.range('vertices');
       const kappa = RIGID_SHARE * (mass + timeStep ** 2 * assembly.stiffness);
-      fillColumn(backend, tables.vertices.effectiveStiffness, start, count, kappa);
+      fillColumn(backend, tables.vertices.barrierStiffness, start, count, kappa);
     }
     for (const listener of this.listeners) listener(assembly);
   }

@@ -120,7 +120,7 @@ fn heftOf(body: u32) -> f32 {
   if (body == NONE) {
     return HUGE;
   }
-  return select(bodies[body].mass, vertices[bodies[body].vertices.start].effectiveStiffness, isRigid(body));
+  return select(bodies[body].mass, vertices[bodies[body].vertices.start].barrierStiffness, isRigid(body));
 }
 
 /// e. In a bond with a length it is along x, so that q turns with the bond.

@@ -2,6 +2,7 @@
 // body's six rigid motions and about its centre.
 
 import package::math::matrix::{TINY};
+import package::math::rounding::{EPSILON};
 import package::math::screw::{SpatialSystem, addAt, pointSystem};
 import package::math::symmetric::{Symmetric, addBlocks, blockMatrix, directedBlock};
 
@@ -19,12 +20,10 @@ struct Load {
 
 var<storage, read_write> loads: array<Load>;
 
-/// The rounding of a point on a rigid body, as a share of its distance from the centre. A pass corrects the error that
-/// it finds and adds a new one, so this is twice that of a rotation in f32.
-const ARM_ROUNDING = 4e-7;
-
+/// Of a point on a rigid body, at that distance from the centre. A pass corrects the error that it finds and adds a new
+/// one, so this is twice that of a rotation in f32.
 fn roundingOf(stiffness: f32, arm: f32) -> vec2f {
-  let error = ARM_ROUNDING * arm;
+  let error = 4.0 * EPSILON * arm;
   return stiffness * error * vec2f(1.0, error);
 }
 

@@ -18,6 +18,9 @@ struct Acceleration {
 
 var<storage, read_write> accelerations: array<Acceleration>;
 
+/// The upper bound stays this far above the stiffest mode that a move has met, since a stiffer one would grow.
+const HEADROOM = 1.2;
+
 /// The recurrence needs the spectrum of P H, which the paper has its user estimate. Here the last move does. It raises
 /// the upper bound when it meets a stiffer mode, and lowers the other when its own curvature shows a softer one.
 @each(bodies, counts.bodies) @serial
@@ -32,7 +35,7 @@ fn chooseAcceleration(island: u32) {
   if (control.passes == 0u || state.largest == 0.0) {
     state = Acceleration(0.0, 0.5, 2.0, 0.0);
   } else if (taken * sum.yp > 0.0 && !isRestarting(island)) {
-    state.largest = clamp(1.2 * sum.yPy / (taken * sum.yp), state.largest, 1.2 * state.largest);
+    state.largest = clamp(HEADROOM * sum.yPy / (taken * sum.yp), state.largest, HEADROOM * state.largest);
     // The Rayleigh quotient of the move, in the norm of P^-1.
     state.least = min(state.least, sum.yp / (taken * state.length));
   }

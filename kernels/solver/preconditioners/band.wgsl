@@ -10,8 +10,8 @@ import package::bodies::progress::{isDone};
 import package::bodies::surface::{vertices};
 import package::compute::tables::{Range};
 import package::math::matrix::{diagonalMatrix, trace};
+import package::math::rounding::{EPSILON};
 import package::math::symmetric::{blockMatrix, inverseRoot, symmetricPart};
-import package::solver::preconditioners::coarse::{ELIMINATION_ROUNDING};
 import package::solver::sweep::{isRetreating};
 import package::terms::gather::{gatherNodeBlock, nodeSums};
 import package::terms::matrix::{Columns, columnsOf, edges, entriesOf, gatherEdge, matrices, matrixEntries, matrixOf};
@@ -80,7 +80,7 @@ fn loadBands(column: u32, body: u32) {
       bandBlocks[blocks.start + row - column] = columnsOf(transpose(K));
     }
   }
-  bandBlocks[blocks.start] = columnsOf(diagonal + diagonalMatrix(vec3f(nodes[node].mass + ELIMINATION_ROUNDING * trace(diagonal))));
+  bandBlocks[blocks.start] = columnsOf(diagonal + diagonalMatrix(vec3f(nodes[node].mass + 2.0 * EPSILON * trace(diagonal))));
   bandColumns[column].residual = nodeSums[node].gradient;
 }
 

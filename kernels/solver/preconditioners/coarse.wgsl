@@ -11,6 +11,7 @@ import package::bodies::progress::{isDone, progress};
 import package::collision::neighbours::{leadsIsland};
 import package::compute::tables::{NONE};
 import package::math::matrix::{diagonalMatrix, trace};
+import package::math::rounding::{EPSILON};
 import package::math::screw::{Factors, Twist, Wrench, addMatrices, factorise, motionAt, solveSpatial, subtractWrench};
 import package::math::spatial_block::{
   SpatialBlock, addSpatialBlocks, blockBetween, divideBlock, lowerPart, reactionFor, subtractProduct, symmetricBlock,
@@ -69,9 +70,6 @@ fn linkColumns(island: u32) {
   coarseEnds[island] = ends;
 }
 
-/// Elimination cancels stiffness to within this share, so the diagonal is padded by as much.
-const ELIMINATION_ROUNDING = 2e-7;
-
 @each(aggregates, aggregations.aggregates) @serial
 fn assembleColumns(column: u32, body: u32) {
   if (isDone(body)) {
@@ -110,7 +108,8 @@ fn assembleColumns(column: u32, body: u32) {
       addToBlock(column, span.later.aggregate, block);
     }
   }
-  sum.linear += diagonalMatrix(vec3f(ELIMINATION_ROUNDING * trace(sum.linear)));
+  // Elimination cancels stiffness only to within rounding, so the diagonal is padded by as much.
+  sum.linear += diagonalMatrix(vec3f(2.0 * EPSILON * trace(sum.linear)));
   storeBlock(COLUMN_BLOCKS * column, symmetricBlock(sum));
 }
 

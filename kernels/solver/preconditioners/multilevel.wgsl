@@ -13,7 +13,7 @@ import package::math::screw::{
   solveSpatial
 };
 import package::math::spatial_block::{addBlockAt};
-import package::solver::model::{mayFreeze, models, mostWear};
+import package::solver::model::{isStrained, mayFreeze, models, mostWear};
 import package::solver::preconditioners::aggregates::{
   Lever, aggregateAmong, aggregates, aggregations, nodeAggregates, vertexLevers
 };
@@ -56,7 +56,7 @@ fn weighAggregates(aggregate: u32, body: u32) {
   }
   // Nothing but inertia resists the rigid motions of a free piece that is not strained, and in a stiff one the rest would
   // be rounding. A volatile body's strain does not last, so it is left to `strainedTurning`.
-  let isUnstrained = matrices[body].isStrained == 0u || matrices[body].isVolatile != 0u;
+  let isUnstrained = !isStrained(body) || matrices[body].isVolatile != 0u;
   let group = bunches[aggregate].leaves;
   aggregates[aggregate].origin = matrixRows[firstNodeOf(group.start)].arm;
   bunches[aggregate].steady = galerkinMatrix(group, body, aggregates[aggregate].isFree != 0u && isUnstrained);

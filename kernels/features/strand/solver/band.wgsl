@@ -15,6 +15,7 @@ import package::bodies::surface::{vertices};
 import package::features::strand::rod::{isStrand, rods, segments, stiffnessOf};
 import package::features::strand::solver::coupling::{coarseChange};
 import package::math::matrix::{TINY, diagonalMatrix, outer, solveAbove, trace};
+import package::math::rounding::{EPSILON};
 import package::math::symmetric::{blockMatrix};
 import package::solver::search::{Products, correct, searches};
 import package::terms::gather::{gatherNodeBlock, nodeSums};
@@ -48,9 +49,6 @@ struct Front {
   /// The size of the largest terms that have cancelled so far.
   gross: f32,
 }
-
-/// The relative rounding error of f32.
-const ROUNDING = 1e-7;
 
 // A light thread's stiffness is mostly that of its pairs, so it takes their blocks afresh in each iteration.
 
@@ -163,10 +161,10 @@ fn slackGradient(node: u32, body: u32) -> vec3f {
 /// The inverse of a node's pivot, or zero if it is pinned. The padding stands in for what rounding has cancelled.
 fn invertAt(elastic: mat3x3f, gross: f32, node: u32) -> mat3x3f {
   let sum = elastic + blockMatrix(nodeSums[node].block);
-  let A = sum + diagonalMatrix(vec3f(nodes[node].mass + 2.0 * ROUNDING * abs(trace(sum)) + 3.0 * shortfall(sum)));
+  let A = sum + diagonalMatrix(vec3f(nodes[node].mass + 2.0 * EPSILON * abs(trace(sum)) + 3.0 * shortfall(sum)));
   let m = nodes[node].mobility;
   // The last pivots belong to the rigid motions, and in a short, stiff strand they may be all rounding error.
-  let least = max(nodes[node].mass, 10.0 * ROUNDING * max(gross, trace(A)));
+  let least = max(nodes[node].mass, 10.0 * EPSILON * max(gross, trace(A)));
   return mat3x3f(
     solveAbove(A, vec3f(m, 0.0, 0.0), least), solveAbove(A, vec3f(0.0, m, 0.0), least),
     solveAbove(A, vec3f(0.0, 0.0, m), least)
@@ -183,7 +181,7 @@ fn shortfall(A: mat3x3f) -> f32 {
 
 /// How much of the net force, and of g . z, may come from rounding a node's offset and its segment's length.
 fn roundingAt(segment: u32, node: u32, body: u32) -> vec2f {
-  let error = ROUNDING * (segments[segment].span + length(nodes[node].offset));
+  let error = EPSILON * (segments[segment].span + length(nodes[node].offset));
   let live = trace(blockMatrix(nodeSums[node].block));
   let own = segments[segment];
   let elastic = stiffnessOf(body) * (own.stretching + own.bending / (own.restLength * own.restLength));
