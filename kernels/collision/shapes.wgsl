@@ -8,6 +8,7 @@ import package::collision::marks::{STALE_IN_SHAPE, STALE_SHARE, marks};
 import package::collision::regions::{DEFORMED, escape, escapes, isNew, regions};
 import package::math::matrix::{TINY, contract, diagonalMatrix, outer, solveDefinite, trace};
 import package::math::polar::{polarDecomposition};
+import package::math::rounding::{PADDING};
 
 /// Sums over the vertices, of their places x and of x X^T, where X is the place in the remembered shape.
 struct Correlation {
@@ -147,17 +148,14 @@ fn placeInBody(vertex: u32, body: u32) -> vec3f {
   return (vertices[vertex].anchor - vertices[bodies[body].vertices.start].anchor) + vertices[vertex].offset;
 }
 
-/// Across a body that has less than this share of its spread there, a fit's strain would follow mere ripples.
-const THINNEST_FIT = 0.02;
-
-/// The least-squares rotation (Kabsch 1976), and then strain, which is damped across a thin body. Any other fit would
-/// be as safe, but would force a rebuild sooner.
+/// The least-squares rotation (Kabsch 1976), and then strain. Any other fit would be as safe, but
+/// would force a rebuild sooner.
 fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
   let mean = remembered.places / count;
   let covariance = sums.products - outer(sums.places, mean);
   let spread = remembered.products - outer(remembered.places, mean);
   let rotation = polarDecomposition(inverseSqrt(contract(covariance, covariance) + TINY) * covariance).rotation;
-  let damped = spread + diagonalMatrix(vec3f(THINNEST_FIT * trace(spread)));
+  let damped = spread + diagonalMatrix(vec3f(PADDING * trace(spread)));
   let rows = transpose(covariance - rotation * spread);
   let D = mat3x3f(solveDefinite(damped, rows[0]), solveDefinite(damped, rows[1]), solveDefinite(damped, rows[2]));
   let map = rotation + transpose(D);

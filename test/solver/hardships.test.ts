@@ -7,53 +7,78 @@ import { HARDSHIPS } from './hardships.ts';
 
 /** Over 30 steps at default settings. */
 const RECORDED: Record<keyof typeof HARDSHIPS, [iterations: number, rounds: number]> = {
-  'soft cubes land in a heap': [1007, 115],
-  'a soft ball is thrown at the floor': [858, 112],
-  'a cube hits so hard that its elements invert': [567, 113],
+  'soft cubes land in a heap': [1014, 115],
+  'soft balls crash into each other': [1155, 156],
+  'a sheet drifts, turning slowly': [30, 60],
+  'nearly incompressible cubes land on each other': [1096, 113],
+  'a soft ball is thrown at the floor': [873, 115],
+  'a cube hits so hard that its elements invert': [568, 113],
   'a cube is let go from twice its length': [195, 68],
   'a stiff cube is let go from a stretch': [151, 78],
   'a heavy box crushes a soft cube': [319, 85],
-  'a ball is drawn across a soft block': [1543, 125],
+  'a ball is drawn across a soft block': [1569, 125],
   'a soft bar droops from its root': [680, 91],
   'a steel bar swings from one node': [3274, 187],
-  'a fine sheet of paper lands on the floor': [227, 71],
+  'a fine sheet of paper lands on the floor': [223, 71],
   'a needle goes into a firm block': [206, 60],
-  'a steel cube tumbles onto the floor': [237, 85],
+  'a steel cube tumbles onto the floor': [235, 83],
   'the halves of a stiff bar fly apart': [969, 107],
-  'a slab with slivers from three cuts tumbles': [388, 103],
+  'a slab with slivers from three cuts tumbles': [400, 106],
   'rubber is squeezed in a shell of pins': [379, 98],
-  'a cloth falls over a ball': [1725, 122],
+  'a cloth falls over a ball': [1710, 118],
   'a sheet of paper swings from two corners': [423, 60],
-  'a stiff film lands on the floor': [401, 85],
-  'crates fall in a heap': [647, 220],
-  'a heavy crate lands on a light one': [359, 150],
-  'aligned cubes meet edge to edge': [423, 88],
-  'a spinning rod lands on its end': [264, 111],
-  'a wall of crates is struck': [1299, 345],
-  'large crates rain on each other': [720, 117],
+  'a stiff film lands on the floor': [371, 84],
+  'crates fall in a heap': [733, 244],
+  'a heavy crate lands on a light one': [346, 134],
+  'aligned cubes meet edge to edge': [424, 89],
+  'a spinning rod lands on its end': [283, 114],
+  'a wall of crates is struck': [1243, 338],
+  'large crates rain on each other': [714, 115],
   'a trembling ball presses a liver': [189, 66],
   'a cloth swings from two corners': [1002, 68],
-  'a cube skids to a stop': [591, 98],
+  'a cube skids to a stop': [592, 98],
   'a rod of hard rubber is drawn out': [1346, 119],
   'a light die slides far out along its rail': [31, 61],
   'two light, stiff cubes whirl on a bond': [645, 137],
-  'a water balloon lands': [648, 128],
-  'a light, plastic bar tumbles onto the floor': [1400, 197],
+  'a water balloon lands': [658, 131],
+  'a light, plastic bar tumbles onto the floor': [1393, 199],
 };
-/** Heaps are chaotic, so their counts move with any change. The weakest constants save little more than this. */
+/** Heaps are chaotic, so their counts move with any change. Over all the scenes that averages out. */
 const ALLOWANCE = 1.2;
+const MEAN_ALLOWANCE = 1.03;
 
-test.each(Object.keys(HARDSHIPS))('every step converges when %s', async (name) => {
+const counted = new Map();
+
+function countsOf(name) {
+  if (!counted.has(name)) counted.set(name, count(name));
+  return counted.get(name);
+}
+
+async function count(name) {
   const world = await openWorld('cpu');
   const steer = await HARDSHIPS[name](world);
-  let [iterations, rounds] = [0, 0];
+  const counts = { iterations: 0, rounds: 0, cappedSteps: [] };
   for (let step = 1; step <= 30; step++) {
     steer?.(step);
     await world.step();
-    expect(world.stats.converged, `step ${step}`).toBe(true);
-    iterations += world.stats.iterations;
-    rounds += world.stats.sweeps;
+    if (!world.stats.converged) counts.cappedSteps.push(step);
+    counts.iterations += world.stats.iterations;
+    counts.rounds += world.stats.sweeps;
   }
+  return counts;
+}
+
+test.each(Object.keys(HARDSHIPS))('every step converges when %s', async (name) => {
+  const { iterations, rounds, cappedSteps } = await countsOf(name);
+  expect(cappedSteps).toEqual([]);
   expect(iterations).toBeLessThan(ALLOWANCE * RECORDED[name][0]);
   expect(rounds).toBeLessThan(ALLOWANCE * RECORDED[name][1]);
+});
+
+test.each(['iterations', 'rounds'])('the hardships together take no more %s than recorded', async (kind) => {
+  const names = Object.keys(HARDSHIPS);
+  let logarithm = 0;
+  for (const name of names)
+    logarithm += Math.log((await countsOf(name))[kind] / RECORDED[name][Number(kind === 'rounds')]) / names.length;
+  expect(Math.exp(logarithm)).toBeLessThan(MEAN_ALLOWANCE);
 });

@@ -23,6 +23,24 @@ export const HARDSHIPS = {
     for (let level = 0; level < 4; level++)
       addCube(world, [0.02 * level, 0.1 + 0.17 * level, 0.01 * level], { cells: 3, rotation: TILT });
   },
+  'soft balls crash into each other'(world) {
+    addFloor(world);
+    const mesh = sphereMesh({ radius: 0.05, cells: 2 });
+    for (let place = 0; place < 6; place++) {
+      const position = [0.03 * Math.sin(2.4 * place), 0.06 + 0.12 * place, 0.03 * Math.cos(2.4 * place)];
+      world.spawn({ transform: { position }, deformableBody: { mesh, velocity: [0, -place, 0], friction: 0.3 } });
+    }
+  },
+  'a sheet drifts, turning slowly'(world) {
+    const { positions, triangles } = sheetMesh({ size: 0.3, cells: 12 });
+    const mesh = { positions: positions.map((value, at) => value + 1e-5 * Math.sin(at * at)), triangles };
+    sheet(world, [0, 0, 0], { mesh, gravityScale: 0, angularVelocity: [0.3, 0, 0.2] });
+  },
+  'nearly incompressible cubes land on each other'(world) {
+    addFloor(world);
+    const material = { youngsModulus: 5e4, poissonRatio: 0.499 };
+    for (const place of [0, 1]) addCube(world, [0.02 * place, 0.06 + 0.15 * place, 0], { cells: 4, material });
+  },
   'a soft ball is thrown at the floor'(world) {
     addFloor(world);
     const body = { mesh: sphereMesh({ radius: 0.05, cells: 4 }), velocity: [2, -6, 0] };

@@ -119,8 +119,6 @@ fn finishAlpha(node: u32, body: u32) -> Roughness {
 const SMOOTH = 0.4;
 /// What is left of the peak after a step. It has to outlast the moments at which a vibration has no force.
 const PEAK_MEMORY = 0.9;
-/// The most that r rises in a step, since one smooth step amid an impact means little.
-const RECOVERY = 0.25;
 
 @each(bodies, counts.bodies)
 fn judgeSmoothness(body: u32) {
@@ -128,6 +126,5 @@ fn judgeSmoothness(body: u32) {
   let peak = max(sums.force, PEAK_MEMORY * spectra[body].peak);
   let roughness = sqrt(sums.roughness / (peak + TINY));
   spectra[body].peak = peak;
-  let allowed = settings.spectralRadius * saturate(2.0 - roughness / SMOOTH);
-  spectra[body].radius = min(allowed, spectra[body].radius + RECOVERY);
+  spectra[body].radius = settings.spectralRadius * saturate(2.0 - roughness / SMOOTH);
 }

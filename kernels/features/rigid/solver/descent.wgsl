@@ -49,9 +49,6 @@ fn gatherRigids(body: u32) {
   }
 }
 
-/// Vertices move by increments of about this share of the body's reach, so only a round body's turn rounds by much.
-const INCREMENT_SHARE = 0.02;
-
 /// The body's share of the products, at its first node.
 @each(nodes, bodies.nodes) @into(searches.products) @serial
 fn correctRigids(node: u32, body: u32) -> Products {
@@ -79,8 +76,8 @@ fn correctRigids(node: u32, body: u32) -> Products {
   descents[body].correction = z;
 
   let rigid = rigids[body];
-  let rounded = surfaces[body].thickness + INCREMENT_SHARE * rigid.reach;
-  searches[body].rounding = loads[body].rounding + roundingOf(trace(aggregate.pairs.linear), rounded);
+  // Vertices move by small increments, so only a round body's turn rounds by much.
+  searches[body].rounding = loads[body].rounding + roundingOf(trace(aggregate.pairs.linear), surfaces[body].thickness);
   // A link may act far outside the body, and an error in its force then makes a large torque.
   searches[body].otherImbalance = length(g.torque) / max(rigid.reach, loads[body].arm);
   let swing = 2.0 * rotate(inverted(rigid.rotation), rigid.turn.xyz);
