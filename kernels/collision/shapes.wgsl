@@ -148,8 +148,8 @@ fn placeInBody(vertex: u32, body: u32) -> vec3f {
   return (vertices[vertex].anchor - vertices[bodies[body].vertices.start].anchor) + vertices[vertex].offset;
 }
 
-/// The least-squares rotation (Kabsch 1976), and then strain. Any other fit would be as safe, but
-/// would force a rebuild sooner.
+/// The least-squares rotation (Kabsch 1976), and then strain. Any other fit would be as safe, but would force a
+/// rebuild sooner.
 fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
   let mean = remembered.places / count;
   let covariance = sums.products - outer(sums.places, mean);

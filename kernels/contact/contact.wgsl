@@ -89,7 +89,7 @@ fn divideContacts(body: u32) {
 
 /// The knee is at this share of the clearance that the pair is known to have, or of its gap if that is less.
 /// So a round can stiffen a row only so far, and the next goes on from there.
-const KNEE = 0.5;
+const KNEE = 0.6;
 
 @each(contacts, counts.contacts)
 fn fillContacts(contact: u32) {

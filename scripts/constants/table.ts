@@ -20,6 +20,7 @@ export const CONSTANTS: Readonly<Record<string, Constant>> = {
   // Rounds
   ROUND_PASSES: { without: '1048576u', test: hardship('a cloth falls over a ball') },
   MOST_BLOCKS: { without: '0u', test: hardship('crates fall in a heap') },
+  ADVANCE: { without: '1.0', test: ['solver/rigid-guarantee', 'never cross, and never jam'] },
   GUARDED_ROUNDS: { without: '0u', test: ['solver/shortage', 'still falls freely in a starved world'] },
   NOISE: { without: '0.0', test: hardship('a sheet drifts') },
   // The model
@@ -41,7 +42,7 @@ export const CONSTANTS: Readonly<Record<string, Constant>> = {
   STALE_SHARE: { without: '0.0', test: ['collision/partial-search', 'searched only near the dent'] },
   REST_SHARE: { without: '10.0', test: ['cutting/cut', 'lips that neither spring open'] },
   NARROWEST_GAP: { without: '1e-9', test: ['collision/colliders', 'what the barrier can make up for'] },
-  BLENDS_TOUCHING_SHARE: { without: '1e-3', test: ['cutting/lips', 'a hair apart'] },
+  BLENDS_TOUCHING_SHARE: { without: '1e-3', test: ['solver/constants', 'a hair apart'] },
   // Contact
   PARALLEL: { without: '0.0', test: ['terms/contact', 'nearly parallel edges'] },
   TIGHT: { without: '1e18', test: ['physics/rigid', 'does not strain under 50 MPa'] },

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { boxMesh } from '../../engine/index.ts';
 import { projectSources } from '../../kernels/build/sources.ts';
 import { CONSTANTS, FOLDERS } from '../../scripts/constants/table.ts';
-import { addRigid, box, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';
+import { addRigid, box, countCrossings, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';
 
 /** Facts of nature and of f32, which nobody chose. */
 const FACTS = ['STANDARD_GRAVITY', 'ANCHOR_SPACING', 'QUANTUM'];
@@ -40,4 +40,24 @@ test('a struck cantilever keeps its first mode, though its force passes through 
   const firstMode = 0.5 * 0.613 * 0.27 * 0.05 ** 2;
   expect((kinetic + elastic) / firstMode).toBeGreaterThan(0.7);
   expect((kinetic + elastic) / firstMode).toBeLessThan(1);
+});
+
+test('two embedded parts that start a hair apart still make contact', async () => {
+  const contactGap = 0.01;
+  const host = [-1, -1, -1, 3, -1, -1, -1, 3, -1, -1, -1, 3].map((value) => 0.3 * value);
+  const part = (size, height) => {
+    const { positions, triangles } = boxMesh({ size: [size, 0.05, size], cells: 1 });
+    return { positions: Array.from(positions, (value, at) => value + (at % 3 === 1 ? height : 0)), triangles };
+  };
+  const [lower, upper] = [part(0.1, -0.025), part(0.05, 0.025 + 5e-4 * contactGap)];
+  const embedding = {
+    fill: Array(8).fill(1e-4),
+    positions: [...lower.positions, ...upper.positions],
+    triangles: [...lower.triangles, ...upper.triangles.map((vertex) => vertex + 8)],
+    hosts: [...Array(8).fill(0), ...Array(8).fill(1)],
+  };
+  const mesh = { positions: [...host, ...host], tetrahedra: [0, 1, 2, 3, 4, 5, 6, 7], embedding };
+  const world = await openWorld('cpu');
+  const body = world.spawn({ deformableBody: { mesh, contactGap, pinned: [0, 1, 2, 3] } });
+  await run(world, 3, async () => expect(await countCrossings(world, [body])).toBe(0));
 });

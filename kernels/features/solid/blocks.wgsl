@@ -79,7 +79,7 @@ fn writeBlocks(tetrahedron: u32, body: u32, F: mat3x3f, restInverse: mat3x3f, ta
   matrices[body].isStrained = 1u;
   let most = mu / max(stretch, 1.0);
   let tension = clamp(weight * tangent.tension, -most, 0.5 * most);
-  // F (w_a x w_b) is the opposite edge over 6 V, so three of them give the rest.
+  // F (w_a x w_b) lies along the edge that is opposite a and b, so three of them give the rest.
   let t = (tension * F) * cofactor(transpose(restInverse));
   let twists = array<vec3f, 6>(t[2] - t[1], t[0] - t[2], t[1] - t[0], t[2], -t[1], t[0]);
   for (var pair = 0; pair < 6; pair++) {

@@ -6,7 +6,7 @@
 //   f is theta^2 / 2. Each region has its own nodal volumes, so pressure may jump between regions.
 // - The fluid in a porous element: s is its modulus K, and f' is ln(1 + theta) less the fluid that has come in.
 //
-// A high bulk modulus would make the solver slow. So within a round the first kind is softened, to
+// A high bulk modulus would make the solver slow. So the first kind is softened, to
 // f' = q + epsilon (theta - q), and each solve gives that f' for the next q (the augmented Lagrangian method of
 // Hestenes 1969). Where that stops changing anything, q = theta and the law is the true one. That is slow where a
 // pressure can hardly move the nodes, as in a confined body, so each round that stalls raises epsilon towards 1.
