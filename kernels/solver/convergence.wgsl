@@ -102,7 +102,7 @@ fn hasStalled(total: Island, opening: f32, modelled: f32) -> bool {
 /// and each clear one after another doubles it again: a trial point that runs far ahead goes round obstacles, where no
 /// straight sweep can follow.
 const ROUND_PASSES = 32u;
-const MOST_BLOCKS = 3u;
+const MOST_BLOCKS = 4u;
 
 /// Whether this pass is the last that a round has after so many `blocks`.
 fn isRoundSpent(blocks: u32) -> bool {
