@@ -8,7 +8,7 @@ import { HARDSHIPS } from './hardships.ts';
 /** Over 30 steps at default settings. */
 const RECORDED: Record<keyof typeof HARDSHIPS, [iterations: number, rounds: number]> = {
   'soft cubes land in a heap': [1009, 114],
-  'soft balls crash into each other': [1257, 170],
+  'soft balls crash into each other': [1252, 176],
   'a sheet drifts, turning slowly': [30, 60],
   'nearly incompressible cubes land on each other': [1207, 129],
   'a soft ball is thrown at the floor': [904, 116],

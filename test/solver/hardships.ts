@@ -27,7 +27,7 @@ export const HARDSHIPS = {
     addFloor(world);
     const mesh = sphereMesh({ radius: 0.05, cells: 2 });
     for (let place = 0; place < 6; place++) {
-      const position = [0.03 * Math.sin(2.4 * place), 0.06 + 0.12 * place, 0.03 * Math.cos(2.4 * place)];
+      const position = [0.03 * Math.sin(2 * place), 0.06 + 0.12 * place, 0.03 * Math.cos(2 * place)];
       world.spawn({ transform: { position }, deformableBody: { mesh, velocity: [0, -place, 0], friction: 0.3 } });
     }
   },
