@@ -155,7 +155,8 @@ fn bestFit(sums: Correlation, remembered: Correlation, count: f32) -> Fit {
   let covariance = sums.products - outer(sums.places, mean);
   let spread = remembered.products - outer(remembered.places, mean);
   let rotation = polarDecomposition(inverseSqrt(contract(covariance, covariance) + TINY) * covariance).rotation;
-  let damped = spread + diagonalMatrix(vec3f(PADDING * trace(spread)));
+  // Across a flat body the sums are all rounding, of which `PADDING` alone would make a strain of several per cent.
+  let damped = spread + diagonalMatrix(vec3f(sqrt(PADDING) * trace(spread)));
   let rows = transpose(covariance - rotation * spread);
   let D = mat3x3f(solveDefinite(damped, rows[0]), solveDefinite(damped, rows[1]), solveDefinite(damped, rows[2]));
   let map = rotation + transpose(D);

@@ -34,8 +34,8 @@ fn sumIsland(island: u32) -> Island {
     total.mass += mass;
     // Damping shrinks P, which must not make the error seem smaller.
     total.allowed += mass * error * error / (1.0 + progress[body].damping);
-    // Between renewals a frozen body's gradient is only updated, which adds no rounding.
-    let isEvaluated = progress[body].isFrozen == 0u || control.passes == control.lastRenewal;
+    // In most passes a frozen body's gradient is only updated, which adds no rounding.
+    let isEvaluated = progress[body].isFrozen == 0u || progress[body].hasSettled != 0u || control.passes == control.lastRenewal;
     let rounding = f32(isEvaluated) * searches[body].rounding + progress[body].links.rounding;
     total.rounding += rounding.y;
     // The closing search restores linear momentum but not angular, which shows in reduced bodies. Their tolerance is not scaled.

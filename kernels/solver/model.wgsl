@@ -1,4 +1,4 @@
-// The frozen model of a body's steady terms: their true gradient at the last renewal, and from there the assembled
+// The frozen model of a body's steady terms: their true gradient where it was last taken, and from there the assembled
 // matrix. The matrix only steers, so it need not be exact, and it is assembled again only once the body has worn it.
 //
 // Nor need it fit every material in every state. In a body that `isStrained`, the first pass after an assembly takes the

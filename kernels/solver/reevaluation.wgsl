@@ -23,7 +23,7 @@ fn planRenewal(island: u32, total: Island) {
     hasStiff = hasStiff || (mayFreeze(body) && isStiff(body));
   }
   let opening = searches[island].opening;
-  let wasMisled = control.sweeps > 1u && progress[island].safeShare == 1.0 && FORCING * opening > total.allowed;
+  let wasMisled = control.sweeps > 1u && progress[island].safeShare == 1.0 && FORCING * opening > total.allowed + total.rounding;
   let reevaluates = hasSoft && wasMisled;
   let mayEnd = progress[island].isLive == 0u && (hasStiff || !reevaluates);
   searches[island].wantsGradient = u32(reevaluates && total.sum.gz < FORCING * searches[island].evaluated);
@@ -32,7 +32,7 @@ fn planRenewal(island: u32, total: Island) {
 
 /// Once the true gradient has been taken. If it has grown since the last, the matrices are too soft.
 fn judgeEvaluation(island: u32, total: Island) {
-  let hasGrown = control.passes != control.lastRenewal && total.sum.gz > searches[island].evaluated;
+  let hasGrown = control.passes != control.lastRenewal && total.sum.gz > searches[island].evaluated + total.rounding;
   for (var body = select(NONE, island, hasGrown); body != NONE; body = progress[body].next) {
     if (mayReevaluate(body)) {
       distrustMatrix(body);

@@ -1,4 +1,5 @@
 // Takes each tuning constant out in turn, in a copy of the project, and sees that its test then fails.
+// That means something only while `npm test` passes.
 // Usage: npm run constants [-- NAME ...]
 
 import { spawnSync } from 'node:child_process';
@@ -12,7 +13,8 @@ const copy = mkdtempSync(join(tmpdir(), 'palpate-constants-'));
 
 function runInCopy(script: string, ...args: string[]): string {
   const options = { cwd: copy, encoding: 'utf8', env: { ...process.env, NO_COLOR: '1' } } as const;
-  return spawnSync(process.execPath, [join('node_modules', script), ...args], options).stdout;
+  const { stdout, stderr } = spawnSync(process.execPath, [join('node_modules', script), ...args], options);
+  return stdout + stderr;
 }
 
 function isNeeded(name: string, { without, test: [file, title] }: Constant): boolean {
@@ -30,7 +32,7 @@ function isNeeded(name: string, { without, test: [file, title] }: Constant): boo
 }
 
 try {
-  for (const part of ['engine', 'kernels', 'test', 'package.json', 'tsconfig.json', 'vitest.config.ts'])
+  for (const part of ['engine', 'kernels', 'scripts', 'test', 'package.json', 'tsconfig.json', 'vitest.config.ts'])
     cpSync(part, join(copy, part), { recursive: true });
   symlinkSync(resolve('node_modules'), join(copy, 'node_modules'), 'junction');
   const asked = process.argv.slice(2);

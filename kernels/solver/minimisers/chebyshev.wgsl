@@ -1,7 +1,7 @@
 // The global step of the projective solver: Chebyshev acceleration (Wang 2015) of the sweeps x - P g.
 
 import package::bodies::bodies::{bodies, counts};
-import package::bodies::progress::{control};
+import package::bodies::progress::{control, progress};
 import package::solver::convergence::{sumIsland};
 import package::solver::direction::{Direction, goesOn, isRestarting, steerIsland};
 import package::solver::search::{searches};
@@ -34,7 +34,7 @@ fn chooseAcceleration(island: u32) {
   var state = accelerations[island];
   if (control.passes == 0u || state.largest == 0.0) {
     state = Acceleration(0.0, 0.5, 2.0, 0.0);
-  } else if (taken * sum.yp > 0.0 && !isRestarting(island)) {
+  } else if (taken * sum.yp > 0.0 && !isRestarting(island) && progress[island].hasSettled == 0u) {
     state.largest = clamp(HEADROOM * sum.yPy / (taken * sum.yp), state.largest, HEADROOM * state.largest);
     // The Rayleigh quotient of the move, in the norm of P^-1.
     state.least = min(state.least, sum.yp / (taken * state.length));
