@@ -9,7 +9,7 @@ import { HARDSHIPS } from './hardships.ts';
 const RECORDED: Record<keyof typeof HARDSHIPS, [iterations: number, rounds: number]> = {
   'soft cubes land in a heap': [1009, 114],
   'soft balls crash into each other': [1252, 176],
-  'a sheet drifts, turning slowly': [30, 60],
+  'a column of crates lands': [166, 93],
   'nearly incompressible cubes land on each other': [1207, 129],
   'a soft ball is thrown at the floor': [903, 116],
   'a cube hits so hard that its elements invert': [619, 136],

@@ -31,10 +31,9 @@ export const HARDSHIPS = {
       world.spawn({ transform: { position }, deformableBody: { mesh, velocity: [0, -place, 0], friction: 0.3 } });
     }
   },
-  'a sheet drifts, turning slowly'(world) {
-    const { positions, triangles } = sheetMesh({ size: 0.3, cells: 12 });
-    const mesh = { positions: positions.map((value, at) => value + 1e-5 * Math.sin(at * at)), triangles };
-    sheet(world, [0, 0, 0], { mesh, gravityScale: 0, angularVelocity: [0.3, 0, 0.2] });
+  'a column of crates lands'(world) {
+    addFloor(world);
+    for (let place = 0; place < 10; place++) addRigid(world, box(0.1), [0.005 * (place % 2), 0.055 + 0.11 * place, 0]);
   },
   'nearly incompressible cubes land on each other'(world) {
     addFloor(world);
