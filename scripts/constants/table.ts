@@ -52,7 +52,7 @@ export const CONSTANTS: Readonly<Record<string, Constant>> = {
   AGITATED_STICKING: { without: '0.0', test: hardship('together take no more iterations') },
   // Rigid bodies
   MOST_TURN: { without: '1e9', test: ['solver/constants', 'spins thousands of times'] },
-  MOST_SWEPT_TURN: { without: '1e9', test: hardship('crates fall in a heap') },
+  MOST_SWEPT_TURN: { without: '1e9', test: hardship('a wall of crates') },
   // Generalized-alpha
   SMOOTH: { without: '1e9', test: ['physics/integrator', 'a cloth that swings gains no energy'] },
   PEAK_MEMORY: { without: '0.0', test: ['solver/constants', 'keeps its first mode'] },
