@@ -14,6 +14,8 @@ import { uploadTree } from './tree.ts';
 const SOFT_REGIONS = { rowMargin: 0.02, candidateRadius: 0.05, shapeRadius: 0.08 };
 /** A reduced body's, in gaps. Its primitives are large, so a wide region adds few candidates. */
 const REDUCED_REGIONS = { rowMargin: 0.6, candidateRadius: 10, shapeRadius: 10 };
+/** In `widestGap`s, which is 6% of a collider's width. A slender tool's region would otherwise hold all the tissue around it. */
+const MOST_RADIUS = 2;
 
 const BOUND_BODIES = [run(0, 'markVertices'), run(0, 'measureRanges')];
 
@@ -41,6 +43,7 @@ export class Regions {
     const scale = nodes ? (surface.colliderGap ?? edge) : 0;
     const shares = Object.entries(isReduced ? REDUCED_REGIONS : SOFT_REGIONS);
     const radii = Object.fromEntries(shares.map(([name, share]) => [name, share * scale]));
+    radii.candidateRadius = Math.min(radii.candidateRadius, MOST_RADIUS * (surface.widestGap ?? Infinity));
     writeRow(this.storage.backend, tables.surfaces, bodyRows.row, radii);
     this.invalidate(bodyRows);
     if (nodes) this.#moving.add(bodyRows);

@@ -30,7 +30,7 @@ fn sumIsland(island: u32) -> Island {
     );
     let mass = bodies[body].mass;
     let share = settings.tolerance * toleranceScale(body);
-    let error = share * bodies[body].elasticWeight * STANDARD_GRAVITY * accelerationInGravities(body);
+    let error = share * bodies[body].elasticWeight * referenceAcceleration(body);
     total.mass += mass;
     // Damping shrinks P, which must not make the error seem smaller.
     total.allowed += mass * error * error / (1.0 + progress[body].damping);
@@ -45,20 +45,24 @@ fn sumIsland(island: u32) -> Island {
   return total;
 }
 
-/// In an impact a sheet buckles and a hard body rocks, and either may take hundreds of iterations to settle. The
-/// integrator itself errs by half of the change in velocity, so their tolerance is a share of that acceleration. A soft
-/// solid would gain next to nothing by that, so its tolerance stays a share of gravity.
-fn accelerationInGravities(body: u32) -> f32 {
-  let settlesSlowly = matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body);
-  return select(1.0, max(bodies[body].agitation / (settings.timeStep * STANDARD_GRAVITY), 1.0), settlesSlowly);
+/// The body's last rms acceleration in gravities, or 1 if that is more.
+fn violence(body: u32) -> f32 {
+  return max(bodies[body].agitation / (settings.timeStep * STANDARD_GRAVITY), 1.0);
 }
 
-/// The share itself grows with the square of that acceleration, to at most so many tolerances.
+/// In an impact the integrator itself errs by half of the change in velocity, so the solver need not be so exact. The
+/// tolerance grows with the square of the `violence`, by at most this factor.
 const MOST_TOLERANCE_SCALE = 10.0;
 
 fn toleranceScale(body: u32) -> f32 {
-  let excess = accelerationInGravities(body);
-  return min(excess * excess, MOST_TOLERANCE_SCALE);
+  return min(violence(body) * violence(body), MOST_TOLERANCE_SCALE);
+}
+
+/// The acceleration of which the tolerance is a share. A sheet buckles in an impact and a hard body rocks, and either may
+/// take hundreds of iterations to settle, so theirs is their own.
+fn referenceAcceleration(body: u32) -> f32 {
+  let settlesSlowly = matrices[body].isVolatile != 0u || isStiff(body) || isReduced(body);
+  return STANDARD_GRAVITY * select(1.0, violence(body), settlesSlowly);
 }
 
 /// The test of a safe trial point, on the true gradient.

@@ -60,7 +60,7 @@ fn measureWear(node: u32, body: u32) -> Wear {
 
 /// A matrix is worn once the body has turned or deformed by this much. A stiff one's is worn sooner, by the root of
 /// its ratio, since a stale matrix resists its turning.
-const MOST_WEAR = 0.07;
+const MOST_WEAR = 0.035;
 
 fn mostWear(body: u32) -> f32 {
   return MOST_WEAR * sqrt(STIFF / max(bodies[body].stiffnessRatio, STIFF));

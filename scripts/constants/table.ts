@@ -10,9 +10,6 @@ export interface Constant {
   test: readonly [file: string, name: string];
 }
 
-/** No test misses these, so they should go. */
-export const UNPROVEN: readonly string[] = ['ADVANCE'];
-
 const hardship = (name: string): Constant['test'] => ['solver/hardships', name];
 
 export const CONSTANTS: Readonly<Record<string, Constant>> = {

@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { boxMesh, sheetMesh } from '../../engine/index.ts';
 import { projectSources } from '../../kernels/build/sources.ts';
-import { CONSTANTS, FOLDERS, UNPROVEN } from '../../scripts/constants/table.ts';
+import { CONSTANTS, FOLDERS } from '../../scripts/constants/table.ts';
 import { addRigid, box, countCrossings, openWorld, run, WEIGHTLESS } from '../support/worlds.ts';
 
 /** Facts of nature and of f32, which nobody chose. */
@@ -14,7 +14,7 @@ test('every real constant of the solver is listed with a test that fails without
     .filter(([path]) => FOLDERS.some((folder) => path.startsWith(`${folder}/`)))
     .flatMap(([, text]) => [...text.matchAll(/^const (\w+) = (vec4f|\d+[.e])/gm)].map(([, name]) => name));
   expect(declared).toContain('FORCING');
-  expect(declared.filter((name) => !(name in CONSTANTS) && ![...FACTS, ...UNPROVEN].includes(name))).toEqual([]);
+  expect(declared.filter((name) => !(name in CONSTANTS) && !FACTS.includes(name))).toEqual([]);
 });
 
 test('a rigid body that spins thousands of times a second is stepped, and stays where it is', async () => {

@@ -4,7 +4,7 @@
 // q + epsilon (theta - q) in place of the swelling theta, and each renewal takes that for the next q, as with the nodal volumes.
 
 import package::bodies::bodies::{bodies, nodeDifference, nodes};
-import package::bodies::progress::{Line, control, isDone, noLine, progress};
+import package::bodies::progress::{Line, isDone, noLine, progress};
 import package::compute::tables::{Range};
 import package::math::remainders::{logarithmRemainder};
 import package::terms::energy::{energies};
@@ -76,7 +76,7 @@ fn renewChambers(wall: u32, body: u32) {
   if (wall != chambers[body].walls.start || isDone(body)) {
     return;
   }
-  if (control.sweeps > 1u) {
+  if (progress[body].hasSettled != 0u) {
     chambers[body].multiplier = softenedSwelling(chambers[body]);
   }
   chambers[body].softening = stiffenedAfterStalls(chambers[body].leastSoftening, progress[body].stalls);

@@ -43,8 +43,8 @@ struct NodalVolume {
   /// epsilon before any stall, and q
   softening: f32,
   multiplier: f32,
-  /// q at the start of the last step, and its change in the step before.
-  earlier: vec2f,
+  /// q at the start of the last step.
+  earlier: f32,
   /// 1 + theta
   volume: f32,
   /// f' and f''
@@ -84,10 +84,8 @@ fn hasPinnedVolumes(index: u32, body: u32) -> bool {
 fn prepareNodalVolumes(row: u32, body: u32) {
   let last = nodalVolumes[row].multiplier;
   if (tissues[body].hasStepped != 0u) {
-    let earlier = nodalVolumes[row].earlier;
-    let change = last - earlier.x;
-    nodalVolumes[row].multiplier += clamp(change, min(2.0 * earlier.y, 0.0), max(2.0 * earlier.y, 0.0));
-    nodalVolumes[row].earlier = vec2f(last, change);
+    nodalVolumes[row].multiplier += last - nodalVolumes[row].earlier;
+    nodalVolumes[row].earlier = last;
     return;
   }
   var areAllPinned = row - solids[body].nodalVolumes.start >= solids[body].pores.count;
@@ -97,7 +95,7 @@ fn prepareNodalVolumes(row: u32, body: u32) {
   }
   nodalVolumes[row].isPinned = u32(areAllPinned);
   updateNodalVolume(row, body, 1.0);
-  nodalVolumes[row].earlier = vec2f(nodalVolumes[row].multiplier, 0.0);
+  nodalVolumes[row].earlier = nodalVolumes[row].multiplier;
 }
 
 @each(elements, solids.elements)
@@ -162,8 +160,8 @@ fn softeningOf(row: u32, body: u32) -> f32 {
 }
 
 /// The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
-/// never overshoots by more than it corrects.
-const NODAL_SHARE = 0.8;
+/// never overshoots by more than it corrects. Near 1 it locks, and leaves error in motions that keep the nodal volumes.
+const NODAL_SHARE = 0.65;
 
 fn pooledModulus(index: u32, body: u32) -> f32 {
   if (!hasNodalVolumes(body)) {
