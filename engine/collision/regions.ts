@@ -14,7 +14,7 @@ import { uploadTree } from './tree.ts';
 const SOFT_REGIONS = { rowMargin: 0.02, candidateRadius: 0.05, shapeRadius: 0.08 };
 /** A reduced body's, in gaps. Its primitives are large, so a wide region adds few candidates. */
 const REDUCED_REGIONS = { rowMargin: 0.6, candidateRadius: 10, shapeRadius: 10 };
-/** In `widestGap`s, which is 6% of a collider's width. A slender tool's region would otherwise hold all the tissue around it. */
+/** In `widestGap`s, which is 6% of a collider's width. A slender one would otherwise have all that lies around it for candidates. */
 const MOST_RADIUS = 2;
 
 const BOUND_BODIES = [run(0, 'markVertices'), run(0, 'measureRanges')];

@@ -38,9 +38,8 @@ fn makePair(one: u32, other: u32) -> Pair {
 /// Within a body and between its pieces, the thickness stays below this share of the pair's rest distance, and the gap
 /// below this share of what is left, so that the rest shape has no contact force.
 const REST_SHARE = 0.5;
-/// Parts of a body that are nearer at rest than any move may bring them are exempt from contact.
-const TOUCHING_SHARE = LEAST_CLEARANCE;
-/// Faces that a cut leaves nearer than that still make contact, down to this share, where rounding sets in.
+/// Parts of a body that are nearer at rest than the `LEAST_CLEARANCE` are exempt from contact. Faces that a cut leaves so
+/// near still make contact, down to this share, where rounding sets in.
 const BLENDS_TOUCHING_SHARE = 1e-4;
 
 /// The one place that gives a pair its thickness and gap, or exempts it.
@@ -52,7 +51,7 @@ fn pairSpacing(pair: Pair, body: u32, other: u32) -> vec2f {
   var gap = gapBetween(body, other);
   if (body == other || areKin(body, other)) {
     let isBlended = hasBlend(pair);
-    let touching = select(TOUCHING_SHARE, BLENDS_TOUCHING_SHARE, isBlended) * gap;
+    let touching = select(LEAST_CLEARANCE, BLENDS_TOUCHING_SHARE, isBlended) * gap;
     // Two bodies are never exempt by their rest shapes.
     let atRest = max(closestApproach(pair.kind, restPoints(pair)).distance, touching);
     let areApart = atRest > touching || body != other;

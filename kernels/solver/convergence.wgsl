@@ -79,13 +79,13 @@ const FORCING = 0.3;
 fn isSolved(total: Island, opening: f32) -> bool {
   let bound = MODEL_SHARE * MODEL_SHARE * total.allowed;
   let forced = FORCING * FORCING * max(opening, bound);
-  return total.imbalance <= sqrt(MODEL_SHARE) && total.sum.gz <= min(bound, forced) + total.rounding;
+  return total.imbalance <= MODEL_SHARE && total.sum.gz <= min(bound, forced) + total.rounding;
 }
 
 /// Whether all that is left to put right is the net force on some body, which the coarse solve does best alone. The other
 /// levels would add their own shares of it, and in a very stiff body their rounding, which would then set the step's length.
 fn lacksOnlyBalance(total: Island) -> bool {
-  return total.imbalance > sqrt(MODEL_SHARE) && total.sum.gz <= MODEL_SHARE * MODEL_SHARE * total.allowed + total.rounding;
+  return total.imbalance > MODEL_SHARE && total.sum.gz <= MODEL_SHARE * MODEL_SHARE * total.allowed + total.rounding;
 }
 
 /// Whether it is better to renew the model than to go on with it (inexact Newton; Dembo, Eisenstat and Steihaug 1982).

@@ -6,7 +6,7 @@
 import package::bodies::bodies::{bodies, freeFall, nodes, settings};
 import package::bodies::progress::{DONE, control, isOutOfPasses, isRewound, progress};
 import package::compute::tables::{NONE};
-import package::solver::convergence::{MOST_BLOCKS};
+import package::solver::convergence::{FORCING, MOST_BLOCKS};
 import package::solver::search::{searches};
 
 /// Sums over a body's nodes, of mass times the square of a move: that of free flight, and the one that it has made.
@@ -50,7 +50,9 @@ fn judgeCappedIsland(island: u32) -> bool {
     let own = guards[body];
     let sums = searches[body].products;
     let work = sums.load * sqrt(own.moves.made / bodies[body].mass);
-    excess += sums.gz - (own.moves.free + 2.0 * work + own.residual);
+    // A muscle or a released strain also supplies energy, which shows only in the move. One that far exceeds the error stands.
+    let motion = max(own.moves.free, FORCING * FORCING * own.moves.made);
+    excess += sums.gz - (motion + 2.0 * work + own.residual);
     rewinds = max(rewinds, progress[body].rewinds);
     if (progress[body].rewinds == 0u) {
       guards[body].residual = sums.gz;

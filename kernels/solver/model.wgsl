@@ -20,7 +20,8 @@ struct Wear {
   /// Of |e - e at the assembly|^2, and of |e|^2.
   change: f32,
   size: f32,
-  /// Of k r^2 and of (k r)^2, where k is a node's stiffness and r the rounding of its position.
+  /// Of k (2 r)^2 and of (k r)^2, where k is a node's stiffness and r the rounding of its position. The iterations can
+  /// cycle between points that are r to either side of the minimum, but such errors cancel in the net force.
   rounding: vec2f,
   /// Of r times the stiffness of the node's pairs and links, as the last set-up found it.
   loadRounding: f32,
@@ -55,7 +56,7 @@ fn measureWear(node: u32, body: u32) -> Wear {
   let mobility = nodes[node].mobility;
   let r = mobility * EPSILON * (length(e) + length(nodes[node].offset));
   let k = max(nodes[node].stiffness, dot(matrixRows[node].block.diagonal, vec3f(1.0 / 3.0)));
-  return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(1.0, k), r * dot(nodeSums[node].block.diagonal, vec3f(1.0)));
+  return Wear(mobility * dot(change, change), mobility * dot(e, e), k * r * r * vec2f(4.0, k), r * dot(nodeSums[node].block.diagonal, vec3f(1.0)));
 }
 
 /// A matrix is worn once the body has turned or deformed by this much. A stiff one's is worn sooner, by the root of

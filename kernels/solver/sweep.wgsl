@@ -26,6 +26,9 @@ fn aimVertices(vertex: u32, body: u32) {
   regions[vertex].motion = trial - vertices[vertex].offset;
 }
 
+/// A blocked sweep goes only this share of the safe way, which leaves the next one room to turn.
+const ADVANCE = 0.9;
+
 /// Opens each island's round. The broad phase may have joined finished bodies to unfinished ones, and those then
 /// iterate again.
 @each(bodies, counts.bodies) @serial
@@ -39,7 +42,8 @@ fn judgeSweep(island: u32) {
     isFinished &= progress[body].isFinished;
     passes = max(passes, progress[body].passes);
   }
-  let safeShare = bitcast<f32>(atomicLoad(&fractions[island]));
+  let fraction = bitcast<f32>(atomicLoad(&fractions[island]));
+  let safeShare = select(ADVANCE * fraction, 1.0, fraction >= 1.0);
   let trialShare = select(1.0, safeShare, passes > settings.maxIterations);
   // The sweep after a blocked one is nearly always clear, so that one alone earns no trust.
   let earned = u32(progress[island].safeShare == 1.0);

@@ -20,6 +20,7 @@ export const CONSTANTS: Readonly<Record<string, Constant>> = {
   // Rounds
   ROUND_PASSES: { without: '1048576u', test: hardship('a cloth falls over a ball') },
   MOST_BLOCKS: { without: '0u', test: hardship('crates fall in a heap') },
+  ADVANCE: { without: '1.0', test: ['solver/shortage', 'takes the momentum of the blow'] },
   GUARDED_ROUNDS: { without: '0u', test: ['solver/shortage', 'still falls freely in a starved world'] },
   NOISE: { without: '0.0', test: ['solver/constants', 'a sheet that drifts'] },
   // The model

@@ -101,10 +101,7 @@ describe('in closed loop with a simulated device', () => {
     const after = await play(1.2);
     expect(before.sentForce[1]).toBeGreaterThan(1);
     for (const { time, sentForce } of stalled) if (time > lastStep + 0.1) expect(sentForce).toEqual([0, 0, 0]);
-    expect(Math.max(...stepsOf(forcesOf(stalled)))).toBeLessThan(0.1 * before.sentForce[1]);
-    // The hand sank for nothing during the stall, so the passivity controller may drop the force at once as it rises.
-    const back = forcesOf([stalled.at(-1), ...after]);
-    expect(Math.max(...back.slice(1).map((force, at) => force - back[at]))).toBeLessThan(0.1 * before.sentForce[1]);
+    expect(Math.max(...stepsOf(forcesOf([...stalled, ...after])))).toBeLessThan(0.1 * before.sentForce[1]);
     expect(errorOf(meanOf(forcesOf(after.slice(-100))), before.sentForce[1])).toBeLessThan(0.05);
     expect(events).toEqual([
       ['stall', true],

@@ -173,7 +173,9 @@ describe('the matrix', () => {
     addFloor(world, 0);
     const mesh = boxMesh({ size: 0.1, cells: 4 });
     const cube = addCube(world, [0, 0.053, 0], { mesh, material: { youngsModulus: 2e4, poissonRatio: 0.4999 } });
-    addRigid(world, box([0.15, 0.02, 0.15]), [0, 0.117, 0], { mass: 3, friction: 0 });
+    // A free plate would slide off, and the scene turn into a chaotic pinch under its rim.
+    const rest = { joint: { type: 'slider', axis: [0, 1, 0] } };
+    addRigid(world, box([0.15, 0.02, 0.15]), [0, 0.117, 0], { mass: 3, friction: 0, rest });
     // With the whole modulus in every round, steps are capped.
     expect(await converge(world, 30)).toBeLessThan(60);
     const { positions } = await world.read(cube);

@@ -73,6 +73,11 @@ fn turnLimit(body: u32) -> f32 {
   return max(MOST_SWEPT_TURN / f32(1u << (max(progress[body].blocks, 1u) - 1u)), rigids[body].mostPredictedTurn);
 }
 
+/// The turn that a round can count on. A retreat leaves it this much.
+fn roundTurn(body: u32) -> f32 {
+  return 0.5 * turnLimit(body);
+}
+
 /// Adds to the nodes' own inertia, which is already right for the twist.
 @each(nodes, bodies.nodes) @into(progress.line) @serial
 fn rigidCurvature(node: u32, body: u32) -> Line {
@@ -90,7 +95,6 @@ fn rigidCurvature(node: u32, body: u32) -> Line {
   let outwards = dot(lead, unit(w));
   let room = max(turnLimit(body) * turnLimit(body) - dot(lead, lead), 0.0);
   line.reach = (sqrt(outwards * outwards + room) - outwards + 1e-10) / (length(w) + TINY);
-  // A retreat leaves half of the limit for the round.
-  line.least = saturate(1.0 - 0.5 * turnLimit(body) / (length(lead) + TINY));
+  line.least = saturate(1.0 - (turnLimit(body) - roundTurn(body)) / (length(lead) + TINY));
   return line;
 }

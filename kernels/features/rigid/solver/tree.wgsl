@@ -8,7 +8,7 @@ import package::compute::tables::{NONE};
 import package::features::rigid::assemblies::{Coupling, members};
 import package::features::rigid::loads::{loads};
 import package::features::rigid::motion::{inertiaSystem};
-import package::features::rigid::moves::{turnLimit};
+import package::features::rigid::moves::{roundTurn};
 import package::features::rigid::rigid::{Place, isUnfinishedRigid, placeDifference, rigidPlace};
 import package::math::matrix::{diagonalMatrix};
 import package::math::screw::{
@@ -47,7 +47,7 @@ fn weighRigids(body: u32) {
 /// moved, so the correction is damped to a turn that a round allows (Levenberg 1944).
 fn ownMatrix(body: u32) -> SpatialMatrix {
   var matrix = addMatrices(inertiaSystem(body).matrix, loads[body].system.matrix);
-  let damping = length(aggregates[aggregateOf(body)].wrench.torque) / turnLimit(body);
+  let damping = length(aggregates[aggregateOf(body)].wrench.torque) / roundTurn(body);
   matrix.angular += blockMatrix(loads[body].tension) + diagonalMatrix(vec3f(damping));
   return matrix;
 }

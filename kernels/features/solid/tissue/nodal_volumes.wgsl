@@ -161,7 +161,7 @@ fn softeningOf(row: u32, body: u32) -> f32 {
 
 /// The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
 /// never overshoots by more than it corrects. Near 1 it locks, and leaves error in motions that keep the nodal volumes.
-const NODAL_SHARE = 0.65;
+const NODAL_SHARE = 0.67;
 
 fn pooledModulus(index: u32, body: u32) -> f32 {
   if (!hasNodalVolumes(body)) {
