@@ -43,8 +43,8 @@ struct NodalVolume {
   /// epsilon before any stall, and q
   softening: f32,
   multiplier: f32,
-  /// q at the start of the last step.
-  earlier: f32,
+  /// q at the start of the last step, and its change in the step before.
+  earlier: vec2f,
   /// 1 + theta
   volume: f32,
   /// f' and f''
@@ -78,14 +78,17 @@ fn hasPinnedVolumes(index: u32, body: u32) -> bool {
   return (nodalVolumes[p.x].isPinned & nodalVolumes[p.y].isPinned & nodalVolumes[p.z].isPinned & nodalVolumes[p.w].isPinned) != 0u;
 }
 
-/// q is expected to change as it did in the last step. The rest is for a body's first. A fluid's law is not yet known at
-/// the start of the step, so its rows never count as pinned.
+/// q is expected to change as it did in the last step, as far as the step before bears that out. Otherwise the pressure
+/// of a confined body would ring. The rest is for a body's first step. A fluid's law is not yet known at the start of
+/// the step, so its rows never count as pinned.
 @each(nodalVolumes, solids.nodalVolumes) @serial
 fn prepareNodalVolumes(row: u32, body: u32) {
   let last = nodalVolumes[row].multiplier;
   if (tissues[body].hasStepped != 0u) {
-    nodalVolumes[row].multiplier += last - nodalVolumes[row].earlier;
-    nodalVolumes[row].earlier = last;
+    let earlier = nodalVolumes[row].earlier;
+    let change = last - earlier.x;
+    nodalVolumes[row].multiplier += clamp(change, min(2.0 * earlier.y, 0.0), max(2.0 * earlier.y, 0.0));
+    nodalVolumes[row].earlier = vec2f(last, change);
     return;
   }
   var areAllPinned = row - solids[body].nodalVolumes.start >= solids[body].pores.count;
@@ -95,7 +98,7 @@ fn prepareNodalVolumes(row: u32, body: u32) {
   }
   nodalVolumes[row].isPinned = u32(areAllPinned);
   updateNodalVolume(row, body, 1.0);
-  nodalVolumes[row].earlier = nodalVolumes[row].multiplier;
+  nodalVolumes[row].earlier = vec2f(nodalVolumes[row].multiplier, 0.0);
 }
 
 @each(elements, solids.elements)
@@ -161,7 +164,7 @@ fn softeningOf(row: u32, body: u32) -> f32 {
 
 /// The matrix has no nodal volumes, and gives each element this share of their modulus instead. Above a half, a round
 /// never overshoots by more than it corrects. Near 1 it locks, and leaves error in motions that keep the nodal volumes.
-const NODAL_SHARE = 0.67;
+const NODAL_SHARE = 0.65;
 
 fn pooledModulus(index: u32, body: u32) -> f32 {
   if (!hasNodalVolumes(body)) {
