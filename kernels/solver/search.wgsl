@@ -58,10 +58,12 @@ struct Search {
   isClosed: u32,
   /// Whether its step has ended without converging.
   isCapped: u32,
-  /// g . z at the start of this round, the least since, and where the model was last given the true gradient.
+  /// g . z at the start of this round, the least since, where the model was last given the true gradient, and where
+  /// it is to be again.
   opening: f32,
   least: f32,
   evaluated: f32,
+  due: f32,
   /// Whether the body's feature has its own preconditioner.
   hasOwnPreconditioner: u32,
   /// How much of the imbalance, and of g . z, may be rounding. In a body that is very stiff for its mass, that can

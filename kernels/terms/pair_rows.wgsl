@@ -86,12 +86,16 @@ fn pairBlock(row: u32) -> Symmetric {
 }
 
 fn hasPairs(vertex: u32) -> bool {
-  return vertexSums[vertex + 1u].firstSlot > vertexSums[vertex].firstSlot;
+  return havePairs(Range(vertex, 1u));
+}
+
+fn havePairs(own: Range) -> bool {
+  return vertexSums[own.start + own.count].firstSlot > vertexSums[own.start].firstSlot;
 }
 
 @each(vertices, bodies.vertices) @serial
 fn gatherPairRows(vertex: u32, body: u32) {
-  if (isDone(body) || isReduced(body)) {
+  if (isDone(body) || isReduced(body) || (control.isRenewing == 0u && !havePairs(bodies[body].vertices))) {
     return;
   }
   if (control.isRenewing == 0u && !hasPairs(vertex)) {
