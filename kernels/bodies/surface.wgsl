@@ -96,7 +96,7 @@ fn gapBetween(body: u32, other: u32) -> f32 {
 }
 
 /// Derives the vertices from the nodes at the start of a step, so that they do not drift apart by rounding.
-@each(vertices, bodies.vertices)
+@each(vertices, bodies.vertices) @serial
 fn placeVertices(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;
@@ -126,7 +126,7 @@ fn blendedOffset(vertex: u32, body: u32, anchor: vec3f) -> vec3f {
   return coarse + fine;
 }
 
-@each(vertices, bodies.vertices)
+@each(vertices, bodies.vertices) @serial
 fn directVertices(vertex: u32, body: u32) {
   if (isDone(body)) {
     return;

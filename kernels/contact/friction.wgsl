@@ -97,7 +97,7 @@ fn fillFrictions(friction: u32) {
 }
 
 /// At each renewal. In between, u follows the search directions.
-@each(frictions, pairRanges.frictions)
+@each(frictions, pairRanges.frictions) @serial
 fn measureSlips(friction: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -176,7 +176,7 @@ fn creepOf(corners: vec4u, weights: vec4f, normal: vec3f) -> vec3f {
 }
 
 /// A reduced body scales all its nodes' creeps by one factor, so that they still describe one motion of the body.
-@each(nodes, bodies.nodes)
+@each(nodes, bodies.nodes) @serial
 fn rememberCreep(node: u32, body: u32) {
   let most = 2.0 * settings.timeStep * STICKING_SPEED;
   if (!isReduced(body)) {

@@ -145,7 +145,7 @@ fn closeRound(island: u32, total: Island) {
   searches[island].isScaled = 0u;
 }
 
-@each(nodes, bodies.nodes)
+@each(nodes, bodies.nodes) @serial
 fn directNodes(node: u32, body: u32) {
   if (isReduced(body) || isDone(body)) {
     return;

@@ -89,14 +89,14 @@ fn chooseStepLength(island: u32) {
   }
 }
 
-@each(nodes, bodies.nodes)
+@each(nodes, bodies.nodes) @serial
 fn moveNodes(node: u32, body: u32) {
   if (progress[body].stepLength != 0.0 && !isReduced(body)) {
     nodes[node].offset += progress[body].stepLength * nodes[node].direction;
   }
 }
 
-@each(vertices, bodies.vertices)
+@each(vertices, bodies.vertices) @serial
 fn moveVertices(vertex: u32, body: u32) {
   if (progress[body].stepLength == 0.0) {
     return;

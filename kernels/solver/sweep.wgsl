@@ -13,7 +13,7 @@ import package::solver::convergence::{MOST_BLOCKS};
 import package::solver::search::{searches};
 
 /// The motion that CCD is to check.
-@each(vertices, bodies.vertices)
+@each(vertices, bodies.vertices) @serial
 fn aimVertices(vertex: u32, body: u32) {
   if (!isMoving(body)) {
     return;

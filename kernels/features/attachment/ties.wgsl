@@ -85,7 +85,7 @@ fn connectTies(tie: u32) {
 const FIRMNESS = 30.0;
 
 /// A bond whose ends are both held converges slowly, so it stiffens after each round that fails to halve its error.
-@each(ties, tieCounts.ties)
+@each(ties, tieCounts.ties) @serial
 fn renewTies(tie: u32) {
   let own = ties[tie];
   if (own.stiffness == 0.0 || isDone(own.first.body)) {
@@ -129,7 +129,7 @@ fn stretchOf(tie: u32, d: vec3f) -> vec3f {
 }
 
 /// A compressed spring's negative curvature across its line is dropped.
-@each(ties, tieCounts.ties)
+@each(ties, tieCounts.ties) @serial
 fn tieGradient(tie: u32) {
   if (ties[tie].stiffness == 0.0) {
     ties[tie].softened = 0.0;

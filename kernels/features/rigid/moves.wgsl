@@ -52,7 +52,7 @@ fn moveRigids(body: u32) {
 }
 
 /// It adds the change, since a placement made from the pose would round by a share of the body's whole size.
-@each(bodies, counts.bodies)
+@each(bodies, counts.bodies) @serial
 fn placeRigids(body: u32) {
   if (!isRigid(body) || progress[body].isFinished != 0u || control.sweeps == 0u) {
     return;

@@ -20,9 +20,7 @@ import package::solver::preconditioners::aggregates::{
 import package::solver::preconditioners::band::{bandCorrection};
 import package::solver::preconditioners::blocks::{solveBlock};
 import package::solver::preconditioners::galerkin::{coupleAggregate, galerkinMatrix, strainedTurning};
-import package::solver::preconditioners::hierarchy::{
-  LEAF_SIZE, bunches, clusters, firstNodeOf, hierarchies, leaves
-};
+import package::solver::preconditioners::hierarchy::{bunches, clusters, firstNodeOf, hierarchies, leaves};
 import package::solver::preconditioners::multigrid::cycle::{gridCorrection};
 import package::solver::preconditioners::multigrid::grids::{usesGrids};
 import package::solver::search::{ProductParts, Products, addCorrection, needsDefaultCorrection, searches, totalOf};
@@ -145,7 +143,7 @@ fn addLeaves(steady: SpatialMatrix, own: Range, hasPairs: bool) -> SpatialMatrix
 
 // In each iteration.
 
-@each(leaves, hierarchies.leaves)
+@each(leaves, hierarchies.leaves) @serial
 fn solveLeaves(leaf: u32, body: u32) {
   if (isDone(body)) {
     return;
@@ -155,11 +153,9 @@ fn solveLeaves(leaf: u32, body: u32) {
   let origin = modelArm(first, body);
   leaves[leaf].pivot = origin;
   var wrench = Wrench();
-  for (var k = 0u; k < LEAF_SIZE; k++) {
-    // A leaf may be short. Repeating its last node with no weight keeps the lanes together.
-    let node = pieceNodes[own.start + min(k, own.count - 1u)].node;
-    let gradient = f32(k < own.count) * nodeSums[node].gradient;
-    wrench = addWrenchAt(wrench, Wrench(gradient, vec3f(0.0)), modelArm(node, body) - origin);
+  for (var member = own.start; member < own.start + own.count; member++) {
+    let node = pieceNodes[member].node;
+    wrench = addWrenchAt(wrench, Wrench(nodeSums[node].gradient, vec3f(0.0)), modelArm(node, body) - origin);
   }
   leaves[leaf].wrench = wrench;
   let isAggregate = bunches[aggregations[body].aggregates.start + nodeAggregates[first]].leaves.count == 1u;

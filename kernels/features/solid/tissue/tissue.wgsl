@@ -19,7 +19,7 @@ import package::features::solid::tissue::viscoelasticity::{isViscous, sumAverage
 import package::materials::viscosity::{viscousCurvature, viscousStress};
 import package::terms::energy::{energies};
 
-@each(elements, solids.elements)
+@each(elements, solids.elements) @serial
 fn prepareTissue(element: u32, body: u32) {
   if (isDormant(element, body)) {
     return;
