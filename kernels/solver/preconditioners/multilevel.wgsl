@@ -28,7 +28,7 @@ import package::terms::gather::{nodeSums};
 import package::terms::matrix::{matrices, matrixRows, wantsBlocks};
 
 /// The levels correct much the same motions, so at full weight their sum would overshoot.
-const LEVEL_WEIGHT = 0.45;
+const LEVEL_WEIGHT = 0.6;
 
 // After an assembly.
 
