@@ -1,7 +1,8 @@
 // The rounds have no line search on the true energy, and the straight way to a trial point that has turned strains a
 // body. So a step that is capped after many rounds may stand at a safe point that is far worse than its start. There,
-// g . P g estimates twice the energy that is yet to be relaxed. If that is more than the step could have supplied, the
-// start becomes the trial point, and the island sweeps back to it. It keeps its momentum: see `shortage.wgsl`.
+// g . P g estimates twice the energy that is yet to be relaxed. If that is more than the step could have supplied, and
+// the error is not small beside the move, the start becomes the trial point, and the island sweeps back to it. It keeps
+// its momentum: see `shortage.wgsl`.
 
 import package::bodies::bodies::{bodies, freeFall, nodes, settings};
 import package::bodies::progress::{DONE, control, isOutOfPasses, isRewound, progress};

@@ -58,8 +58,8 @@ struct Search {
   isClosed: u32,
   /// Whether its step has ended without converging.
   isCapped: u32,
-  /// g . z at the start of this round, the least since, where the model was last given the true gradient, and where
-  /// it is to be again.
+  /// g . z at the start of this round, the least since, its value at the last true gradient, and the value below which
+  /// the next is taken.
   opening: f32,
   least: f32,
   evaluated: f32,

@@ -139,7 +139,13 @@ test('a reference step differs from the step that it judges by its tolerance alo
   expect(finer.p90).toBeLessThan(2e-4);
 });
 
-test('the median error of a step is under half of what the tolerance allows', async () => {
+test('the median error of a step is under half of what the tolerance allows at rest', async () => {
   const [{ median }] = await measureAccuracy({ cubes: TYPICAL.incompressible }, undefined, { backend: 'cpu' });
   expect(median).toBeLessThan((0.5 * 3e-3 * 9.81) / 60 ** 2);
+});
+
+test('in a landing, the error is under half of what the tolerance allows in an impact', async () => {
+  const [{ median, p90 }] = await measureAccuracy({ cubes: TYPICAL.incompressible }, 20, { backend: 'cpu' });
+  expect(median).toBeLessThan((3e-3 * 9.81) / 60 ** 2);
+  expect(p90).toBeLessThan((0.5 * 10 * 3e-3 * 9.81) / 60 ** 2);
 });

@@ -104,3 +104,15 @@ describe('the gap between a collider and a deformable body', () => {
     expect(gapTo(ball(1e-5))).toBeCloseTo(0.00003, 9);
   });
 });
+
+test('a long, slender collider has no candidates half of its width away', async () => {
+  const candidatesAt = async (clearance) => {
+    const world = await openWorld('cpu', WEIGHTLESS);
+    addCube(world, [0, -0.05, 0], { cells: 10, selfContact: false });
+    addRigid(world, box([0.4, 0.005, 0.005]), [0, 0.0025 + clearance, 0]);
+    await world.step();
+    return world.stats.candidates;
+  };
+  expect(await candidatesAt(0.0005)).toBeGreaterThan(0);
+  expect(await candidatesAt(0.0025)).toBe(0);
+});

@@ -101,8 +101,9 @@ describe('in closed loop with a simulated device', () => {
     const after = await play(1.2);
     expect(before.sentForce[1]).toBeGreaterThan(1);
     for (const { time, sentForce } of stalled) if (time > lastStep + 0.1) expect(sentForce).toEqual([0, 0, 0]);
+    expect(Math.max(...stepsOf(forcesOf(stalled)))).toBeLessThan(0.1 * before.sentForce[1]);
     // The hand sank for nothing during the stall, so as it rises the passivity controller may take the force away at once.
-    const states = [...stalled, ...after];
+    const states = [stalled.at(-1), ...after];
     const leaps = states.slice(1).map(({ sentForce, damping }, at) => {
       const rise = sentForce[1] - states[at].sentForce[1];
       return damping > states[at].damping ? rise : Math.abs(rise);

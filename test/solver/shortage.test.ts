@@ -89,3 +89,19 @@ test('a body that is far from its shape still falls freely in a starved world', 
   // Implicit Euler falls by g h^2 n (n + 1) / 2.
   expect(world.state(cube).centerOfMass[1]).toBeCloseTo(-G * H * H * 210, 3);
 });
+
+test('a capped step keeps the move that a muscle has made, though no load or speed accounts for it', async () => {
+  const shortening = async (settings) => {
+    const world = await openWorld('cpu', { ...WEIGHTLESS, timeStep: 0.1, ...settings });
+    const material = { youngsModulus: 1e5, poissonRatio: 0.49, muscle: { direction: [1, 0, 0], stress: 2e4 } };
+    const muscle = addCube(world, [0, 0, 0], { cells: 3, material, activation: 1 });
+    await world.step();
+    const { min, max } = world.state(muscle).bounds;
+    return { ...world.stats, by: 0.1 - (max[0] - min[0]) };
+  };
+  const capped = await shortening({ tolerance: 1e-7, maxIterations: 60 });
+  const solved = await shortening({});
+  expect(capped.converged).toBe(false);
+  expect(solved.by).toBeGreaterThan(0.005);
+  expect(capped.by / solved.by).toBeCloseTo(1, 1);
+});

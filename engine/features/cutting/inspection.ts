@@ -45,7 +45,7 @@ export function findDefect(
   const areChanged = vertices.map((vertex) =>
     Number(mesh.journal.uncommitted.has(mesh.vertices[outside.vertices[vertex]])),
   );
-  const share = isStrict ? constants.TOUCHING_SHARE : constants.BLENDS_TOUCHING_SHARE;
+  const share = isStrict ? constants.LEAST_CLEARANCE : constants.BLENDS_TOUCHING_SHARE;
   const vertex = findSeam(atRest, share * gap, areChanged);
   // A seam that the mesh was given with, or that carving has left, cannot be cut without making more.
   if (vertex === undefined || (!isStrict && (isResurfaced || hasSeam(old.body.surface)))) return undefined;
