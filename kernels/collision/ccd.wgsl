@@ -3,11 +3,14 @@
 
 import package::bodies::bodies::{bodies, counts};
 import package::bodies::progress::{progress};
-import package::bodies::surface::{surfaces};
+import package::bodies::surface::{surfaces, vertices};
 import package::collision::candidates::{Candidate, candidates, sweptMotion};
 import package::collision::distance::{closestApproach, least, separationsAlong};
 import package::collision::pair::{pairPoints};
+import package::collision::regions::{regions};
 import package::collision::safe_step::{keptClearance, safeFraction};
+import package::math::matrix::{TINY};
+import package::math::rounding::{EPSILON};
 
 /// As long as `candidates`, so it cannot overflow.
 struct NearPair {
@@ -58,12 +61,21 @@ fn boundSweep(near: u32) {
   let closest = closestApproach(pair.kind, points);
   let clearance = closest.distance - pair.thickness;
   let kept = pair.thickness + keptClearance(pair, clearance);
-  let fraction = safeFraction(pair, points, sweptMotion(pair), closest, kept);
+  let resolved = resolvedFraction(pair.vertices.x, max(closest.distance, pair.thickness));
+  let fraction = min(safeFraction(pair, points, sweptMotion(pair), closest, kept), resolved);
   nearPairs[near].clearance = clearance;
   nearPairs[near].fraction = fraction;
   if (fraction < 1.0) {
     atomicMin(&fractions[progress[candidate.body].island], bitcast<u32>(abs(fraction)));
   }
+}
+
+/// Motion in common cannot close a pair, but its rounding can, in a fragment that is flung far. This is the fraction of a
+/// vertex's motion over which f32 still resolves that distance.
+fn resolvedFraction(vertex: u32, distance: f32) -> f32 {
+  let room = max(distance / EPSILON - length(vertices[vertex].offset), 0.0);
+  let way = length(regions[vertex].motion);
+  return select(1.0, room / max(way, room + TINY), way > room);
 }
 
 /// A pair gets a row if it is within this of its gap, since the round may bring it nearer.

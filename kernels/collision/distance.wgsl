@@ -51,8 +51,9 @@ fn least(v: vec4f) -> f32 {
   return min(min(v.x, v.y), min(v.z, v.w));
 }
 
-/// The weights of the closest points, and two unnormalised estimates of the normal. `between` is made perpendicular to
-/// any edge that holds a closest point, since a tilt from rounding would understate the separation of its far end.
+/// The weights of the closest points, and two unnormalised estimates of the normal. A tilt from rounding would understate
+/// the separation of an edge's far end. So `between` is made perpendicular to any edge that holds a closest point, and
+/// `across` to one of the two whose cross product it is, since that cancels where they are nearly parallel.
 struct Estimate {
   weights: vec4f,
   between: vec3f,
@@ -87,7 +88,7 @@ fn pointToTriangle(a: vec3f, b: vec3f, c: vec3f, isBounded: bool) -> Estimate {
     weights = select(weights, vec3f(0.0, 0.0, 1.0), u <= 0.0 && t >= 1.0);
   }
   let between = -(mat3x3f(a, b, c) * weights);
-  return Estimate(vec4f(1.0, -weights), between - alongEdge(between, edge) * edge, normal);
+  return Estimate(vec4f(1.0, -weights), between - alongEdge(between, edge) * edge, normal - alongEdge(normal, ab) * ab);
 }
 
 /// The edge from the origin to `first`, against that from a to b. If they are parallel, any s gives a closest pair.
@@ -104,7 +105,7 @@ fn edgeToEdge(first: vec3f, a: vec3f, b: vec3f) -> Estimate {
   var between = s * first - (a + t * second);
   between -= select(0.0, dot(between, perSecond), isInside(t)) * second;
   between -= select(0.0, dot(between, perFirst), isInside(s)) * first;
-  return Estimate(vec4f(1.0 - s, s, t - 1.0, -t), between, normal);
+  return Estimate(vec4f(1.0 - s, s, t - 1.0, -t), between, normal - dot(normal, perFirst) * first);
 }
 
 /// The multiple of `edge` that is nearest to v.

@@ -67,6 +67,10 @@ fn safeFraction(pair: Pair, points: mat3x3f, motion: mat3x3f, atStart: Closest, 
       break;
     }
     closest = closestApproach(pair.kind, points + fraction * motion);
+    // A plane that rounding has tilted through one of them proves nothing.
+    if (closest.distance <= 0.0) {
+      break;
+    }
   }
   return min(fraction, 1.0);
 }

@@ -100,7 +100,7 @@ test('a capped step keeps the move that a muscle has made, though no load or spe
     return { ...world.stats, by: 0.1 - (max[0] - min[0]) };
   };
   const capped = await shortening({ tolerance: 1e-7, maxIterations: 60 });
-  const solved = await shortening({});
+  const solved = await shortening({ tolerance: 1e-6 });
   expect(capped.converged).toBe(false);
   expect(solved.by).toBeGreaterThan(0.005);
   expect(capped.by / solved.by).toBeCloseTo(1, 1);
