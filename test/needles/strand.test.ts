@@ -138,25 +138,26 @@ describe('against closed forms', () => {
     });
   });
 
-  async function drivePin(force) {
+  async function drivePin(force, from, to) {
     const world = await openWorld('cpu', WEIGHTLESS);
     addCube(world, [0, -0.05, 0], { material: { youngsModulus: 2e4 } });
-    const mesh = line([0, 0.003, 0], [0, 0.03, 0], 4);
+    const mesh = line(from, to, 4);
     const pin = world.spawn({ strand: { mesh, material: STEEL, force: [0, -force, 0], damping: 0.1 } });
     await run(world, 2);
     return { strain: errorOf(lengthOf(await nodesOf(world, pin)), 0.027), held: world.state(pin).contactForce[1] };
   }
 
   test('a short steel pin that is driven into a solid is held up by it', async () => {
-    const { strain, held } = await drivePin(0.1);
+    const { strain, held } = await drivePin(0.1, [0, 0.003, 0], [0, 0.03, 0]);
     expect(strain).toBeLessThan(1e-3);
     expect(held).toBeGreaterThan(0.05);
   });
 
-  test('so is one whose force would carry it 0.4 m in a step', async () => {
-    const { strain, held } = await drivePin(1);
+  // It lies flat. On its point it would be unstable under such a force, and topple or not by chance.
+  test.each([1, 1.04, 1.08])('so is one whose force of %d N would carry it 0.4 m in a step', async (force) => {
+    const { strain, held } = await drivePin(force, [-0.0135, 0.003, 0], [0.0135, 0.003, 0]);
     expect(strain).toBeLessThan(1e-3);
-    expect(held).toBeGreaterThan(0.5);
+    expect(errorOf(held, force)).toBeLessThan(0.05);
   });
 
   test('damping calms a vibration, and slows no fall or spin', async () => {
