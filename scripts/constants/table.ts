@@ -16,7 +16,7 @@ export const CONSTANTS: Readonly<Record<string, Constant>> = {
   // Stopping
   MODEL_SHARE: { without: '1.0', test: hardship('nearly incompressible cubes') },
   FORCING: { without: '1.0', test: hardship('a stiff cube is let go') },
-  MOST_TOLERANCE_SCALE: { without: '1.0', test: hardship('a stiff film') },
+  MOST_TOLERANCE_SCALE: { without: '1.0', test: hardship('together take no more iterations') },
   // Rounds
   ROUND_PASSES: { without: '1048576u', test: hardship('a cloth falls over a ball') },
   MOST_BLOCKS: { without: '0u', test: hardship('crates fall in a heap') },
@@ -33,7 +33,7 @@ export const CONSTANTS: Readonly<Record<string, Constant>> = {
   SAMPLED_STEPS: { without: 'vec4f(1e-9, 2e-9, 3e-9, 4e-9)', test: hardship('soft cubes land in a heap') },
   MISFIT_STEP: { without: '0.0', test: hardship('a column of crates') },
   LEVEL_WEIGHT: { without: '1.0', test: hardship('together take no more iterations') },
-  PADDING: { without: '0.0', test: hardship('a steel bar swings') },
+  PADDING: { without: '0.0', test: hardship('every step converges') },
   HEADROOM: { without: '1.0', test: ['physics/membranes', 'hammock to the same rest'] },
   // Collision
   LEAST_CLEARANCE: { without: '0.0', test: ['solver/guarantee', 'random speeds and iteration caps never cross'] },
